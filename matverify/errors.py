@@ -1,10 +1,14 @@
-"""The error that bad input raises, and the commonest checks that raise it."""
+"""The errors, and the commonest checks on input."""
 
 from numbers import Integral
 
 
 class InputError(ValueError):
     """A bad argument, a malformed file or a size past a limit. The message names the cause."""
+
+
+class InternalError(RuntimeError):
+    """Two parts of matverify disagree, as a finder and its checker. It is our fault, and never a verdict."""
 
 
 def whole(name: str, value: object, least: int, most: int | None = None) -> int:

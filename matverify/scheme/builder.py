@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from matverify.errors import InputError, whole
 from matverify.scheme import limits
 from matverify.scheme.columns import Columns
-from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Indices, ReceiverSpec, Scheme
+from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Indices, Scheme
 from matverify.scheme.names import check_name, default_receivers, subset_stem
 from matverify.scheme.order import settle_early_uses
+from matverify.scheme.setting import ReceiverSpec
 from matverify.scheme.values import Coefficient, Operand, Receiver, Value, check_width, own, vector
 
 NameList = str | Iterable[str]

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.errors import InputError
+from matverify.scheme.setting import ReceiverSpec
 
 Indices = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
@@ -29,15 +30,6 @@ MIX = 2  # combinations with fresh random coefficients; how many mixes came befo
 SLOT = 3  # what every receive antenna hears when the operands are sent; the slot
 APPLY = 4  # a slot's channel matrix applied to other operands; the slot
 EARLY = 5  # stands for a slot not yet sent, so no causal slot depends on it; the slot
-
-
-@dataclass(frozen=True)
-class ReceiverSpec:
-    """A receiver's name, its antennas, and its feedback delay in slots (``None`` for never)."""
-
-    name: str
-    antennas: int
-    delay: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

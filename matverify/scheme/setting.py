@@ -1,0 +1,212 @@
+"""The setting: who has, hears, knows when, wants and must not learn what. It says nothing of what is sent.
+
+Receivers and transmitters go by their index, from 0. Slots count from 1.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class Slots:
+    """A set of slots, as ascending runs (first, last) that do not touch.
+
+    >>> str(Slots.of([(3, 4), (1, 1), (5, 5)]))
+    '1 3..5'
+    """
+
+    runs: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def of(cls, runs: Iterable[tuple[int, int]]) -> Slots:
+        """The slots in any of these runs."""
+        merged: list[tuple[int, int]] = []
+        for first, last in sorted(runs):
+            if merged and first <= merged[-1][1] + 1:
+                first, previous_last = merged.pop()
+                last = max(last, previous_last)
+            merged.append((first, last))
+        return cls(tuple(merged))
+
+    def __contains__(self, slot: int) -> bool:
+        after = bisect_right(self.runs, slot, key=lambda run: run[0])
+        return after > 0 and slot <= self.runs[after - 1][1]
+
+    def __iter__(self) -> Iterator[int]:
+        return (slot for first, last in self.runs for slot in range(first, last + 1))
+
+    def __len__(self) -> int:
+        return sum(last - first + 1 for first, last in self.runs)
+
+    def __str__(self) -> str:
+        return " ".join(str(first) if first == last else f"{first}..{last}" for first, last in self.runs)
+
+    def meets(self, other: Slots) -> bool:
+        """Whether some slot is in both: one of them then holds the start of a run of the other."""
+        return any(first in other for first, _ in self.runs) or any(first in self for first, _ in other.runs)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The receivers, transmitters and slots that a statement is about. ``None`` is all of them."""
+
+    receivers: frozenset[int] | None = None
+    transmitters: frozenset[int] | None = None
+    slots: Slots | None = None
+
+    @cached_property
+    def clauses(self) -> int:
+        """How many of the three are given."""
+        return sum(part is not None for part in (self.receivers, self.transmitters, self.slots))
+
+    def covers(self, receiver: int, transmitter: int, slot: int) -> bool:
+        """Whether the statement is about this receiver, transmitter and slot."""
+        return (
+            (self.receivers is None or receiver in self.receivers)
+            and (self.transmitters is None or transmitter in self.transmitters)
+            and (self.slots is None or slot in self.slots)
+        )
+
+    def meets(self, other: Scope) -> bool:
+        """Whether some receiver, transmitter and slot is covered by both."""
+        for mine, theirs in ((self.receivers, other.receivers), (self.transmitters, other.transmitters)):
+            if mine is not None and theirs is not None and mine.isdisjoint(theirs):
+                return False
+        return self.slots is None or other.slots is None or self.slots.meets(other.slots)
+
+
+@dataclass(frozen=True)
+class Wait:
+    """A ``delay`` or ``feedback`` statement: so many ``slots``, or ``None`` for never."""
+
+    slots: int | None
+    scope: Scope = Scope()
+
+
+@dataclass(frozen=True)
+class TransmitterSpec:
+    """A transmitter's name and antennas. The one transmitter of an ``antennas`` statement has the name ""."""
+
+    name: str
+    antennas: int
+
+
+@dataclass(frozen=True)
+class ReceiverSpec:
+    """A receiver's name, its antennas, and its feedback delay in slots (``None`` for never).
+
+    ``delay`` holds wherever :attr:`Setting.delays` says nothing; :meth:`Setting.delay` takes both into account.
+    """
+
+    name: str
+    antennas: int
+    delay: int | None
+
+
+@dataclass(frozen=True)
+class Message:
+    """What the symbols of one kind have in common. Nobody wants noise."""
+
+    wanted_by: tuple[int, ...]
+    held_by: tuple[int, ...] = (0,)
+    known_to: tuple[int, ...] = ()
+    secret_from: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A network and its messages.
+
+    ``delays`` holds the ``delay`` statements that a receiver's own delay cannot express, and ``feedbacks`` all
+    ``feedback`` statements; in both, the scope's transmitters are those that learn. ``repeats`` holds the
+    ``same channel`` statements and ``absent`` the ``no link`` statements. Ask the methods, not these lists.
+    """
+
+    transmitters: tuple[TransmitterSpec, ...]
+    receivers: tuple[ReceiverSpec, ...]
+    messages: tuple[Message, ...]
+    delays: tuple[Wait, ...] = ()
+    feedbacks: tuple[Wait, ...] = ()
+    repeats: tuple[Scope, ...] = ()
+    absent: tuple[Scope, ...] = ()
+
+    @cached_property
+    def antenna_owner(self) -> tuple[int, ...]:
+        """The transmitter that each entry of a slot belongs to."""
+        return tuple(t for t, spec in enumerate(self.transmitters) for _ in range(spec.antennas))
+
+    @cached_property
+    def row_owner(self) -> tuple[int, ...]:
+        """The receiver that each row of a channel matrix belongs to."""
+        return tuple(r for r, spec in enumerate(self.receivers) for _ in range(spec.antennas))
+
+    @cached_property
+    def is_broadcast(self) -> bool:
+        """Whether format 1 can state it: one transmitter, fresh channels, and plain messages."""
+        plain = all(m.wanted_by and not m.known_to and not m.secret_from for m in self.messages)
+        extras = self.transmitters[0].name or self.delays or self.feedbacks or self.repeats or self.absent
+        return plain and not extras
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether one slot differs from another."""
+        scopes = [*(wait.scope for wait in self.delays + self.feedbacks), *self.repeats, *self.absent]
+        return any(scope.slots is not None for scope in scopes)
+
+    def delay(self, receiver: int, transmitter: int, slot: int) -> int | None:
+        """The stated slots until the transmitter learns this slot's channel of the receiver."""
+        return _most_specific(self.delays, receiver, transmitter, slot, self.receivers[receiver].delay)
+
+    def feedback(self, receiver: int, transmitter: int, slot: int) -> int | None:
+        """The slots until the transmitter gets what the receiver heard in this slot."""
+        return _most_specific(self.feedbacks, receiver, transmitter, slot, None)
+
+    def linked(self, receiver: int, transmitter: int, slot: int) -> bool:
+        """Whether the receiver hears the transmitter in this slot."""
+        return not any(scope.covers(receiver, transmitter, slot) for scope in self.absent)
+
+    def same_channel(self, receiver: int, slot: int) -> Sequence[int]:
+        """The slots, ascending, in which the receiver's channel is the draw that it is in this one."""
+        return self._repeated.get((receiver, slot), (slot,))
+
+    def known_from(self, receiver: int, transmitter: int, slot: int) -> int | None:
+        """The first slot in which the transmitter knows this slot's channel of the receiver, if it ever does."""
+        slots = self.same_channel(receiver, slot)
+        if (key := (receiver, transmitter, slots[0])) not in self._known_from:
+            delays = ((s, self.delay(receiver, transmitter, s)) for s in slots)
+            self._known_from[key] = min((s + delay for s, delay in delays if delay is not None), default=None)
+        return self._known_from[key]
+
+    @cached_property
+    def _known_from(self) -> dict[tuple[int, int, int], int | None]:
+        return {}
+
+    @cached_property
+    def _repeated(self) -> dict[tuple[int, int], Sequence[int]]:
+        """For each receiver and slot of a ``same channel``, all its fellows: statements that overlap join up."""
+        if not self.repeats:
+            return {}
+        from scipy.cluster.hierarchy import DisjointSet
+
+        joined: dict[int, DisjointSet] = defaultdict(DisjointSet)
+        for scope in self.repeats:
+            slots = list(scope.slots or ())
+            for receiver in range(len(self.receivers)) if scope.receivers is None else scope.receivers:
+                for slot in slots:
+                    joined[receiver].add(slot)
+                    joined[receiver].merge(slots[0], slot)
+        groups = [(r, tuple(sorted(group))) for r, sets in joined.items() for group in sets.subsets()]
+        return {(receiver, slot): group for receiver, group in groups for slot in group}
+
+
+def _most_specific(
+    waits: Sequence[Wait], receiver: int, transmitter: int, slot: int, default: int | None
+) -> int | None:
+    """Of the statements that apply, the one with the most clauses wins."""
+    applying = (wait for wait in waits if wait.scope.covers(receiver, transmitter, slot))
+    return max(applying, key=lambda wait: wait.scope.clauses, default=Wait(default)).slots
