@@ -20,10 +20,11 @@ COMMANDS = {
     "sweep": "verify every (M, K, j) up to a limit",
     "prove": "check every claim of the paper",
     "recheck": "check certificates",
+    "bound": "an outer bound on the DoF, with a proof",
     "region": "the DoF region, and whether and how a point is reached",
     "simulate": "rates with Gaussian noise",
     "overhead": "the DoF net of pilots and of forwarding channel state",
-    "erasure": "run the two-receiver packet erasure scheme",
+    "erasure": "run the packet erasure scheme",
     "search": "look for a better scheme when M < K",
 }
 
