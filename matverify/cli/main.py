@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from importlib import import_module
 
 from matverify.errors import InputError
+from matverify.progress import listening
 
 COMMANDS = {
     "verify": "build a catalog scheme and verify it (the default command)",
@@ -59,8 +60,13 @@ def _dispatch(words: list[str]) -> int:
     command = import_module(f"matverify.cli.{name}")
     parser = argparse.ArgumentParser(f"matverify {name}", description=COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
-    code: int = command.run(parser.parse_args(words))
+    with listening(_say if sys.stderr.isatty() else None):
+        code: int = command.run(parser.parse_args(words))
     return code
+
+
+def _say(sentence: str) -> None:
+    print(f"matverify: {sentence}", file=sys.stderr, flush=True)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
