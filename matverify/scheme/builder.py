@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
@@ -12,22 +13,23 @@ from numpy.typing import ArrayLike
 
 from matverify.errors import InputError, whole
 from matverify.scheme import limits
-from matverify.scheme.columns import Columns
-from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Indices, Scheme
-from matverify.scheme.names import check_name, default_receivers, subset_stem
+from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
+from matverify.scheme.names import subset_stem
 from matverify.scheme.order import settle_early_uses
-from matverify.scheme.setting import ReceiverSpec
+from matverify.scheme.setting_builder import NameList, SettingBuilder, Transmitters
 from matverify.scheme.values import Coefficient, Operand, Receiver, Value, check_width, own, vector
+from matverify.scheme.where import OpenWhere
 
-NameList = str | Iterable[str]
+Exact = Fraction | int | str
 
 
-class Builder:
+class Builder(SettingBuilder):
     """Writes a :class:`Scheme` statement by statement, as a scheme file does.
 
-    ``receivers`` is a count, names such as ``"A B"``, or a mapping from names to antennas. The methods
-    that end in ``_array`` add a whole batch at once; they take and return arrays of value numbers.
-    Every method raises :class:`InputError` on a mistake.
+    ``receivers`` is a count, names such as ``"A B"``, or a mapping from names to antennas. For a network,
+    give ``transmitters``, as names or a mapping, in place of ``antennas``. The methods that end in ``_array``
+    add a whole batch at once; they take and return arrays of value numbers. Every method raises
+    :class:`InputError` on a mistake.
 
     >>> b = Builder(antennas=2, receivers="A B")
     >>> A, B = b.receivers
@@ -42,64 +44,44 @@ class Builder:
     """
 
     def __init__(
-        self, antennas: int, receivers: int | NameList | Mapping[str, int], delay: int | None = 1
+        self,
+        antennas: int | None = None,
+        receivers: int | NameList | Mapping[str, int] = (),
+        delay: int | None = 1,
+        *,
+        transmitters: NameList | Mapping[str, int] | None = None,
     ) -> None:
-        self.antennas = whole("the number of antennas", antennas, 1, limits.ANTENNAS)
-        self._declared: set[str] = set()
-        if not isinstance(receivers, Iterable):
-            receivers = default_receivers(whole("the number of receivers", receivers, 1, limits.RECEIVERS))
-        names = self._declare(receivers)
-        whole("the number of receivers", len(names), 1, limits.RECEIVERS)
-        counts = list(receivers.values()) if isinstance(receivers, Mapping) else [1] * len(names)
-        ends = np.cumsum([whole("a receiver's antennas", count, 1, limits.ANTENNAS) for count in counts])
-        self._columns = Columns(whole("the antennas of all receivers together", ends[-1], 1, limits.ANTENNAS))
-        self.receivers = tuple(
-            Receiver(
-                name, range(ends[index] - counts[index], ends[index]), index, self._columns, self.antennas
-            )
-            for index, name in enumerate(names)
-        )
-        self._delays: dict[int, int | None] = {}
-        self.delay(delay, *self.receivers)
-        self._audiences: dict[tuple[int, ...], int] = {}
+        super().__init__(antennas, receivers, delay, transmitters)
         self._coefficients: list[str] = []
-        self._names: dict[int, str] = {}
         self._stems: list[tuple[str, Indices]] = []
         self._comments: dict[int, str] = {}
+        self._wheres: list[Where] = []
+        self._open: OpenWhere | None = None
 
-    def _declare(self, names: NameList) -> list[str]:
-        listed = [
-            check_name(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else names)
-        ]
-        for name in listed:
-            if name in self._declared:
-                raise InputError(f"{name!r} is already declared")
-            self._declared.add(name)
-        return listed
+    def symbols(
+        self, names: int | NameList, *wanted_by: Receiver, at: Transmitters | None = None
+    ) -> tuple[Value, ...]:
+        """Declare message symbols, by name or by count, each wanted by all of ``wanted_by``.
 
-    def _indices(self, receivers: Iterable[Receiver]) -> tuple[int, ...]:
-        listed = list(receivers)
-        if not listed or not all(isinstance(r, Receiver) and r._columns is self._columns for r in listed):
-            raise InputError("expected one or more receivers from this builder's `receivers`")
-        return tuple(sorted({receiver._index for receiver in listed}))
+        ``at`` is the transmitter, or the transmitters, that have them.
+        """
+        return self._new_symbols(names, self._message(self._indices(wanted_by), at), wanted_by)
 
-    def _audience(self, receivers: Iterable[Receiver]) -> int:
-        return self._audiences.setdefault(self._indices(receivers), len(self._audiences))
+    def noise(self, names: int | NameList, *, at: Transmitters | None = None) -> tuple[Value, ...]:
+        """Declare random symbols that nobody wants. They do not count towards the DoF."""
+        return self._new_symbols(names, self._message((), at), ())
 
-    def delay(self, slots: int | None, *receivers: Receiver) -> None:
-        """Set the slots until the transmitter learns these receivers' channels; ``None`` is never."""
-        slots = None if slots is None else whole("the delay", slots, 0, limits.DELAY)
-        self._delays.update(dict.fromkeys(self._indices(receivers or self.receivers), slots))
-
-    def symbols(self, names: int | NameList, *wanted_by: Receiver) -> tuple[Value, ...]:
-        """Declare message symbols, by name or by count, each wanted by all of ``wanted_by``."""
-        if isinstance(names, Iterable):
-            audience, listed = self._audience(wanted_by), self._declare(names)
-            first = self._columns.add(SYMBOL, audience, [], whole("the number of symbols", len(listed), 1))
-            self._names.update(enumerate(listed, first))
-        else:
-            first = int(self.symbol_array([wanted_by], names)[0, 0])
-        return tuple(Value(self._columns, number) for number in range(first, self._columns.size))
+    def _new_symbols(
+        self, names: int | NameList, message: int, wanted_by: Sequence[Receiver]
+    ) -> tuple[Value, ...]:
+        listed = self._declare(names) if isinstance(names, Iterable) else []
+        count = whole("the number of symbols", len(listed) if isinstance(names, Iterable) else names, 1)
+        first = self._columns.add(SYMBOL, message, [], count)
+        self._names.update(enumerate(listed, first))
+        if not listed:
+            stem = subset_stem([receiver.name for receiver in wanted_by]) if wanted_by else "n"
+            self._stems.append((stem, np.arange(first, first + count, dtype=np.int32)))
+        return tuple(Value(self._columns, number) for number in range(first, first + count))
 
     def coefficients(self, names: NameList) -> tuple[Coefficient, ...]:
         """Declare named random coefficients, known to everyone in advance."""
@@ -111,17 +93,51 @@ class Builder:
         """Return a combination with fresh random coefficients, new at each call."""
         if not values:
             raise InputError("mix needs at least one value")
-        return Value(self._columns, self._columns.mix([own(self._columns, v)._number() for v in values]))
+        mixed = self._columns.mix([own(self._columns, value)._number() for value in values])
+        if self._open:
+            self._open.check()
+        return Value(self._columns, mixed)
 
     def let(self, name: str, value: Operand) -> Value:
         """Name a value, for exports, explanations and refutations."""
         columns, terms = self._columns, own(self._columns, value)._terms()
         (name,) = self._declare([name])
         newest = columns.size - 1
-        if not (columns.kind[-1] == MIX and terms == {(newest, ()): 1} and newest not in self._names):
+        if not (columns.ends_in_mix and terms == {(newest, ()): 1} and newest not in self._names):
             newest = columns.new_sum(terms)
         self._names[newest] = name
+        if self._open:
+            self._open.named.append(newest)
         return Value(columns, newest)
+
+    @contextmanager
+    def where(self) -> Iterator[Callable[[Operand, Operand], None]]:
+        """Choose the coefficients of every mix made in the block, so that the conditions stated in it hold.
+
+        The block is given a function that states a condition: its two arguments must be equal.
+
+        >>> from matverify import verify
+        >>> b = Builder(2, "A B", delay=0)
+        >>> A, B = b.receivers
+        >>> (u,), (v,) = b.symbols("u", A), b.symbols("v", B)
+        >>> with b.where() as equal:
+        ...     x, y, p, q = b.mix(u), b.mix(u), b.mix(v), b.mix(v)
+        ...     equal(B[1](x, y), 0)
+        ...     equal(A[1](p, q), 0)
+        >>> b.slot(x + p, y + q)
+        1
+        >>> verify(b.build()).verdict
+        'proved'
+        """
+        if self._open:
+            raise InputError("one where cannot stand inside another")
+        with self._columns.apart():
+            self._open = statement = OpenWhere(self._columns)
+            try:
+                yield statement.equal
+                self._wheres.append(statement.closed())
+            finally:
+                self._open, statement.is_open = None, False
 
     def slot(self, *values: Operand) -> int:
         """Send one value per antenna in the next slot, and return that slot's number."""
@@ -132,21 +148,24 @@ class Builder:
         """Put a comment here in the exported file."""
         self._comments[self._columns.size] = str(text)
 
-    def build(self, claim: Fraction | int | str | None = None) -> Scheme:
-        """Return the scheme so far. With a ``claim``, it is refuted unless its DoF is exactly that."""
+    def build(self, claim: Exact | Sequence[Exact] | None = None) -> Scheme:
+        """Return the scheme so far. With a ``claim``, it is refuted unless its DoF is exactly that.
+
+        A list or tuple claims a DoF for each receiver: the symbols that it wants, over the slots.
+        """
+        if self._open:
+            raise InputError("a scheme cannot be built inside a where")
+        setting, columns = self._finished()
         scheme = Scheme(
-            antennas=self.antennas,
-            receivers=tuple(
-                ReceiverSpec(r.name, len(r.rows), self._delays[r._index]) for r in self.receivers
-            ),
-            claim=None if claim is None else _fraction(claim),
+            setting=setting,
+            claim=None if claim is None else self._claim(claim),
             coefficients=tuple(self._coefficients),
-            audiences=tuple(self._audiences),
+            wheres=tuple(self._wheres),
             names=dict(self._names),
             stems=tuple(self._stems),
             comments=dict(self._comments),
             lines={},
-            **self._columns.frozen(),
+            **columns,
         )
         if not scheme.symbols or not scheme.slots:
             raise InputError(
@@ -156,6 +175,13 @@ class Builder:
         mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
         earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
         return replace(scheme, param=np.where(scheme.kind == MIX, earlier_mixes, scheme.param))
+
+    def _claim(self, claim: Exact | Sequence[Exact]) -> Claim:
+        if not isinstance(claim, list | tuple):
+            return _fraction(claim)
+        if len(claim) != len(self.receivers):
+            raise InputError(f"claim one DoF in all, or one for each of the {len(self.receivers)} receivers")
+        return tuple(map(_fraction, claim)) if len(claim) > 1 else _fraction(claim[0])
 
     # Batches. The last axis of an array holds the operands, or the results, of one operation.
 
@@ -171,11 +197,13 @@ class Builder:
         """Return the value with this number, to use an array's entry in an expression."""
         return Value(self._columns, whole("a value's number", number, 0, self._columns.size - 1))
 
-    def symbol_array(self, subsets: Sequence[Sequence[Receiver]], count: int) -> Indices:
+    def symbol_array(
+        self, subsets: Sequence[Sequence[Receiver]], count: int, *, at: Transmitters | None = None
+    ) -> Indices:
         """Declare ``count`` symbols for each subset of receivers; the result has a row per subset."""
-        audiences = np.array([self._audience(subset) for subset in subsets], np.int32)
+        messages = np.array([self._message(self._indices(subset), at) for subset in subsets], np.int32)
         count = whole("the number of symbols", count, 1)
-        symbols = self._columns.add_batch(SYMBOL, audiences, np.empty((len(subsets), 0), np.int32), count)
+        symbols = self._columns.add_batch(SYMBOL, messages, np.empty((len(subsets), 0), np.int32), count)
         self.name_array(symbols, subsets)
         return symbols
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,7 @@ class Columns:
         self.scalars: dict[Scalar, int] = {}
         self.slot_first = array("i")
         self._shared: dict[object, int] = {}
+        self.boundary = 0  # the first value since a `where` last began or ended
         self.sum({})
 
     @classmethod
@@ -48,6 +51,26 @@ class Columns:
     def size(self) -> int:
         """The number of values so far."""
         return self.first[-1]
+
+    @property
+    def ends_in_mix(self) -> bool:
+        """Whether the newest value is a mix, made on this side of any ``where``'s edge."""
+        return self.kind[-1] == MIX and self.size > self.boundary
+
+    def op_of(self, value: int) -> int:
+        """The operation that defines a value."""
+        return bisect_right(self.first, value) - 1
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Share none of the operations added in this block with what comes after it."""
+        self.boundary, shared = self.size, len(self._shared)
+        try:
+            yield
+        finally:
+            self.boundary = self.size
+            while len(self._shared) > shared:
+                self._shared.popitem()
 
     def frozen(self) -> dict[str, Any]:
         """Return copies of the columns, as the fields of a :class:`Scheme`."""
@@ -111,7 +134,7 @@ class Columns:
 
     def mix(self, operands: Sequence[int]) -> int:
         """Return a fresh random combination. A run of them over the same operands is one operation."""
-        if self.kind[-1] == MIX and self.operands[self.start[-2] :] == array("i", operands):
+        if self.ends_in_mix and self.operands[self.start[-2] :] == array("i", operands):
             self._reserve(1, 0)
             self.first[-1] += 1
             return self.size - 1

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
 from matverify.scheme.tokens import END, Line, nearest, quoted
-from matverify.scheme.values import Coefficient, Receiver, Value, own, total
+from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value, own, total
 
-Meaning = Value | Coefficient | Receiver
+Meaning = Value | Coefficient | Receiver | Transmitter
 _Factors = list[int | Coefficient]
 
 
@@ -33,7 +33,7 @@ class Expressions:
         values: list[Value] = []
         while line.peek() != closer or values:
             if len(values) == most:
-                line.fail(f"one entry too many: the transmitter has {most} antenna(s)")
+                line.fail(f"one entry too many: there are {most} antenna(s) to send on")
             values.append(self.value())
             if not line.skip(","):
                 break
@@ -102,13 +102,17 @@ class Expressions:
             line.expect("(")
             if line.peek() == ")":
                 line.fail("mix needs at least one value")
-            return self._builder.mix(*self.values(")"))
+            entries = self.values(")")
+            with line.blaming(at):
+                return self._builder.mix(*entries)
         if word not in self._scope:
             choices = ["mix"] if line.peek() == "(" else self._scope
             line.fail(f"{quoted(word)} is not declared{nearest(word, choices)}", at)
         meaning = self._scope[word]
         if isinstance(meaning, Receiver):
             return self._heard(meaning)
+        if isinstance(meaning, Transmitter):
+            line.fail(f"{quoted(word)} is a transmitter, not a value", at)
         if line.peek() == "[":
             line.fail(f"{quoted(word)} is not a receiver, so it hears no slot", at)
         return meaning if isinstance(meaning, Value) else [meaning]

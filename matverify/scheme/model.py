@@ -6,8 +6,9 @@ Values are numbered in order of definition, and value 0 is zero. Random matrices
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -16,33 +17,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.errors import InputError
-from matverify.scheme.setting import ReceiverSpec
+from matverify.scheme.setting import Message, ReceiverSpec, Setting
 
 Indices = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 Scalar = tuple[int, tuple[int, ...]]
 """An integer times the named coefficients with these numbers."""
+Claim = Fraction | tuple[Fraction, ...]
+"""A claimed DoF: of the whole, or of each receiver."""
 
-# The kinds of operation, and what `Scheme.param` holds for each.
-SYMBOL = 0  # message symbols, no operands; an index into `audiences`
-SUM = 1  # one combination with given coefficients; where they start in `factors`
-MIX = 2  # combinations with fresh random coefficients; how many mixes came before
-SLOT = 3  # what every receive antenna hears when the operands are sent; the slot
-APPLY = 4  # a slot's channel matrix applied to other operands; the slot
-EARLY = 5  # stands for a slot not yet sent, so no causal slot depends on it; the slot
+
+class Kind(IntEnum):
+    """The kinds of operation, each with what ``Scheme.param`` holds for it."""
+
+    SYMBOL = 0  # symbols or noise, no operands; an index into the setting's messages
+    SUM = 1  # one combination with given coefficients; where they start in `factors`
+    MIX = 2  # combinations with fresh random coefficients; how many mixes came before
+    SLOT = 3  # what every receive antenna hears when the operands are sent; the slot
+    APPLY = 4  # a slot's channel matrix applied to other operands; the slot
+    EARLY = 5  # stands for a slot not yet sent, so no causal slot depends on it; the slot
+
+
+SYMBOL, SUM, MIX, SLOT, APPLY, EARLY = Kind
+CHANNELS = (SLOT, APPLY, EARLY)
+"""The kinds that define one value for each receive antenna."""
+
+
+@dataclass(frozen=True)
+class Where:
+    """A ``let … where``: the coefficients of its ``mixes`` are unknowns, chosen so that the ``conditions``
+    are 0.
+
+    ``values`` is all that the statement defines, in order, these included. ``line`` is for people only.
+    """
+
+    values: tuple[int, ...]
+    mixes: tuple[int, ...]
+    conditions: tuple[int, ...]
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a scheme was read from: its name, and its lines."""
+
+    name: str
+    lines: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scheme:
-    """What is sent in every slot, and who wants which symbol. It holds no prime and no numbers drawn.
+    """A setting, and what is sent in every slot. It holds no prime and no numbers drawn.
 
     Make one with :class:`Builder`, :func:`load`, :func:`parse` or :func:`catalog_scheme`. The public
     attributes are ``antennas``, ``receivers``, ``claim``, ``symbols``, ``slots`` and ``dof``.
     """
 
-    antennas: int
-    receivers: tuple[ReceiverSpec, ...]
-    claim: Fraction | None
+    setting: Setting
+    claim: Claim | None
 
     kind: NDArray[np.int8]
     param: Indices
@@ -52,22 +84,43 @@ class Scheme:
     factors: Indices  # indices into `scalars`, one for each operand of a SUM
     scalars: tuple[Scalar, ...]
     coefficients: tuple[str, ...]
-    audiences: tuple[tuple[int, ...], ...]
+    wheres: tuple[Where, ...]
 
     # For people only: no verdict depends on these.
     names: Mapping[int, str]
     stems: tuple[tuple[str, Indices], ...]  # values to be named stem1, stem2, ...
     comments: Mapping[int, str]  # by the first value that follows the comment
     lines: Mapping[int, int]  # the line of the file on which each slot stands
+    source: Source | None = None
 
     def __repr__(self) -> str:
         sizes = f"{self.antennas} antennas, {len(self.receivers)} receivers"
         return f"<Scheme: {sizes}, {self.symbols} symbols in {self.slots} slots>"
 
+    @property
+    def antennas(self) -> int:
+        """The antennas of all transmitters together."""
+        return len(self.setting.antenna_owner)
+
+    @property
+    def receivers(self) -> tuple[ReceiverSpec, ...]:
+        """Each receiver's ``name``, ``antennas`` and ``delay``."""
+        return self.setting.receivers
+
     @cached_property
     def symbols(self) -> int:
-        """The number of message symbols; a common symbol counts once."""
-        return int(self.heights[self.kind == SYMBOL].sum())
+        """The number of symbols that someone wants; a common symbol counts once, and noise not at all."""
+        return int(self.heights[self._symbol_ops(lambda message: message.wanted_by)].sum())
+
+    @cached_property
+    def audiences(self) -> tuple[tuple[int, ...], ...]:
+        """The receivers that want each of the setting's messages."""
+        return tuple(message.wanted_by for message in self.setting.messages)
+
+    @property
+    def format(self) -> int:
+        """The first format of scheme files that can state it."""
+        return 1 if self.setting.is_broadcast and not self.wheres and not isinstance(self.claim, tuple) else 2
 
     @property
     def slots(self) -> int:
@@ -112,7 +165,7 @@ class Scheme:
     @cached_property
     def row_owner(self) -> Indices:
         """The receiver that each row of a channel matrix belongs to."""
-        return np.repeat(np.arange(len(self.receivers)), [r.antennas for r in self.receivers])
+        return np.array(self.setting.row_owner)
 
     def inputs(self, op: int) -> Indices:
         """The operands of an operation."""
@@ -130,9 +183,27 @@ class Scheme:
         """The values that these operations define."""
         return ranges(self.first[ops], self.heights[ops])
 
-    def messages(self) -> Indices:
-        """The values that are message symbols."""
-        return self.values_of(np.flatnonzero(self.kind == SYMBOL))
+    def ops_of(self, values: Indices) -> Indices:
+        """``op_of[values]`` without that table, which may be far larger than the scheme's file."""
+        return self.first.searchsorted(values, side="right") - 1
+
+    def _symbol_ops(self, chosen: Callable[[Message], object]) -> Indices:
+        ops = np.flatnonzero(self.kind == SYMBOL)
+        is_chosen = np.array([bool(chosen(message)) for message in self.setting.messages], bool)
+        return ops.compress(is_chosen[self.param[ops]])
+
+    def message_of(self, symbol: int) -> Message:
+        """Who wants, has and knows a symbol, and from whom it is secret."""
+        return self.setting.messages[int(self.param[self.op_of[symbol]])]
+
+    def symbol_values(self, chosen: Callable[[Message], object] = bool) -> Indices:
+        """The values that are symbols or noise: all, or those of the ``chosen`` messages."""
+        return self.values_of(self._symbol_ops(chosen))
+
+    @cached_property
+    def conditions(self) -> Indices:
+        """The values that a ``where`` makes zero."""
+        return np.array([value for where in self.wheres for value in where.conditions], np.int32)
 
     def heard(self, receiver: int) -> Indices:
         """The values that a receiver hears, slot by slot and antenna by antenna."""
@@ -140,9 +211,15 @@ class Scheme:
 
     def wanted(self, receiver: int) -> Indices:
         """The message symbols that a receiver wants."""
-        ops = np.flatnonzero(self.kind == SYMBOL)
-        wants = np.array([receiver in audience for audience in self.audiences])
-        return self.values_of(ops[wants[self.param[ops]]])
+        return self.symbol_values(lambda message: receiver in message.wanted_by)
+
+    def known(self, receiver: int) -> Indices:
+        """The symbols and noise that a receiver has in advance."""
+        return self.symbol_values(lambda message: receiver in message.known_to)
+
+    def secret(self, receiver: int) -> Indices:
+        """The symbols and noise of which a receiver must learn nothing."""
+        return self.symbol_values(lambda message: receiver in message.secret_from)
 
 
 def check_scheme(function: str, scheme: object) -> None:

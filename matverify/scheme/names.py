@@ -9,6 +9,7 @@ from matverify.scheme import limits
 from matverify.scheme.model import APPLY, EARLY, SLOT, SYMBOL, Scheme
 
 RESERVED = ("for", "mix")
+CLAUSE_WORDS = ("at", "in", "to", "from")  # good names for all but transmitters
 
 
 def check_name(name: object) -> str:
@@ -48,7 +49,8 @@ class Names:
     def __init__(self, scheme: Scheme) -> None:
         self._scheme = scheme
         self._names = dict(scheme.names)
-        self._taken = {*self._names.values(), *scheme.coefficients, *(r.name for r in scheme.receivers)}
+        parties = [t.name for t in scheme.setting.transmitters] + [r.name for r in scheme.receivers]
+        self._taken = {*self._names.values(), *scheme.coefficients, *parties}
         self._counts: dict[str, int] = {}
         for stem, array in scheme.stems:
             values = array.tolist()

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from matverify import compiled
-from matverify.scheme.model import EARLY, SLOT, Indices, Scheme, ranges
+from matverify.scheme.model import EARLY, SLOT, Indices, Scheme, Where, ranges
 
 
-def _lengthen(start: Indices, sources: Indices, weight: Indices, length: Indices) -> int:
-    for op in range(len(length)):
+def _lengthen(start: Indices, sources: Indices, weight: Indices, length: Indices, low: int, high: int) -> int:
+    for op in range(low, high):
         longest = 0
         for position in range(start[op], start[op + 1]):
             longest = max(longest, length[sources[position]])
@@ -18,17 +18,25 @@ def _lengthen(start: Indices, sources: Indices, weight: Indices, length: Indices
     return 0
 
 
-def _ops(scheme: Scheme, values: Indices) -> Indices:
-    """``scheme.op_of[values]`` without that table, which may be far larger than the scheme's file."""
-    return scheme.first.searchsorted(values, side="right") - 1
-
-
-def longest_paths(scheme: Scheme, weight: Indices, floor: Indices | None = None) -> Indices:
-    """For each operation: its weight plus the largest result among its operands, and at least its floor."""
-    length = np.zeros(len(scheme.kind), np.int64) if floor is None else floor.astype(np.int64)
-    sources = _ops(scheme, scheme.operands)
-    compiled.run(_lengthen, len(sources), scheme.start, sources, weight.astype(np.int64), length)
+def longest_paths(scheme: Scheme, weight: Indices) -> Indices:
+    """For each operation: its weight plus the largest result among its operands."""
+    length, sources = np.zeros(len(scheme.kind), np.int64), scheme.ops_of(scheme.operands)
+    compiled.run(
+        _lengthen, len(sources), scheme.start, sources, weight.astype(np.int64), length, 0, len(length)
+    )
     return length
+
+
+def _earliest_times(scheme: Scheme, floor: Indices) -> Indices:
+    """Each operation comes no sooner than its floor and its operands, and a ``where`` comes all at once."""
+    time, sources = floor.astype(np.int64), scheme.ops_of(scheme.operands)
+    arrays, done = (scheme.start, sources, np.zeros_like(time), time), 0
+    for where in scheme.wheres:
+        ops = scheme.ops_of(np.array(where.values))
+        compiled.run(_lengthen, int(ops[-1]) - done, *arrays, done, int(ops[-1]) + 1)
+        time[ops], done = time[ops].max(), int(ops[0])
+    compiled.run(_lengthen, len(sources), *arrays, done, len(time))
+    return time
 
 
 def settle_early_uses(scheme: Scheme) -> Scheme:
@@ -40,7 +48,7 @@ def settle_early_uses(scheme: Scheme) -> Scheme:
     if not early.any():
         return scheme
     floor = np.select([scheme.kind == SLOT, early], [2 * scheme.param, 2 * scheme.param + 1])
-    time = longest_paths(scheme, np.zeros_like(floor), floor)
+    time = _earliest_times(scheme, floor)
     if (time != floor)[scheme.slot_ops].any():
         return scheme
     order = np.argsort(time, kind="stable")
@@ -52,11 +60,16 @@ def settle_early_uses(scheme: Scheme) -> Scheme:
     new_first[stand_ins] = new_first[scheme.slot_ops[scheme.param[stand_ins] - 1]]
 
     def moved(values: Indices) -> Indices:
-        ops = _ops(scheme, values)
+        ops = scheme.ops_of(values)
         return np.where(new_first[ops] < 0, 0, new_first[ops] + values - scheme.first[ops]).astype(np.int32)
 
     def rekeyed(texts: Mapping[int, str]) -> dict[int, str]:
         return dict(zip(moved(np.array(list(texts), np.int32)).tolist(), texts.values(), strict=True))
+
+    def renumbered(where: Where) -> Where:
+        parts = where.values, where.mixes, where.conditions
+        values, mixes, conditions = (tuple(moved(np.array(part, np.int32)).tolist()) for part in parts)
+        return Where(values, mixes, conditions, where.line)
 
     return replace(
         scheme,
@@ -65,6 +78,7 @@ def settle_early_uses(scheme: Scheme) -> Scheme:
         first=first,
         start=np.append(0, np.cumsum(scheme.widths[order])).astype(np.int32),
         operands=moved(scheme.operands[ranges(scheme.start[order], scheme.widths[order])]),
+        wheres=tuple(sorted(map(renumbered, scheme.wheres), key=lambda where: where.values[0])),
         names=rekeyed(scheme.names),
         stems=tuple((stem, moved(values)) for stem, values in scheme.stems),
         comments=rekeyed(scheme.comments),

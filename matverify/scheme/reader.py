@@ -1,9 +1,9 @@
 """Reading scheme files, statement by statement. docs/scheme-files.md specifies the format."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import BinaryIO
 
 from matverify.errors import InputError
@@ -11,14 +11,18 @@ from matverify.files import PathLike
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
 from matverify.scheme.decoding import lines_of
-from matverify.scheme.expressions import Expressions, Meaning
-from matverify.scheme.model import Scheme
-from matverify.scheme.names import check_name
-from matverify.scheme.tokens import END, Line, SchemeFileError, nearest, quoted
-from matverify.scheme.values import Receiver
+from matverify.scheme.expressions import Expressions
+from matverify.scheme.model import Claim, Scheme, Source
+from matverify.scheme.names import CLAUSE_WORDS
+from matverify.scheme.setting import Setting
+from matverify.scheme.setting_statements import SettingStatements
+from matverify.scheme.tokens import END, PUNCTUATION, Line, SchemeFileError, nearest, quoted
+from matverify.scheme.values import Receiver, Transmitter
 
-FORMAT = 1
-_KEYWORDS = ("format", "antennas", "receivers", "delay", "symbols", "coefficients", "let", "slot", "claim")
+FORMAT = 2
+_HEADER = ("format", "antennas", "transmitters", "receivers")
+_SETTING = ("delay", "feedback", "same", "no", "symbols", "noise", "known", "secret")
+_KEYWORDS = (*_HEADER, *_SETTING, "coefficients", "let", "slot", "claim")
 _NOT_HEADER = re.compile(r"(let|slot|symbols) ")
 
 
@@ -32,9 +36,7 @@ def parse(text: str | bytes, name: str = "<text>") -> Scheme:
     """
     if not isinstance(text, str | bytes):
         raise InputError(f"parse takes a file's text or bytes, not {type(text).__name__}; load takes a path")
-    if len(text) > limits.FILE_BYTES:
-        raise SchemeFileError(f"{name}: a scheme file may hold at most {limits.FILE_BYTES >> 20} MiB")
-    return _Reader(name, lines_of(text)).read()
+    return _Reader(name, text).scheme()
 
 
 def read(stream: BinaryIO, name: str) -> Scheme:
@@ -44,40 +46,76 @@ def read(stream: BinaryIO, name: str) -> Scheme:
 
 def load(path: PathLike) -> Scheme:
     """Read the scheme file at ``path``. Raises :class:`InputError` if it is unreadable or malformed."""
+    return parse(_content(path), str(path))
+
+
+def parse_setting(text: str | bytes, name: str = "<text>") -> tuple[Setting, Scheme | None]:
+    """Read a file that needs no slots: return its setting, and its scheme if it has slots."""
+    reader = _Reader(name, text)
+    scheme = reader.scheme() if reader.slot_lines else None
+    return scheme.setting if scheme else reader.setting(), scheme
+
+
+def load_setting(path: PathLike) -> tuple[Setting, Scheme | None]:
+    """:func:`parse_setting` for the file at ``path``."""
+    return parse_setting(_content(path), str(path))
+
+
+def _content(path: PathLike) -> bytes:
+    chunks, size = [], 0
     try:
         with open(path, "rb") as stream:
-            return read(stream, str(path))
+            while size <= limits.FILE_BYTES and (chunk := stream.read(2**20)):
+                chunks.append(chunk)
+                size += len(chunk)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
+    return b"".join(chunks)
 
 
-class _Reader:
+class _Reader(SettingStatements):
     """Two passes: the first finds the channel's shape, which a builder needs from the start."""
 
-    def __init__(self, name: str, texts: list[str]) -> None:
-        self._name, self._texts = name, texts
-        self._stated: dict[str, int] = {}  # names, and what may be stated only once, with their lines
-        self._antennas = 0
-        self._shape: dict[str, int] = {}
-        self._scope: dict[str, Meaning] = {}
-        self._delays: list[tuple[int | None, list[Receiver]]] = []
-        self._lines: dict[int, int] = {}
-        self._dof: Fraction | None = None
+    def __init__(self, name: str, text: str | bytes) -> None:
+        if len(text) > limits.FILE_BYTES:
+            raise SchemeFileError(f"{name}: a scheme file may hold at most {limits.FILE_BYTES >> 20} MiB")
+        super().__init__()
+        self._name, self._texts = name, lines_of(text)
+        self._antennas: int | None = None
+        self._senders: dict[str, int] = {}  # each transmitter's antennas
+        self._says_format_1: Line | None = None
+        self._dof: Claim | None = None
+        self.slot_lines: dict[int, int] = {}
 
-    def read(self) -> Scheme:
         self._pass(header=True)
-        for missing, found in (("antennas", self._antennas), ("receivers", self._shape)):
-            if not found:
-                Line(self._name, 1, self._texts[0]).fail(f"the file has no '{missing}' statement", 0)
+        top = Line(name, 1, self._texts[0])
+        if not (self._antennas or self._senders):
+            top.fail("the file has no 'antennas' statement, nor a 'transmitters' one", 0)
+        if not self._shape:
+            top.fail("the file has no 'receivers' statement", 0)
         self._stated.clear()
-        self._builder = Builder(self._antennas, self._shape)
+        self._builder = Builder(self._antennas, self._shape, transmitters=self._senders or None)
         self._pass(header=False)
-        for delay, receivers in sorted(self._delays, key=lambda entry: len(entry[1])):  # the default first
-            self._builder.delay(delay, *receivers)
-        try:
-            return replace(self._builder.build(self._dof), lines=self._lines)
-        except InputError as error:
-            Line(self._name, len(self._texts), self._texts[-1]).fail(str(error))
+
+    def scheme(self) -> Scheme:
+        """The scheme that the file states."""
+        with self._last_line().blaming(0):
+            scheme = self._builder.build(self._dof)
+        if self._says_format_1 and scheme.format > 1:
+            self._says_format_1.fail(
+                "the file uses what only format 2 has; write 'format 2', or drop this line", 1
+            )
+        return replace(scheme, lines=self.slot_lines, source=Source(self._name, self._texts))
+
+    def setting(self) -> Setting:
+        """The setting that the file states."""
+        setting = self._builder._finished()[0]
+        if not any(message.wanted_by for message in setting.messages):
+            self._last_line().fail("the file has no symbols; say who wants what, as in 'symbols u for A'", 0)
+        return setting
+
+    def _last_line(self) -> Line:
+        return Line(self._name, len(self._texts), self._texts[-1])
 
     def _pass(self, header: bool) -> None:
         for number, text in enumerate(self._texts, 1):
@@ -90,7 +128,7 @@ class _Reader:
             if keyword not in _KEYWORDS:
                 hint = nearest(keyword, _KEYWORDS) or f"; a line starts with one of: {', '.join(_KEYWORDS)}"
                 line.fail(f"{quoted(line.peek())} is not a statement{hint}")
-            if header and keyword not in _KEYWORDS[:3]:
+            if header and keyword not in _HEADER:
                 continue
             line.at = 1
             try:
@@ -100,103 +138,104 @@ class _Reader:
             except InputError as error:
                 line.fail(str(error), line.at - 1)
             line.expect(END)
-            if keyword == "receivers" and not header:
-                self._scope.update((r.name, r) for r in self._builder.receivers if r.name in self._stated)
-
-    def _once(self, line: Line, key: str, what: str) -> None:
-        if key in self._stated:
-            line.fail(f"{what} on line {self._stated[key]}", line.at - 1)
-        self._stated[key] = line.number
-
-    def _new_name(self, line: Line) -> str:
-        name = check_name(line.word("a name"))
-        self._once(line, name, f"{quoted(name)} is already declared")
-        return name
-
-    def _listed(self, line: Line) -> Iterator[None]:
-        """Yield once for each item of a list, which ends at ``for`` or with the line."""
-        while True:
-            yield
-            line.skip(",")
-            if line.peek().lower() in (END, "for"):
-                return
-
-    def _receiver(self, line: Line) -> Receiver:
-        word = line.word("a receiver")
-        receiver = self._scope.get(word)
-        if not isinstance(receiver, Receiver):
-            declared = (name for name in self._shape if name in self._scope)
-            line.fail(f"{quoted(word)} is not a declared receiver{nearest(word, declared)}", line.at - 1)
-        return receiver
+            if keyword in _HEADER and not header:
+                parties: list[Transmitter | Receiver] = [
+                    *self._builder.transmitters,
+                    *self._builder.receivers,
+                ]
+                self._scope.update((party.name, party) for party in parties if party.name in self._stated)
 
     def _read_format(self, line: Line) -> None:
         self._once(line, " format", "the format is already given")
-        if line.integer("the format") != FORMAT:
-            line.fail(f"this release reads format {FORMAT} only; a later one may read this file", 1)
+        format = line.integer("the format")
+        if not 1 <= format <= FORMAT:
+            line.fail(f"this release reads formats 1 and {FORMAT} only; a later one may read this file", 1)
+        self._says_format_1 = line if format == 1 else None
 
     def _read_antennas(self, line: Line) -> None:
         self._once(line, " antennas", "the antennas are already given")
+        if self._senders:
+            line.fail("'transmitters' stands in place of 'antennas'; give each its antennas, as in S:2", 0)
         self._antennas = line.integer("the number of antennas", 1, limits.ANTENNAS)
 
+    def _read_transmitters(self, line: Line) -> None:
+        if self._antennas:
+            line.fail("'transmitters' stands in place of 'antennas'; drop that line, and write S:2 here", 0)
+        self._read_parties(line, self._senders, "transmitters", limits.TRANSMITTERS)
+        for at, word in enumerate(line.words[1:], 1):
+            if word.lower() in CLAUSE_WORDS:
+                line.fail(f"{quoted(word)} begins a clause, so it cannot name a transmitter", at)
+
     def _read_receivers(self, line: Line) -> None:
+        self._read_parties(line, self._shape, "receivers", limits.RECEIVERS)
+
+    def _read_parties(self, line: Line, antennas: dict[str, int], role: str, most: int) -> None:
         for _ in self._listed(line):
             name = self._new_name(line)
-            self._shape[name] = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
-            if len(self._shape) > limits.RECEIVERS or sum(self._shape.values()) > limits.ANTENNAS:
-                most = f"{limits.RECEIVERS:,} receivers, with {limits.ANTENNAS:,} antennas together"
-                line.fail(f"a scheme may have at most {most}", line.at - 1)
-
-    def _read_delay(self, line: Line) -> None:
-        if line.peek().isalpha():
-            line.expect("never")
-            delay = None
-        else:
-            delay = line.integer("the delay", 0, limits.DELAY)
-        receivers = []
-        if line.peek() == END:
-            self._once(line, " delay", "the delay is already given")
-        else:
-            line.expect("for")
-            for _ in self._listed(line):
-                receivers.append(self._receiver(line))
-                self._once(line, f" delay {receivers[-1].name}", "this receiver's delay is already given")
-        self._delays.append((delay, receivers))
-
-    def _read_symbols(self, line: Line) -> None:
-        if not any(word.lower() == "for" for word in line.words):
-            receivers = [at for at, word in enumerate(line.words) if word in self._shape]
-            at = receivers[0] - 1 if receivers else len(line.words) - 1
-            hint = nearest(line.words[at], ["for"])
-            line.fail(f"say who wants these symbols, as in 'symbols u v for A'{hint}", at)
-        names = [self._new_name(line) for _ in self._listed(line)]
-        line.expect("for")
-        wanted_by = [self._receiver(line) for _ in self._listed(line)]
-        self._scope.update(zip(names, self._builder.symbols(names, *wanted_by), strict=True))
+            antennas[name] = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
+            if len(antennas) > most or sum(antennas.values()) > limits.ANTENNAS:
+                limit = f"{most:,} {role}, with {limits.ANTENNAS:,} antennas together"
+                line.fail(f"a scheme may have at most {limit}", line.at - 1)
 
     def _read_coefficients(self, line: Line) -> None:
         names = [self._new_name(line) for _ in self._listed(line)]
         self._scope.update(zip(names, self._builder.coefficients(names), strict=True))
 
     def _read_let(self, line: Line) -> None:
-        name = self._new_name(line)
-        if name in self._shape:
-            line.fail(f"{quoted(name)} is the name of a receiver", 1)
-        line.expect("=")
-        self._scope[name] = self._builder.let(name, Expressions(line, self._builder, self._scope).value())
+        builder, expressions = self._builder, Expressions(line, self._builder, self._scope)
+        if not _has_where(line):
+            self._read_names(line, expressions)
+            return
+        with builder.where() as equal:
+            self._read_names(line, expressions)
+            line.expect("where")
+            while True:
+                left = expressions.value()
+                line.expect("=")
+                equal(left, expressions.value())
+                if not line.skip(","):
+                    break
+        builder._wheres[-1] = replace(builder._wheres[-1], line=line.number)
+
+    def _read_names(self, line: Line, expressions: Expressions) -> None:
+        """Read ``x = …, y = …``."""
+        while True:
+            name = self._new_name(line)
+            if name in self._shape or name in self._senders:
+                role = "receiver" if name in self._shape else "transmitter"
+                line.fail(f"{quoted(name)} is the name of a {role}", line.at - 1)
+            line.expect("=")
+            self._scope[name] = self._builder.let(name, expressions.value())
+            if not line.skip(","):
+                return
 
     def _read_slot(self, line: Line) -> None:
-        slot = len(self._lines) + 1
+        builder, slot = self._builder, len(self.slot_lines) + 1
         if line.integer("the slot") != slot:
             line.fail(f"expected slot {slot}: slots run 1, 2, 3, ...", 1)
         line.expect(":")
-        self._builder.slot(*Expressions(line, self._builder, self._scope).values(END, self._antennas))
-        self._lines[slot] = line.number
+        builder.slot(*Expressions(line, builder, self._scope).values(END, builder.antennas))
+        self.slot_lines[slot] = line.number
 
     def _read_claim(self, line: Line) -> None:
         self._once(line, " claim", "there is already a claim")
         line.expect("dof")
-        if re.fullmatch(r"[0-9]{1,40}\.[0-9]{1,40}", line.peek()):
-            self._dof = Fraction(line.word("the DoF"))
-        else:
-            symbols = line.integer("the DoF", 0, 10**99)
-            self._dof = Fraction(symbols, line.integer("the denominator", 1, 10**99) if line.skip("/") else 1)
+        values = [_fraction(line)]
+        while line.skip(","):
+            values.append(_fraction(line))
+        self._dof = self._builder._claim(values) if len(values) > 1 else values[0]
+
+
+def _has_where(line: Line) -> bool:
+    """Whether ``where`` follows a finished expression. Anywhere else it is a name."""
+    return any(
+        word.lower() == "where" and (before in ")]" or before not in PUNCTUATION)
+        for before, word in pairwise(line.words[1:])
+    )
+
+
+def _fraction(line: Line) -> Fraction:
+    if re.fullmatch(r"[0-9]{1,40}\.[0-9]{1,40}", line.peek()):
+        return Fraction(line.word("the DoF"))
+    symbols = line.integer("the DoF", 0, 10**99)
+    return Fraction(symbols, line.integer("the denominator", 1, 10**99) if line.skip("/") else 1)

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import islice
@@ -81,6 +82,16 @@ class Line:
         message = f"{place}: {cause}\n    {left}{right}\n    {' ' * cell_len(left)}^"
         raise SchemeFileError(message, self.number, column + 1) from None
 
+    @contextmanager
+    def blaming(self, at: int) -> Iterator[None]:
+        """Point at word number ``at`` if a builder objects in this block."""
+        try:
+            yield
+        except SchemeFileError:
+            raise
+        except InputError as error:
+            self.fail(str(error), at)
+
     def peek(self) -> str:
         """The next word."""
         return self.words[self.at]
@@ -117,3 +128,20 @@ class Line:
             self.fail(f"{what} must be between {least} and {most:,}")
         self.at += 1
         return number
+
+    def span(self, what: str, most: int) -> range:
+        """Take a whole number from 1 on, or a range of them such as ``3..5``."""
+        at, text = self.at, self.word(what)
+        while self.peek() != END and (text.endswith("..") or self.peek().startswith("..")):
+            text += self.word(what)
+        found = re.fullmatch(r"([0-9]{1,20})(?:\.\.([0-9]{1,20}))?", text)
+        if not found:
+            self.fail(f"expected {what}, or a range such as 3..5, found {quoted(text)}", at)
+        first, last = int(found[1]), int(found[2] or found[1])
+        if self.peek() == "-":
+            self.fail("a range is written with two dots, as in 3..5")
+        if first > last:
+            self.fail(f"a range must ascend: write {last}..{first}", at)
+        if first < 1 or last > most:
+            self.fail(f"{what} must be between 1 and {most:,}", at)
+        return range(first, last + 1)

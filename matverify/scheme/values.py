@@ -126,6 +126,15 @@ class Receiver:
         return Heard(self._columns, self._transmit_antennas, whole("a slot", slot, 1, limits.SLOTS), row)
 
 
+@dataclass(frozen=True)
+class Transmitter:
+    """A transmitter of a builder, to be given as ``at``."""
+
+    name: str
+    _index: int
+    _columns: Columns
+
+
 def own(columns: Columns, value: object) -> Value:
     """Return ``value`` if it is a value of this builder, or zero for ``0``; else raise."""
     if isinstance(value, Value):
@@ -153,9 +162,9 @@ def vector(columns: Columns, entries: Sequence[Operand], antennas: int) -> list[
 
 
 def check_width(entries: int, antennas: int) -> None:
-    """Raise :class:`InputError` if a vector has more entries than the transmitter has antennas."""
+    """Raise :class:`InputError` if a vector has more entries than there are transmit antennas."""
     if entries > antennas:
-        raise InputError(f"{entries} entries, but the transmitter has only {antennas} antenna(s)")
+        raise InputError(f"{entries} entries, but there are only {antennas} transmit antenna(s)")
 
 
 def _coefficient(columns: Columns, factor: object) -> Coefficient:

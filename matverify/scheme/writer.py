@@ -1,6 +1,6 @@
 """Writing a scheme as a scheme file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from matverify.errors import InputError
 from matverify.memory import brief, check_memory
 from matverify.scheme import limits
-from matverify.scheme.model import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Mask, Scheme, check_scheme
+from matverify.scheme.model import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Mask, Scheme, Where, check_scheme
 from matverify.scheme.names import Names
-from matverify.scheme.reader import FORMAT
+from matverify.scheme.setting_text import header_lines, message_lines
 
 
 def export(scheme: Scheme) -> str:
@@ -46,6 +46,8 @@ class Writer:
         self._scheme, self._flat = scheme, flat
         self.names = Names(scheme)
         self._uses = np.bincount(scheme.operands, minlength=scheme.size)
+        self._where_ending = {scheme.op_of.item(where.values[-1]): where for where in scheme.wheres}
+        self._in_where = {value for where in scheme.wheres for value in where.values}
         self._inline = np.zeros(scheme.size, bool) if flat else self._written_in_slots()
 
     def _written_in_slots(self) -> Mask:
@@ -55,7 +57,7 @@ class Writer:
         user[scheme.operands] = np.repeat(np.arange(len(scheme.kind)), scheme.widths)
         inline: Mask = (self._uses == 1) & (scheme.kind[user] == SLOT)
         inline &= np.isin(scheme.kind, (SUM, MIX, APPLY))[scheme.op_of]
-        inline[[0, *scheme.names]] = False
+        inline[[0, *scheme.names, *self._in_where]] = False
         for _, values in scheme.stems:
             inline[values] = False
         slots = np.where(inline, user, -1)
@@ -70,38 +72,73 @@ class Writer:
         scheme = self._scheme
         lines = [*self._header(), *self.statements(range(1, len(scheme.kind) if ops is None else ops))]
         if scheme.claim is not None:
-            lines += ["", f"claim dof {scheme.claim}"]
+            each = scheme.claim if isinstance(scheme.claim, tuple) else [scheme.claim]
+            lines += ["", f"claim dof {', '.join(map(str, each))}"]
         return "\n".join(lines) + "\n"
 
     def _header(self) -> Iterator[str]:
         scheme = self._scheme
-        yield f"format {FORMAT}"
-        yield f"antennas {scheme.antennas}"
-        yield "receivers " + " ".join(r.name + f":{r.antennas}" * (r.antennas > 1) for r in scheme.receivers)
-        for delay in dict.fromkeys(r.delay for r in scheme.receivers if r.delay != 1):
-            names = " ".join(r.name for r in scheme.receivers if r.delay == delay)
-            yield f"delay {'never' if delay is None else delay} for {names}"
+        yield f"format {scheme.format}"
+        yield from header_lines(scheme.setting, scheme.format)
         if scheme.coefficients:
             yield "coefficients " + " ".join(scheme.coefficients)
 
     def statements(self, ops: range) -> Iterator[str]:
         """The lines that declare, name and send what these operations define."""
         scheme, names = self._scheme, self.names
+        waiting: list[int] = []  # other rows of a channel that a `where` applies: they follow the statement
         for op in ops:
             kind, values = scheme.kind[op], scheme.outputs(op)
             if values[0] in scheme.comments and not self._flat:
                 yield ""
                 yield from (f"# {line}" for line in scheme.comments[values[0]].splitlines())
             if kind == SYMBOL:
-                wanted_by = " ".join(scheme.receivers[r].name for r in scheme.audiences[scheme.param[op]])
                 for at in range(0, len(values), 12):
-                    yield f"symbols {' '.join(names[v] for v in values[at : at + 12])} for {wanted_by}"
+                    listed = " ".join(names[v] for v in values[at : at + 12])
+                    yield from message_lines(scheme.setting, scheme.message_of(values[0]), listed)
             elif kind == SLOT:
                 yield f"slot {scheme.param[op]}: {', '.join(self.sent(op))}"
             elif kind != EARLY:
-                for value in values:
-                    if not self._inline[value] and (self._flat or self._uses[value] or kind != APPLY):
-                        yield f"let {names[value]} = {self.definition(value)}"
+                if waiting or self._touches_where(op):
+                    waiting += values
+                else:
+                    yield from self._lets(values)
+            if op in self._where_ending:
+                yield self.where(self._where_ending[op])
+                yield from self._lets([value for value in waiting if value not in self._in_where])
+                waiting = []
+
+    def _touches_where(self, op: int) -> bool:
+        """Whether some value of this operation is part of a ``where``."""
+        return bool(self._in_where) and not self._in_where.isdisjoint(self._scheme.outputs(op))
+
+    def _lets(self, values: Sequence[int]) -> Iterator[str]:
+        scheme = self._scheme
+        # A certificate of format 1 names every row of a channel applied, used or not.
+        all_rows = self._flat and scheme.format == 1
+        for value in values:
+            needed = all_rows or self._uses[value] or scheme.kind[scheme.op_of[value]] != APPLY
+            if needed and not self._inline[value]:
+                yield f"let {self.names[value]} = {self.definition(value)}"
+
+    def where(self, where: Where) -> str:
+        """The whole statement. Unless flat, what has no name and only one condition uses is written there."""
+        named, inner = self.names.__getitem__, set[int]()
+        if not self._flat:
+            scheme = self._scheme
+            terms = (v for c in where.conditions for v in scheme.inputs(scheme.op_of[c]).tolist())
+            inner = {v for v in terms if v in where.values and self._uses[v] == 1 and not self.names.given(v)}
+            inner = {v for v in inner if scheme.kind[scheme.op_of[v]] != SUM}.union(where.conditions)
+        if self._flat or inner.issuperset(where.values):
+            conditions, inner = [f"{named(value)} = 0" for value in where.conditions], set()
+        else:
+            spelt = [
+                self.definition(c, lambda v: self.definition(v) if v in inner else named(v))
+                for c in where.conditions
+            ]
+            conditions = [f"{text} = 0" for text in spelt]
+        lets = [f"{named(value)} = {self.definition(value)}" for value in where.values if value not in inner]
+        return f"let {', '.join(lets)} where {', '.join(conditions)}"
 
     def sent(self, op: int) -> list[str]:
         """What each antenna sends in the slot that this operation is."""

@@ -96,7 +96,7 @@ def _sample(scheme: Scheme, power: Real, trials: int, seed: int, progress: Progr
     check_memory(f"keeping {trials:,} trials", 8 * len(power) * (shape[1] + 4) * trials, "try fewer trials")
     check_causal(scheme)
     zeros, rng, rates = exact_zeros(scheme), np.random.default_rng(seed), np.zeros(shape)
-    symbols = scheme.messages()
+    symbols = scheme.symbol_values()
     wanted = [np.isin(symbols, scheme.wanted(r)) for r in range(len(scheme.receivers))]
     for done in range(0, trials, batch):
         count = min(batch, trials - done)

@@ -86,7 +86,7 @@ def received(scheme: Scheme, zeros: Mask, draws: Draws) -> tuple[Complex, Real]:
     Values keep the scale that the scheme gives them, so whatever cancels on paper cancels here. A slot's
     gain applies only on the air, and depends only on the vector that the slot sends.
     """
-    trials, symbols = draws.trials, scheme.messages()
+    trials, symbols = draws.trials, scheme.symbol_values()
     values = np.zeros((2, trials, scheme.size, len(symbols)), complex)
     values[:, :, symbols, np.arange(len(symbols))] = 1
     exponents = np.tile(np.where(zeros, _NOTHING, 0), (trials, 1))

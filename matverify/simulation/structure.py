@@ -8,16 +8,16 @@ from secrets import randbits
 import numpy as np
 
 from matverify.errors import InputError
+from matverify.scheme.availability import first_too_soon
 from matverify.scheme.model import SLOT, SUM, SYMBOL, Mask, Scheme
-from matverify.scheme.timing import first_early_slot
 
 
 def check_causal(scheme: Scheme) -> None:
     """Raise :class:`InputError` if what a slot sends, and so its gain, needs a channel not yet known."""
-    if op := first_early_slot(scheme)[0]:
+    if table := first_too_soon(scheme):
         raise InputError(
-            f"the scheme is acausal, so it has no rates: slot {scheme.param[op]} uses what the transmitter "
-            "cannot know by then; verify shows why"
+            f"the scheme is acausal, so it has no rates: slot {scheme.param[table.too_soon]} uses "
+            "what the transmitter cannot know by then; verify shows why"
         )
 
 

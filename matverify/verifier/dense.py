@@ -12,7 +12,7 @@ from matverify.verifier.relations import ITSELF, Point, System
 
 def ranks(scheme: Scheme, draw: Draw) -> Iterator[tuple[int, int]]:
     """For each receiver, rank[D|I] and rank[I] at this draw."""
-    symbols = scheme.messages().tolist()
+    symbols = scheme.symbol_values().tolist()
     equations = _written_out(scheme, symbols, draw)
     for receiver in range(len(scheme.receivers)):
         heard = [equations[value] for value in scheme.heard(receiver).tolist()]

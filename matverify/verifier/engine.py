@@ -50,6 +50,8 @@ def verify(
     ('proved', Fraction(18, 11))
     """
     check_scheme("verify", scheme)
+    if scheme.format > 1:
+        raise InputError("networks cannot be verified yet")
     seed, prime = check_options(method, seed, prime)
     if method in ("dense", "galois"):
         heard = scheme.slots * max(receiver.antennas for receiver in scheme.receivers)

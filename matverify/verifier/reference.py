@@ -20,7 +20,7 @@ def ranks(scheme: Scheme, draw: Draw) -> Iterator[tuple[int, int]]:
     point = Point(scheme, draw)
 
     # Row v of `values` is the value v as a combination of the message symbols.
-    symbols = scheme.messages()
+    symbols = scheme.symbol_values()
     values = field.Zeros((scheme.size, len(symbols)))
     values[symbols] = field.Identity(len(symbols))
     for op in range(len(scheme.kind)):

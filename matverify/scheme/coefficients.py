@@ -1,0 +1,66 @@
+"""What a coefficient is. A new kind of channel is taught here, and every engine follows.
+
+Only recheck.py, the galois reference and the tests' oracle say it again, so that they check it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from matverify.scheme.model import CHANNELS, MIX, SUM, Mask, Scheme
+
+Variable = tuple[str, int, int]
+"""A random variable, as (stream, row, position). docs/certificates.md lists the streams."""
+Monomial = tuple[int, tuple[Variable, ...]]
+"""An integer times some random variables."""
+
+ROWS_PER_SLOT = 2**20
+
+
+def coefficient(scheme: Scheme, value: int, position: int) -> Monomial:
+    """What multiplies the operand at this position in a value's definition.
+
+    >>> from matverify import parse
+    >>> setting = "antennas 1\\nreceivers A\\nsame channel in 1 2\\nsymbols u for A\\n"
+    >>> scheme = parse(setting + "slot 1: u\\nslot 2: u")
+    >>> [coefficient(scheme, value, 0) for value in scheme.heard(0)]
+    [(1, (('channel', 1048576, 0),)), (1, (('channel', 1048576, 0),))]
+    """
+    op = scheme.op_of.item(value)
+    kind, param, row = scheme.kind.item(op), scheme.param.item(op), int(value) - scheme.first.item(op)
+    if kind == SUM:
+        integer, named = scheme.scalars[scheme.factors.item(param + position)]
+        return integer, tuple(("named", number, 0) for number in named)
+    if kind == MIX:
+        return 1, (("mix", param + row, position),)
+    setting, slot = scheme.setting, param
+    receiver = setting.row_owner[row]
+    if setting.absent and not setting.linked(receiver, setting.antenna_owner[position], slot):
+        return 0, ()
+    drawn_in = setting.same_channel(receiver, slot)[0]
+    return 1, (("channel", drawn_in * ROWS_PER_SLOT + row, position),)
+
+
+def definition(scheme: Scheme, value: int) -> Iterator[tuple[Monomial, int]]:
+    """The terms of a value's definition that are not plainly zero, each as (coefficient, operand)."""
+    for position, operand in enumerate(scheme.inputs(scheme.op_of.item(value)).tolist()):
+        if operand and (monomial := coefficient(scheme, value, position))[0]:
+            yield monomial, operand
+
+
+def irregular_ops(scheme: Scheme) -> Mask:
+    """The operations whose matrix may be neither a sum's nor fresh random numbers throughout.
+
+    The vectorised path covers the others, and asks :func:`coefficient` about these.
+    """
+    irregular = np.zeros(len(scheme.kind), bool)
+    for where in scheme.wheres:
+        irregular[scheme.op_of[list(where.mixes)]] = True
+    if scopes := scheme.setting.repeats + scheme.setting.absent:
+        ops = np.flatnonzero(np.isin(scheme.kind, CHANNELS))
+        irregular[ops] = any(scope.slots is None for scope in scopes)
+        ops = ops[np.argsort(scheme.param[ops])]
+        slots = scheme.param[ops]
+        for first, last in (run for scope in scopes if scope.slots for run in scope.slots.runs):
+            irregular[ops[slots.searchsorted(first) : slots.searchsorted(last, side="right")]] = True
+    return irregular

@@ -1,0 +1,191 @@
+"""Reading the statements that make the setting, once the transmitters and receivers are known."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from matverify.scheme import limits
+from matverify.scheme.builder import Builder
+from matverify.scheme.expressions import Meaning
+from matverify.scheme.names import check_name
+from matverify.scheme.tokens import END, Line, nearest, quoted
+from matverify.scheme.values import Receiver, Transmitter, Value
+
+T = TypeVar("T")
+
+
+class SettingStatements:
+    """Each ``_read_`` method takes one statement after its keyword."""
+
+    _builder: Builder
+
+    def __init__(self) -> None:
+        self._stated: dict[str, int] = {}  # names, and what may be stated only once, with their lines
+        self._scope: dict[str, Meaning] = {}
+        self._shape: dict[str, int] = {}  # each receiver's antennas
+
+    def _once(self, line: Line, key: str, what: str) -> None:
+        if key in self._stated:
+            line.fail(f"{what} on line {self._stated[key]}", line.at - 1)
+        self._stated[key] = line.number
+
+    def _new_name(self, line: Line) -> str:
+        name = check_name(line.word("a name"))
+        self._once(line, name, f"{quoted(name)} is already declared")
+        return name
+
+    # Lists and clauses.
+
+    def _at_clause(self, line: Line, keyword: str) -> bool:
+        """Whether this clause begins here. Its keyword is a good name too, so the word after it decides."""
+        if line.peek().lower() != keyword:
+            return False
+        following = line.words[line.at + 1]
+        if keyword == "in":
+            fits = following[:1].isdigit()
+        else:
+            fits = isinstance(self._scope.get(following), Transmitter if keyword == "at" else Receiver)
+        return fits or line.peek() not in self._scope
+
+    def _listed(self, line: Line, *clauses: str) -> Iterator[None]:
+        """Yield for each item of a list, which ends at ``for``, at one of the clauses, or with the line."""
+        while True:
+            yield
+            line.skip(",")
+            if line.peek().lower() in (END, "for") or any(self._at_clause(line, word) for word in clauses):
+                return
+
+    def _declared(self, line: Line, role: type[T], what: str) -> T:
+        word = line.word(f"a {what}")
+        if not isinstance(meaning := self._scope.get(word), role):
+            choices = [name for name, other in self._scope.items() if isinstance(other, role)]
+            hint = nearest(word, choices)
+            if role is Transmitter and not choices:
+                hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
+            line.fail(f"{quoted(word)} is not a declared {what}{hint}", line.at - 1)
+        return meaning
+
+    def _receivers(self, line: Line) -> list[Receiver]:
+        return [self._declared(line, Receiver, "receiver") for _ in self._listed(line, "at", "in")]
+
+    def _transmitters(self, line: Line) -> list[Transmitter]:
+        return [self._declared(line, Transmitter, "transmitter") for _ in self._listed(line, "in", "to")]
+
+    def _slots(self, line: Line) -> list[range]:
+        return [line.span("a slot", limits.SLOTS) for _ in self._listed(line, "at")]
+
+    def _clauses(
+        self, line: Line, *allowed: str
+    ) -> tuple[list[Receiver], list[Transmitter] | None, list[range] | None]:
+        """Read the clauses ``for``, ``at`` and ``in``, as far as allowed, in any order."""
+        receivers, transmitters, slots, left = [], None, None, list(allowed)
+        while (keyword := line.peek().lower()) != END:
+            if keyword not in left:
+                choices = ", ".join(map(quoted, left)) + " or " if left else ""
+                line.fail(
+                    f"expected {choices}{quoted(END)}, found {quoted(line.peek())}{nearest(keyword, left)}"
+                )
+            left.remove(keyword)
+            line.at += 1
+            if keyword == "for":
+                receivers = self._receivers(line)
+            elif keyword == "at":
+                transmitters = self._transmitters(line)
+            else:
+                slots = self._slots(line)
+        return receivers, transmitters, slots
+
+    # Channels, and when they are learnt.
+
+    def _wait(self, line: Line, what: str, least: int) -> int | None:
+        if line.peek().isalpha():
+            line.expect("never")
+            return None
+        return line.integer(what, least, limits.DELAY)
+
+    def _read_delay(self, line: Line) -> None:
+        delay = self._wait(line, "the delay", 0)
+        receivers, at, during = self._clauses(line, "for", "at", "in")
+        if at is None and during is None:
+            self._check_plain_delay(line, delay, receivers)
+        if receivers or at or during:
+            with line.blaming(1):
+                self._builder.delay(delay, *receivers, at=at, during=during)
+        else:
+            self._builder._usual_delay = delay  # unlike the method, this leaves the lines with `for` standing
+
+    def _check_plain_delay(self, line: Line, delay: int | None, receivers: Sequence[Receiver]) -> None:
+        """Two lines with only ``for``, or with no clause, must agree."""
+        builder = self._builder
+        stated = [(r.name, builder._own_delays.get(r._index)) for r in receivers] or [
+            ("", builder._usual_delay)
+        ]
+        for name, earlier in stated:
+            first = self._stated.setdefault(f" delay {name}", line.number)
+            if first != line.number and earlier != delay:
+                whose, at = (f" of {name}", line.words.index(name, 3)) if name else ("", 1)
+                line.fail(f"the delay{whose} is already given on line {first}", at)
+
+    def _read_feedback(self, line: Line) -> None:
+        wait = self._wait(line, "the slots until feedback comes", 1)
+        receivers, at, during = self._clauses(line, "for", "at", "in")
+        with line.blaming(1):
+            self._builder.feedback(wait, *receivers, at=at, during=during)
+
+    def _read_same(self, line: Line) -> None:
+        line.expect("channel")
+        receivers, _, during = self._clauses(line, "for", "in")
+        if during is None:
+            line.fail("say in which slots, as in 'same channel for A in 1 2'")
+        self._builder.same_channel(*receivers, during=during)
+
+    def _read_no(self, line: Line) -> None:
+        line.expect("link")
+        line.expect("from")
+        transmitters = self._transmitters(line)
+        line.expect("to")
+        receivers = self._receivers(line)
+        self._builder.no_link(transmitters, *receivers, during=self._clauses(line, "in")[2])
+
+    # Messages.
+
+    def _read_symbols(self, line: Line) -> None:
+        if not any(word.lower() == "for" for word in line.words):
+            receivers = [at for at, word in enumerate(line.words) if word in self._shape]
+            at = receivers[0] - 1 if receivers else len(line.words) - 1
+            hint = nearest(line.words[at], ["for"])
+            line.fail(f"say who wants these symbols, as in 'symbols u v for A'{hint}", at)
+        names = self._new_names(line)
+        wanted_by, at_transmitters, _ = self._clauses(line, "for", "at")
+        with line.blaming(line.at):
+            symbols = self._builder.symbols(names, *wanted_by, at=at_transmitters)
+        self._scope.update(zip(names, symbols, strict=True))
+
+    def _read_noise(self, line: Line) -> None:
+        names = self._new_names(line)
+        at = self._clauses(line, "at")[1]
+        with line.blaming(line.at):
+            self._scope.update(zip(names, self._builder.noise(names, at=at), strict=True))
+
+    def _new_names(self, line: Line) -> list[str]:
+        """The names declared. Among them ``at`` begins a clause only before a transmitter."""
+        names: list[str] = []
+        for _ in self._listed(line):
+            following = self._scope.get(line.words[line.at + 1]) if line.peek() != END else None
+            if names and line.peek().lower() == "at" and isinstance(following, Transmitter):
+                break
+            names.append(self._new_name(line))
+        return names
+
+    def _read_known(self, line: Line) -> None:
+        self._amend(line, "to", self._builder.known)
+
+    def _read_secret(self, line: Line) -> None:
+        self._amend(line, "from", self._builder.secret)
+
+    def _amend(self, line: Line, keyword: str, amend: Callable[..., None]) -> None:
+        symbols = [(line.at, self._declared(line, Value, "symbol")) for _ in self._listed(line, keyword)]
+        line.expect(keyword)
+        receivers = self._receivers(line)
+        for at, symbol in symbols:
+            with line.blaming(at):
+                amend(symbol, *receivers)

@@ -1,0 +1,113 @@
+"""A setting as the lines of a scheme file, and in words."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from matverify.display import abridged, counted
+from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec
+
+_LINES_TOLD = 6
+
+
+def _names(parties: Sequence[ReceiverSpec | TransmitterSpec], chosen: Iterable[int]) -> str:
+    return " ".join(parties[index].name for index in sorted(chosen))
+
+
+def _with_antennas(parties: Sequence[ReceiverSpec | TransmitterSpec]) -> list[str]:
+    return [p.name if p.antennas == 1 else f"{p.name}:{p.antennas}" for p in parties]
+
+
+def _wait(slots: int | None) -> str:
+    return "never" if slots is None else str(slots)
+
+
+def _clauses(setting: Setting, scope: Scope) -> str:
+    text = "" if scope.receivers is None else f" for {_names(setting.receivers, scope.receivers)}"
+    if scope.transmitters is not None:
+        text += f" at {_names(setting.transmitters, scope.transmitters)}"
+    return text if scope.slots is None else f"{text} in {scope.slots}"
+
+
+def party_lines(setting: Setting) -> Iterator[str]:
+    """The statements that declare the transmitters and the receivers."""
+    if setting.transmitters[0].name:
+        yield "transmitters " + " ".join(_with_antennas(setting.transmitters))
+    else:
+        yield f"antennas {setting.transmitters[0].antennas}"
+    yield "receivers " + " ".join(_with_antennas(setting.receivers))
+
+
+def _usual_delay(setting: Setting) -> int | None:
+    """The delay to state with no clause. It must be that of any receiver whose own line would tie with
+    another.
+    """
+    rivals = {wait.slots for wait in setting.delays if wait.scope.clauses == 1}
+    delays = [r.delay for r in setting.receivers]
+    return Counter([delay for delay in delays if rivals - {delay}] or delays).most_common(1)[0][0]
+
+
+def channel_lines(setting: Setting, usual: int | None = 1) -> Iterator[str]:
+    """The statements about channels and when they are learnt, given that the ``usual`` delay goes unsaid."""
+    for delay in dict.fromkeys(r.delay for r in setting.receivers if r.delay != usual):
+        yield f"delay {_wait(delay)} for " + " ".join(r.name for r in setting.receivers if r.delay == delay)
+    for keyword, waits in (("delay", setting.delays), ("feedback", setting.feedbacks)):
+        for wait in waits:
+            yield f"{keyword} {_wait(wait.slots)}{_clauses(setting, wait.scope)}"
+    for scope in setting.repeats:
+        yield f"same channel{_clauses(setting, scope)}"
+    for scope in setting.absent:
+        senders = _names(setting.transmitters, scope.transmitters or ())
+        hearers = _names(setting.receivers, scope.receivers or ())
+        yield f"no link from {senders} to {hearers}{_clauses(setting, Scope(slots=scope.slots))}"
+
+
+def header_lines(setting: Setting, format: int) -> Iterator[str]:
+    """All statements of the setting but those that declare symbols."""
+    yield from party_lines(setting)
+    usual = 1 if format == 1 else _usual_delay(setting)
+    if usual != 1:
+        yield f"delay {_wait(usual)}"
+    yield from channel_lines(setting, usual)
+
+
+def message_lines(setting: Setting, message: Message, names: str) -> Iterator[str]:
+    """The statements that declare these symbols of a message."""
+    at = f" at {_names(setting.transmitters, message.held_by)}" if setting.transmitters[0].name else ""
+    if message.wanted_by:
+        yield f"symbols {names} for {_names(setting.receivers, message.wanted_by)}{at}"
+    else:
+        yield f"noise {names}{at}"
+    if message.known_to:
+        yield f"known {names} to {_names(setting.receivers, message.known_to)}"
+    if message.secret_from:
+        yield f"secret {names} from {_names(setting.receivers, message.secret_from)}"
+
+
+def describe(setting: Setting) -> str:
+    """The setting in a line or two.
+
+    >>> from matverify import catalog_scheme
+    >>> describe(catalog_scheme(K=2).setting)
+    'one transmitter with 2 antennas; receivers A, B; delay 1'
+    """
+    if len(setting.transmitters) == 1:
+        parts = [f"one transmitter with {counted(setting.transmitters[0].antennas, 'antenna')}"]
+    else:
+        named = abridged(_with_antennas(setting.transmitters))
+        parts = [f"{len(setting.transmitters)} separate transmitters {named}"]
+    noun = "receivers" if len(setting.receivers) > 1 else "receiver"
+    parts.append(f"{noun} {abridged(_with_antennas(setting.receivers))}")
+    usual = _usual_delay(setting)
+    lines = [line if len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
+    parts += [f"delay {_wait(usual)}", *lines[:_LINES_TOLD]]
+    if len(lines) > _LINES_TOLD:
+        parts.append(f"{len(lines) - _LINES_TOLD:,} more such statements")
+    if any(not message.wanted_by for message in setting.messages):
+        parts.append("artificial noise")
+    for words, chosen in (
+        ("symbols known in advance to", {r for message in setting.messages for r in message.known_to}),
+        ("secrets kept from", {r for message in setting.messages for r in message.secret_from}),
+    ):
+        if chosen:
+            parts.append(f"{words} {abridged([setting.receivers[r].name for r in sorted(chosen)])}")
+    return "; ".join(parts)
