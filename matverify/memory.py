@@ -1,12 +1,12 @@
 """Refusing work that cannot fit in memory, before it starts."""
 
+import sys
 from decimal import Decimal
-from pathlib import Path
 
+from matverify import cgroups
 from matverify.errors import InputError
 
 _ALWAYS_FITS = 2**27
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def brief(number: int) -> str:
@@ -18,24 +18,46 @@ def brief(number: int) -> str:
     return f"{number:,}" if number < 10**15 else f"{Decimal(number):.2e}"
 
 
+def left_under_ulimit() -> int | None:
+    """The bytes that ``ulimit -v`` and ``ulimit -d`` still allow, or ``None`` if neither is in force."""
+    left = []
+    if sys.platform == "linux":
+        import resource
+
+        for kind, counted_as in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                import psutil
+
+                left.append(limit - getattr(psutil.Process().memory_info(), counted_as))
+    return min(left, default=None)
+
+
 def available() -> int:
-    """The bytes that this process may still use: what is free, within its own and its container's limit."""
+    """The bytes that this process may still use: what is free, within its control groups' limits."""
     import psutil
 
-    process = psutil.Process()
-    free: list[int] = [psutil.virtual_memory().available]
-    if hasattr(process, "rlimit") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        free.append(limit - process.memory_info().vms)
-    for path in map(Path, _CONTAINER_LIMITS):
-        if path.is_file() and (text := path.read_text().strip()).isdigit():
-            free.append(int(text) - process.memory_info().rss)
+    free: list[int] = [psutil.virtual_memory().available, *cgroups.memory_left()]
     return min(free)
 
 
-def check_memory(what: str, needed: int, advice: str) -> None:
-    """Raise :class:`InputError` if ``what`` needs more bytes than there are."""
+def check_memory(what: str, needed: int, advice: str, mapped: int = 0) -> None:
+    """Raise :class:`InputError` if ``what`` needs more bytes than there are.
+
+    ``mapped`` is address space on top of that, as libraries take when loaded; only ``ulimit`` counts it.
+    """
+    if (left := left_under_ulimit()) is not None and needed + mapped > left:
+        needs = f"{what} needs about {_size(needed + mapped)} of memory"
+        raise InputError(f"{needs}, and {_size(left)} is free under ulimit; {advice}")
     if needed > _ALWAYS_FITS and needed > (free := available()):
-        gibibytes = brief(-(-needed // 2**30))
-        raise InputError(
-            f"{what} needs about {gibibytes} GiB of memory, and {free / 2**30:.1f} GiB is free; {advice}"
-        )
+        raise InputError(f"{what} needs about {_size(needed)} of memory, and {_size(free)} is free; {advice}")
+
+
+def _size(count: int) -> str:
+    """A number of bytes in words.
+
+    >>> _size(3 * 2**20), _size(2**29), _size(2**50)
+    ('3 MiB', '0.5 GiB', '1,048,576 GiB')
+    """
+    if count < 2**29:
+        return f"{max(count, 0) >> 20} MiB"
+    return f"{round(count / 2**30, 2):g} GiB" if count < 2**37 else f"{brief(count >> 30)} GiB"

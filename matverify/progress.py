@@ -1,5 +1,6 @@
 """How long computations report progress, and warn of their length, without printing."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
@@ -11,6 +12,7 @@ LONG_SECONDS = 10
 """Work that is expected to take longer than this is announced."""
 
 _listener: Callable[[str], None] | None = None
+_listening_process = 0  # a forked worker inherits the listener, but only its parent speaks
 _announced_until = 0.0
 
 
@@ -31,7 +33,7 @@ def expect(seconds: float, what: str) -> None:
     verifying 86,021 slots will take about 3 minutes
     """
     global _announced_until
-    if _listener is None or seconds <= LONG_SECONDS:
+    if _listener is None or seconds <= LONG_SECONDS or os.getpid() != _listening_process:
         return
     end = monotonic() + seconds
     if end > _announced_until:
@@ -42,13 +44,13 @@ def expect(seconds: float, what: str) -> None:
 @contextmanager
 def listening(listener: Callable[[str], None] | None) -> Iterator[None]:
     """Within the block, hand each sentence of :func:`expect` to ``listener``, from any thread."""
-    global _listener, _announced_until
-    before = _listener, _announced_until
-    _listener, _announced_until = listener, 0.0
+    global _listener, _listening_process, _announced_until
+    before = _listener, _listening_process, _announced_until
+    _listener, _listening_process, _announced_until = listener, os.getpid(), 0.0
     try:
         yield
     finally:
-        _listener, _announced_until = before
+        _listener, _listening_process, _announced_until = before
 
 
 def _duration(seconds: float) -> str:

@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from dataclasses import dataclass
 
 import pytest
@@ -14,6 +15,20 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+PLATFORMS = {"posix": os.name == "posix", "linux": sys.platform == "linux"}
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "posix: needs signals, named pipes or terminals, so not Windows")
+    config.addinivalue_line("markers", "linux: needs fork, ulimit or /proc")
+
+
+def pytest_runtest_setup(item):
+    for marker, here in PLATFORMS.items():
+        if not here and item.get_closest_marker(marker):
+            pytest.skip(f"needs {marker}")
 
 
 @dataclass

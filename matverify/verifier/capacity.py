@@ -1,18 +1,39 @@
 """What each method can hold, from counts alone, so that too large a run is refused before it starts."""
 
 import os
+from dataclasses import dataclass
+from math import ceil
 
+from matverify import cgroups
 from matverify.errors import InputError
 from matverify.memory import brief, check_memory
+from matverify.progress import expect
 
-# Past these a dense engine needs hours: entries of one receiver's matrix, and entries of all values.
-_DENSE = {"dense": (2**25, 2**29), "galois": (2**22, 2**26)}
+
+@dataclass(frozen=True)
+class _DenseEngine:
+    """The limits of an engine, past which it needs hours, and its costs as measured on catalog schemes."""
+
+    most_in_matrix: int  # entries of one receiver's matrix
+    most_in_all: int  # entries of all values, each written out over all symbols
+    bytes_an_entry: int
+    library_bytes: int
+    startup_seconds: float
+    seconds_a_step: float
+
+
+_DENSE = {
+    "dense": _DenseEngine(2**25, 2**29, 12, 40 * 2**20, 0, 3.3e-10),
+    "galois": _DenseEngine(2**22, 2**26, 8, 480 * 2**20, 5, 3.2e-9),
+}
+_MATRIX_BYTES = 24  # for each entry: the matrix, the copy that is reduced, and working space
 _PLAN_WORK = 2 * 10**12
 
 
 def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use: those it may run on, within any quota of processor time."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([allowed, *map(ceil, cgroups.core_quotas())])
 
 
 def threads(receivers: int) -> int:
@@ -20,12 +41,28 @@ def threads(receivers: int) -> int:
     return min(cores(), receivers, 4)
 
 
+def dense_seconds(method: str, symbols: int, heard: int, values: int) -> float | None:
+    """About how long a dense engine takes once loaded, or ``None`` if the sizes are past its limits."""
+    engine = _DENSE[method]
+    if symbols * heard > engine.most_in_matrix or symbols * values > engine.most_in_all:
+        return None
+    # Each row that is heard, and so about each value, is reduced by each pivot across all symbols.
+    return engine.seconds_a_step * values * min(heard, symbols) * symbols
+
+
 def check_dense(method: str, symbols: int, heard: int, values: int, advice: str) -> None:
-    """Raise :class:`InputError` unless a dense engine can take these sizes; ``heard`` is per receiver."""
-    matrix, everything = _DENSE[method]
-    if symbols * heard > matrix or symbols * values > everything:
+    """Raise :class:`InputError` unless a dense engine can take these sizes; ``heard`` is per receiver.
+
+    Memory is checked here, as FLINT and LLVM abort the process when they run out. Long runs are announced.
+    """
+    engine, seconds = _DENSE[method], dense_seconds(method, symbols, heard, values)
+    if seconds is None:
         sizes = f"{brief(symbols)} symbols, {brief(heard)} equations a receiver and {brief(values)} values"
         raise InputError(f"{sizes} are too many for the method {method}; {advice}")
+    what = f"the method {method} on {brief(symbols)} symbols"
+    needed = engine.bytes_an_entry * symbols * values + _MATRIX_BYTES * symbols * heard
+    check_memory(what, needed, advice, mapped=engine.library_bytes)
+    expect(engine.startup_seconds + seconds, what)
 
 
 def plan_bytes(operations: int, values: int, operands: int, receivers: int) -> int:
