@@ -1,13 +1,14 @@
 """``matverify sweep``: verify every (M, K, j) up to a limit."""
 
 import argparse
-import os
-import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, fields
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+from matverify.cli.endings import say
 from matverify.cli.output import (
     add_text_format,
     check_destinations,
@@ -19,8 +20,10 @@ from matverify.cli.output import (
     table,
 )
 from matverify.cli.verdicts import EXIT_CODES, add_method_arguments
-from matverify.running.journal import SweepRow
-from matverify.running.sweeps import sweep
+from matverify.errors import InputError
+from matverify.running.rows import SweepRow
+from matverify.running.scratch import scratch_results
+from matverify.running.sweeps import check_sweep, sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,43 +37,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     show_table = check_destinations(args.json, args.csv, args.latex, beside=[args.results])
-    results = args.results or _scratch_results(args)
-    try:
-        with progress_bar("sweeping") as progress:
-            options = {"method": args.method, "seed": args.seed, "prime": args.prime}
-            rows = sweep(args.max_K, **options, results=results, scheduler=args.scheduler, progress=progress)
-    except KeyboardInterrupt:
-        if results is not None:
-            print(f"matverify: results so far are in {results}; the same command resumes", file=sys.stderr)
-        raise
-    for path, render in ((args.csv, _csv), (args.latex, _latex)):
-        if path is not None:
-            emit(render(rows), path)
-    codes = {EXIT_CODES[row.verdict] for row in rows}
-    if args.json:
-        print_json({"holds": codes == {0}, "rows": [asdict(row) for row in rows]})
-    elif show_table:
-        cells = [
-            (r.M, r.K, r.j, _shown(r.dof), r.upper_bound, _shown(r.gap), r.verdict, r.method) for r in rows
-        ]
-        console().print(table(("M", "K", "j", "DoF", "bound", "gap", "verdict", "method"), cells, left=0))
-        for row in rows:
-            if row.reason:
-                console().print(f"M = {row.M}, K = {row.K}, j = {row.j}: {row.reason}")
-    if results is not None and not args.results:
-        Path(results).unlink(missing_ok=True)
+    options = check_sweep(args.max_K, args.method, args.seed, args.prime)
+    with ExitStack() as stack:
+        results = args.results or _scratch(stack, args.max_K, options)
+        try:
+            with progress_bar("sweeping") as progress:
+                rows = sweep(
+                    args.max_K, **options, results=results, scheduler=args.scheduler, progress=progress
+                )
+        except KeyboardInterrupt:
+            if results is not None:
+                say(f"results so far are in {results}; the same command resumes")
+            raise
+        for path, render in ((args.csv, _csv), (args.latex, _latex)):
+            if path is not None:
+                emit(render(rows), path)
+        codes = {EXIT_CODES[row.verdict] for row in rows}
+        if args.json:
+            print_json({"holds": codes == {0}, "rows": [asdict(row) for row in rows]})
+        elif show_table:
+            _show(rows)
     return 1 if 1 in codes else max(codes)
 
 
-def _scratch_results(args: argparse.Namespace) -> Path | None:
-    """Where an unfinished sweep waits. A finished one is removed, so no later run trusts old verdicts."""
+def _scratch(stack: ExitStack, max_K: int, options: dict[str, Any]) -> Path | None:
     try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "matverify"
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError) as error:
-        print(f"matverify: results are not being saved ({error}); --results PATH saves them", file=sys.stderr)
+        return stack.enter_context(scratch_results(max_K, options))
+    except (OSError, RuntimeError, InputError) as error:  # RuntimeError: the user has no home folder
+        say(f"results are not being saved ({error}); --results PATH saves them")
         return None
-    return folder / f"sweep-{args.max_K}-{args.method}-{args.seed}-{args.prime or 'default'}.jsonl"
+
+
+def _show(rows: Sequence[SweepRow]) -> None:
+    out = console()
+    cells = [(r.M, r.K, r.j, _shown(r.dof), r.upper_bound, _shown(r.gap), r.verdict, r.method) for r in rows]
+    out.print(table(("M", "K", "j", "DoF", "bound", "gap", "verdict", "method"), cells, left=0))
+    for row in rows:
+        if row.reason:
+            out.print(f"M = {row.M}, K = {row.K}, j = {row.j}: {row.reason}")
 
 
 def _shown(number: Fraction | None) -> str:

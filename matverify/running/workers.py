@@ -1,21 +1,26 @@
 """Running jobs on this machine's cores or on a Dask cluster, with results as they finish."""
 
+import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from importlib.util import find_spec
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from matverify.errors import InputError
+from matverify.errors import InputError, InternalError
 from matverify.verifier.capacity import cores
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 _CONNECT_SECONDS = 10
+_CLUSTER_NEEDS = "the scheduler and each worker need this version of matverify installed"
+_MOST_ON_WINDOWS = 61  # Python's pool refuses more
+_SIGKILL = 9  # the module signal lacks it on Windows
 
 
 def _start_worker() -> None:
@@ -26,6 +31,7 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    gc.freeze()  # a fork inherits its parent's garbage, whose finalizers may wait for threads that are gone
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
@@ -33,15 +39,30 @@ def _start_worker() -> None:
 @contextmanager
 def processes(count: int) -> Iterator[Executor]:
     """Yield a pool of worker processes, which end with the block whatever they are doing."""
-    others = set(multiprocessing.active_children())
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     with ProcessPoolExecutor(count, initializer=_start_worker) as pool:
+        workers = pool._processes  # the pool fills this in; nothing public tells how a worker ended
         try:
             yield pool
         except BrokenExecutor as error:
-            raise InputError("a worker process died, perhaps for lack of memory; run again") from error
+            pool.shutdown()
+            raise _cause_of_death([worker.exitcode for worker in workers.values()]) from error
         finally:
-            for worker in set(multiprocessing.active_children()) - others:
+            for worker in list(workers.values()):
                 worker.kill()
+
+
+def _cause_of_death(exit_codes: Sequence[int | None]) -> Exception:
+    """A worker that was killed from outside is no fault of ours; one that crashed is."""
+    # Once one worker has died, the pool ends the others with SIGTERM.
+    crashes = [code for code in exit_codes if code not in (None, 0, -_SIGKILL, -signal.SIGTERM)]
+    if not crashes:
+        return InputError("a worker process was killed, perhaps for lack of memory; run again")
+    cause = f"a worker process crashed with exit code {crashes[0]}"
+    if crashes[0] == 1 and multiprocessing.get_start_method() != "fork":
+        cause += "; here a script that starts workers must do so under `if __name__ == '__main__':`"
+    return InternalError(cause)
 
 
 def on_cores(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Generator[Result, None, None]:
@@ -64,10 +85,23 @@ def on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
     with client:
+        _check_scheduler(client, address)
         try:
             for future in distributed.as_completed(client.map(work, jobs, pure=False), loop=client.loop):
                 yield future.result()
-        except (distributed.KilledWorker, distributed.CancelledError, ImportError) as error:
-            raise InputError(
-                f"the cluster failed ({error}); each worker needs matverify installed"
-            ) from error
+        except (distributed.KilledWorker, distributed.CancelledError, ImportError, OSError) as error:
+            raise InputError(f"the cluster failed ({error}); {_CLUSTER_NEEDS}") from error
+
+
+def _check_scheduler(client: Any, address: str) -> None:
+    """A scheduler unpickles each job to route it, so it too must be able to import ours."""
+    try:
+        client.run_on_scheduler(_do_nothing)
+    except Exception as error:  # whatever that import raised over there
+        raise InputError(
+            f"the scheduler at {address} cannot run matverify ({error}); {_CLUSTER_NEEDS}"
+        ) from error
+
+
+def _do_nothing() -> None:
+    """A function that only a process with this module can unpickle."""
