@@ -41,7 +41,8 @@ def abridged(items: Sequence[str], most: int = 8, total: int | None = None) -> s
     'a, b and 1 more'
     """
     more = (len(items) if total is None else total) - len(items[:most])
-    return ", ".join(items[:most]) + f" and {more:,} more" * (more > 0)
+    shown = ", ".join(items[:most])
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def exact(number: Fraction) -> str:
@@ -51,7 +52,7 @@ def exact(number: Fraction) -> str:
 
 def counted(number: int, noun: str) -> str:
     """``1 slot``, ``2 slots``."""
-    return f"{brief(number)} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{brief(number)} {noun}s"
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,9 @@ class Grid:
 
     def shown(self) -> Sequence[Sequence[object]]:
         """The rows to show."""
-        return (
-            self.rows
-            if len(self.rows) <= 24
-            else [*self.rows[:4], ["…"] * len(self.headers), *self.rows[-2:]]
-        )
+        if len(self.rows) <= 24:
+            return self.rows
+        return [*self.rows[:4], ["…"] * len(self.headers), *self.rows[-2:]]
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ def test_a_receiver_may_get_nothing(cli):
 def test_a_scheme_for_the_wrong_receivers_is_noticed(cli, monkeypatch):
     swapped = time_shared_scheme(region(2, "1/2,3/4"))
     monkeypatch.setattr(time_sharing, "time_shared_scheme", lambda _: swapped)
-    assert cli("region", "--K", 2, "--point", "3/4,1/2").code == 1
+    assert cli("region", "--K", 2, "--point", "3/4,1/2").code == 70
 
 
 @pytest.mark.parametrize(("point", "why"), [("0,0", "nothing to send"), ("0.123456,0.5", "10,000 slots")])

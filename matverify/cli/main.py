@@ -3,13 +3,16 @@
 import argparse
 import atexit
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
+from typing import TextIO, cast
 
+from matverify.cli import endings
+from matverify.cli.spelling import Respelling, is_unicode
 from matverify.errors import InputError
 from matverify.progress import listening
 
@@ -25,9 +28,13 @@ COMMANDS = {
     "region": "the DoF region, and whether and how a point is reached",
     "simulate": "rates with Gaussian noise",
     "overhead": "the DoF net of pilots and of forwarding channel state",
-    "erasure": "run the packet erasure scheme",
+    "erasure": "send packets over an erasure channel with feedback",
     "search": "look for a better scheme when M < K",
+    "help": "list the commands, or one command's options",
 }
+_HELP = ("help", "-h", "--help")
+_WITHOUT_NUMPY = ("recheck", "overhead")
+_LIBRARY_BYTES = 2**28
 
 
 def _overview() -> str:
@@ -36,15 +43,18 @@ def _overview() -> str:
         "usage: matverify [COMMAND] [options]\n\n"
         "An exact verifier for broadcast schemes with delayed channel feedback.\n\n"
         f"commands:\n{commands}\n\n"
-        "Start with `matverify --K 6`. `matverify COMMAND --help` lists a command's options.\n"
-        "Exit codes: 0 holds, 1 refuted, 2 bad input, 3 inconclusive."
+        "Start with `matverify --K 6`. `matverify help COMMAND` lists a command's options.\n"
+        "Exit codes: 0 holds, 1 refuted, 2 bad input, 3 inconclusive, 70 our fault and no verdict."
     )
 
 
 def _dispatch(words: list[str]) -> int:
     if not words:
         raise InputError(f"give a command, or --K\n\n{_overview()}")
-    if words[0] in ("-h", "--help"):
+    if words[0] in _HELP:
+        topics = [word for word in words if word not in _HELP]
+        if topics and (words[0] == "help" or topics[0] in COMMANDS):
+            return _dispatch([topics[0], "--help"] if topics[0][:1] != "-" else ["verify", "--help"])
         print(_overview())
         return 0
     if words[0] == "--version":
@@ -52,47 +62,61 @@ def _dispatch(words: list[str]) -> int:
 
         print("matverify", version("matverify"))
         return 0
-    name = "verify" if words[0].startswith("-") else words.pop(0)
+    name, *options = ["verify", *words] if words[0].startswith("-") else words
     if name not in COMMANDS:
         nearest = [f"check {name}"] if os.path.isfile(name) else get_close_matches(name, COMMANDS, 1)
-        hint = f"did you mean `matverify {nearest[0]}`?" if nearest else "`matverify --help` lists them"
+        hint = f"did you mean `matverify {nearest[0]}`?" if nearest else "`matverify help` lists them"
         raise InputError(f"there is no command {name!r}; {hint}")
+    if name not in _WITHOUT_NUMPY:
+        _make_room_for_libraries()
     command = import_module(f"matverify.cli.{name}")
     parser = argparse.ArgumentParser(f"matverify {name}", description=COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
-    with listening(_say if sys.stderr.isatty() else None):
-        code: int = command.run(parser.parse_args(words))
+    with listening(endings.say if sys.stderr.isatty() else None):
+        code: int = command.run(parser.parse_args(options))
     return code
 
 
-def _say(sentence: str) -> None:
-    print(f"matverify: {sentence}", file=sys.stderr, flush=True)
+def _make_room_for_libraries() -> None:
+    """OpenBLAS maps memory for each core as it loads, and exits with 1 or hangs if ``ulimit`` says no."""
+    from matverify import memory
+
+    if memory.left_under_ulimit() is not None:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        memory.check_memory("loading NumPy and SciPy", 0, "raise the limit", mapped=_LIBRARY_BYTES)
+
+
+def _prepare_streams(stack: ExitStack) -> None:
+    """Make printing safe until ``stack`` closes, whatever the streams encode and even if they are shut."""
+    for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
+        if stream is None:
+            nowhere = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SIM115
+            stack.enter_context(redirect(stack.enter_context(nowhere)))
+        elif not is_unicode(getattr(stream, "encoding", None)):
+            stack.enter_context(redirect(cast(TextIO, Respelling(stream))))
+        elif hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a file's name need not be valid UTF-8
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code."""
-    if argv is None:  # a process of its own: spare its imports and its exit the garbage collector
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
-        return code
-    except KeyboardInterrupt:
-        print("matverify: interrupted", file=sys.stderr, flush=True)
-        if argv is None:
-            os._exit(130)  # files are closed by now; do not wait for threads inside compiled loops
-        return 130
-    except BrokenPipeError:
-        # Python flushes standard output once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except (InputError, OSError) as error:
-        print(f"matverify: error: {error}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        print("matverify: error: out of memory; try a smaller size", file=sys.stderr)
-        return 2
+    words = list(sys.argv[1:] if argv is None else argv)
+    own_process, ctrl_c = argv is None, endings.CtrlC()
+    with ExitStack() as stack:
+        try:
+            _prepare_streams(stack)
+            if own_process:
+                ctrl_c.watch()
+                gc.set_threshold(100_000)  # spare the imports and the exit the garbage collector
+                atexit.register(gc.freeze)
+            code = _dispatch(words)
+            sys.stdout.flush()
+            ctrl_c.ending = True
+        except BaseException as error:
+            ctrl_c.ending = True
+            if isinstance(error, SystemExit) and error.code in (0, endings.BAD_INPUT):
+                raise  # argparse has printed its help, or the cause
+            code = endings.report(KeyboardInterrupt() if ctrl_c.pressed else error, words)
+            if own_process and code in (endings.INTERRUPTED, endings.OUR_FAULT):
+                os._exit(code)  # files are closed by now; do not wait for threads inside compiled loops
+    return code

@@ -13,6 +13,7 @@ from fractions import Fraction
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from matverify.cli.spelling import is_unicode
 from matverify.display import table as table
 from matverify.errors import InputError
 from matverify.files import check_distinct, check_writable, write_atomically
@@ -24,14 +25,11 @@ if TYPE_CHECKING:
 
 def console() -> Console:
     """Return a console on standard output that prints strings as text, never as markup."""
-    from rich.console import Console
+    from matverify.cli.terminal import PlainConsole, RespellingConsole
 
-    class PlainConsole(Console):
-        def on_broken_pipe(self) -> None:
-            raise BrokenPipeError  # rich would exit with 1, which means "refuted"
-
+    kind = PlainConsole if is_unicode(getattr(sys.stdout, "encoding", None)) else RespellingConsole
     width = None if sys.stdout.isatty() else 110
-    return PlainConsole(markup=False, highlight=False, emoji=False, width=width)
+    return kind(markup=False, highlight=False, emoji=False, width=width)
 
 
 def add_json(parser: argparse._ActionsContainer) -> None:
@@ -50,7 +48,8 @@ def check_destinations(as_json: bool, *paths: str | None, beside: Sequence[str |
     Return whether standard output is still free.
     """
     check_distinct(*paths, *beside)
-    if (printed := as_json + paths.count("-")) > 1:
+    printed = paths.count("-") + (1 if as_json else 0)
+    if printed > 1:
         raise InputError("only one format can go to standard output; give the others a PATH")
     for path in paths:
         if path not in (None, "-"):

@@ -10,6 +10,8 @@ from matverify.claims.assumed import CAVEAT
 from matverify.claims.audit import Audit, prove
 from matverify.claims.folder import Folder
 from matverify.cli.output import add_json, console, print_json, progress_bar
+from matverify.progress import expect
+from matverify.theory.checks import MOST_LIMIT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,11 +51,13 @@ def _show(audit: Audit) -> None:
 def run(args: argparse.Namespace) -> int:
     path = args.check if args.write is None else args.write
     folder = None if path is None else Folder(path, writing=args.write is not None)
+    if args.limit <= MOST_LIMIT:  # the formulas have three variables, and their values grow longer too
+        expect(3 + 7 * (max(args.limit, 0) / 40) ** 3, f"checking the claims up to K = {args.limit}")
     with progress_bar("checking claims") as progress:
         audit = prove(args.limit, progress)
-    problems = (
-        [] if folder is None else folder.write(audit) if args.write is not None else folder.check(audit)
-    )
+    problems = []
+    if folder is not None:
+        problems = folder.check(audit) if args.write is None else folder.write(audit)
     holds = audit.holds and not problems
     if args.json:
         print_json({"holds": holds, **asdict(audit), "caveat": CAVEAT, "problems": problems})

@@ -10,7 +10,7 @@ from math import comb
 from typing import Any
 
 from matverify.cli.output import add_json, console, print_json, table
-from matverify.errors import InputError
+from matverify.errors import InputError, InternalError
 from matverify.files import check_distinct, check_writable, write_atomically
 from matverify.plotting import check_plot_path, save_figure
 from matverify.theory.plots import dof_figure, region_figure
@@ -55,6 +55,10 @@ def _verified(result: Region, out: str | None) -> tuple[dict[str, Any] | None, s
             raise InputError(f"no scheme to write to {out}: {error}") from None
         return None, str(error)
     report = verify(scheme)
+    if not report.holds or delivered(report) != result.point:  # exit 1 would say that the point is outside
+        raise InternalError(
+            f"the time-shared scheme is {report.verdict}, and was not shown to reach the point"
+        )
     if out is not None:
         write_atomically(out, export(scheme))
     return {
@@ -91,7 +95,9 @@ def _show(result: Region, scheme: dict[str, Any] | None, not_built: str | None) 
     out.print(
         f"\n({point}) is {'inside' if idle else 'inside, on the boundary'}. This time-sharing reaches it:\n"
     )
-    rows = _few(rows, ["..."]) + [("(idle)", _number(idle))] * bool(idle)
+    rows = _few(rows, ["..."])
+    if idle:
+        rows.append(("(idle)", _number(idle)))
     out.print(table(("run the scheme for receivers", "share of the time"), rows))
     if scheme is None:
         out.print(f"\nNo scheme was built: {not_built}.")
@@ -123,7 +129,4 @@ def run(args: argparse.Namespace) -> int:
         print_json({**asdict(result), "scheme": scheme, "not_built": not_built})
     else:
         _show(result, scheme, not_built)
-    confirmed = scheme is None or (
-        scheme["verdict"] in ("proved", "probable") and scheme["reached"] == result.point
-    )
-    return 0 if result.inside is not False and confirmed else 1
+    return 1 if result.inside is False else 0

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 
-Point = tuple[Fraction, ...]
+Vector = tuple[Fraction, ...]
 
 
-def enumerate_vertices(rows: Sequence[Point]) -> set[Point]:
+def enumerate_vertices(rows: Sequence[Vector]) -> set[Vector]:
     """Return the vertices of {d ≥ 0 : row · d ≤ 1 for every row}. The first row must be positive.
 
     >>> len(enumerate_vertices([(Fraction(1), Fraction(1, 2)), (Fraction(1, 2), Fraction(1))]))
@@ -17,7 +17,8 @@ def enumerate_vertices(rows: Sequence[Point]) -> set[Point]:
     # Each vertex, with the inequalities tight at it: 0 … size − 1 for the signs, then the rows.
     tight = {(Fraction(0),) * size: frozenset(range(size))}
     for axis, weight in enumerate(rows[0]):
-        tight[tuple((i == axis) / weight for i in range(size))] = frozenset(range(size + 1)) - {axis}
+        on_axis = tuple(1 / weight if i == axis else Fraction(0) for i in range(size))
+        tight[on_axis] = frozenset(range(size + 1)) - {axis}
     for number, row in enumerate(rows[1:], size + 1):
         slack = {v: 1 - sum(a * d for a, d in zip(row, v, strict=True)) for v in tight}
         cut = {v: at | {number} if slack[v] == 0 else at for v, at in tight.items() if slack[v] >= 0}
