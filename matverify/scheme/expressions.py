@@ -4,18 +4,20 @@ from collections.abc import Mapping
 
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
-from matverify.scheme.tokens import END, Line, nearest, quoted
+from matverify.scheme.name_ranges import Ranges
+from matverify.scheme.tokens import END, NESTS, Line, nearest, quoted
 from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value, own, total
 
 Meaning = Value | Coefficient | Receiver | Transmitter
 _Factors = list[int | Coefficient]
+_CLOSER = {"(": ")", "[": "]"}
 
 
 class Expressions:
-    """Reads expressions from one line, by recursive descent; the depth is limited."""
+    """Reads expressions from one statement, by recursive descent; the depth is limited."""
 
-    def __init__(self, line: Line, builder: Builder, scope: Mapping[str, Meaning]) -> None:
-        self._line, self._builder, self._scope = line, builder, scope
+    def __init__(self, line: Line, builder: Builder, scope: Mapping[str, Meaning], ranges: Ranges) -> None:
+        self._line, self._builder, self._scope, self._ranges = line, builder, scope, ranges
         self._depth = 0
 
     def value(self) -> Value:
@@ -32,14 +34,34 @@ class Expressions:
         line = self._line
         values: list[Value] = []
         while line.peek() != closer or values:
-            if len(values) == most:
-                line.fail(f"one entry too many: there are {most} antenna(s) to send on")
-            values.append(self.value())
+            at = line.at
+            values += self._range() if line.at_range() else [self.value()]
+            if most is not None and len(values) > most:
+                line.fail(f"too many entries: there are {most} antenna(s) to send on", at)
             if not line.skip(","):
                 break
         if line.peek() != closer:
             line.fail(f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}")
         line.at += closer != END
+        return values
+
+    def vector(self) -> list[Value]:
+        """Read the rest of the statement: a value for each antenna, with or without brackets round all."""
+        line = self._line
+        if line.peek() == "[" or (line.peek() == "(" and _opens_vector(line.words, line.at)):
+            closer = _CLOSER[line.peek()]
+            line.at += 1
+            return self.values(closer, self._builder.antennas)
+        return self.values(END, self._builder.antennas)
+
+    def _range(self) -> list[Value]:
+        line, at, values = self._line, self._line.at, []
+        for name in self._ranges.names(line, "a value"):
+            if not isinstance(value := self._scope.get(name), Value):
+                line.fail(f"{quoted(name)}, in this range, is not {'a value' if value else 'declared'}", at)
+            values.append(value)
+        if line.peek() in ("+", "-", "*"):
+            line.fail("a range stands for a list, so it cannot be part of a sum or a product", at)
         return values
 
     def _as_value(self, result: Value | _Factors, at: int) -> Value:
@@ -130,3 +152,15 @@ class Expressions:
         line.expect("]")
         heard = receiver[slot, antenna]
         return heard(*self.values(")", self._builder.antennas)) if line.skip("(") else heard
+
+
+def _opens_vector(words: list[str], opener: int) -> bool:
+    """Whether this round bracket holds a list, and not one expression."""
+    depth = 0
+    for at in range(opener, len(words)):
+        depth += NESTS.get(words[at], 0)
+        if depth == 0:
+            break
+        if depth == 1 and (words[at] == "," or ".." in words[at]):
+            return True
+    return False

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import BinaryIO
 
 from matverify.errors import InputError
@@ -13,17 +12,15 @@ from matverify.scheme.builder import Builder
 from matverify.scheme.decoding import lines_of
 from matverify.scheme.expressions import Expressions
 from matverify.scheme.model import Claim, Scheme, Source
+from matverify.scheme.name_ranges import Ranges
 from matverify.scheme.names import CLAUSE_WORDS
 from matverify.scheme.setting import Setting
 from matverify.scheme.setting_statements import SettingStatements
-from matverify.scheme.tokens import END, PUNCTUATION, Line, SchemeFileError, nearest, quoted
+from matverify.scheme.statements import HEADER, KEYWORDS, begins_conditions, statements
+from matverify.scheme.tokens import END, Line, SchemeFileError, nearest, quoted
 from matverify.scheme.values import Receiver, Transmitter
 
 FORMAT = 2
-_HEADER = ("format", "antennas", "transmitters", "receivers")
-_SETTING = ("delay", "feedback", "same", "no", "symbols", "noise", "known", "secret")
-_KEYWORDS = (*_HEADER, *_SETTING, "coefficients", "let", "slot", "claim")
-_NOT_HEADER = re.compile(r"(let|slot|symbols) ")
 
 
 def parse(text: str | bytes, name: str = "<text>") -> Scheme:
@@ -83,19 +80,28 @@ class _Reader(SettingStatements):
         self._name, self._texts = name, lines_of(text)
         self._antennas: int | None = None
         self._senders: dict[str, int] = {}  # each transmitter's antennas
+        self._shape: dict[str, int] = {}  # each receiver's antennas
         self._says_format_1: Line | None = None
         self._dof: Claim | None = None
         self.slot_lines: dict[int, int] = {}
 
-        self._pass(header=True)
+        for line in statements(
+            name, self._texts, lambda _, text: text.startswith(("let ", "slot ", "symbols "))
+        ):
+            if _keyword(line) in HEADER:
+                self._read(line)
         top = Line(name, 1, self._texts[0])
         if not (self._antennas or self._senders):
             top.fail("the file has no 'antennas' statement, nor a 'transmitters' one", 0)
         if not self._shape:
             top.fail("the file has no 'receivers' statement", 0)
         self._stated.clear()
+        self._ranges = Ranges()
         self._builder = Builder(self._antennas, self._shape, transmitters=self._senders or None)
-        self._pass(header=False)
+        parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
+        self._parties = {party.name: party for party in parties}
+        for line in statements(name, self._texts):
+            self._read(line)
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
@@ -117,33 +123,16 @@ class _Reader(SettingStatements):
     def _last_line(self) -> Line:
         return Line(self._name, len(self._texts), self._texts[-1])
 
-    def _pass(self, header: bool) -> None:
-        for number, text in enumerate(self._texts, 1):
-            if not text or (header and _NOT_HEADER.match(text)):
-                continue
-            line = Line(self._name, number, text)
-            keyword = line.peek().lower()
-            if keyword == END:
-                continue
-            if keyword not in _KEYWORDS:
-                hint = nearest(keyword, _KEYWORDS) or f"; a line starts with one of: {', '.join(_KEYWORDS)}"
-                line.fail(f"{quoted(line.peek())} is not a statement{hint}")
-            if header and keyword not in _HEADER:
-                continue
-            line.at = 1
-            try:
-                getattr(self, f"_read_{keyword}")(line)
-            except SchemeFileError:
-                raise
-            except InputError as error:
-                line.fail(str(error), line.at - 1)
-            line.expect(END)
-            if keyword in _HEADER and not header:
-                parties: list[Transmitter | Receiver] = [
-                    *self._builder.transmitters,
-                    *self._builder.receivers,
-                ]
-                self._scope.update((party.name, party) for party in parties if party.name in self._stated)
+    def _read(self, line: Line) -> None:
+        read_rest = getattr(self, f"_read_{_keyword(line)}")
+        line.at = 1
+        try:
+            read_rest(line)
+        except SchemeFileError:
+            raise
+        except InputError as error:
+            line.fail(str(error), line.at - 1)
+        line.expect(END)
 
     def _read_format(self, line: Line) -> None:
         self._once(line, " format", "the format is already given")
@@ -162,7 +151,7 @@ class _Reader(SettingStatements):
         if self._antennas:
             line.fail("'transmitters' stands in place of 'antennas'; drop that line, and write S:2 here", 0)
         self._read_parties(line, self._senders, "transmitters", limits.TRANSMITTERS)
-        for at, word in enumerate(line.words[1:], 1):
+        for at, word in enumerate(line.words):
             if word.lower() in CLAUSE_WORDS:
                 line.fail(f"{quoted(word)} begins a clause, so it cannot name a transmitter", at)
 
@@ -171,19 +160,26 @@ class _Reader(SettingStatements):
 
     def _read_parties(self, line: Line, antennas: dict[str, int], role: str, most: int) -> None:
         for _ in self._listed(line):
-            name = self._new_name(line)
-            antennas[name] = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
+            at, names = line.at, self._ranges.names(line, "a name")
+            count = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
+            for name in names[: most + 1]:
+                antennas[self._claim_name(line, name, at)] = count
+                if name in self._parties:  # as it is in the second pass
+                    self._scope[name] = self._parties[name]
             if len(antennas) > most or sum(antennas.values()) > limits.ANTENNAS:
                 limit = f"{most:,} {role}, with {limits.ANTENNAS:,} antennas together"
                 line.fail(f"a scheme may have at most {limit}", line.at - 1)
 
     def _read_coefficients(self, line: Line) -> None:
-        names = [self._new_name(line) for _ in self._listed(line)]
+        names = [name for _ in self._listed(line) for name in self._new_names(line)]
         self._scope.update(zip(names, self._builder.coefficients(names), strict=True))
 
+    def _expressions(self, line: Line) -> Expressions:
+        return Expressions(line, self._builder, self._scope, self._ranges)
+
     def _read_let(self, line: Line) -> None:
-        builder, expressions = self._builder, Expressions(line, self._builder, self._scope)
-        if not _has_where(line):
+        builder, expressions = self._builder, self._expressions(line)
+        if not any(begins_conditions(line.words, at) for at in range(len(line.words))):
             self._read_names(line, expressions)
             return
         with builder.where() as equal:
@@ -200,21 +196,19 @@ class _Reader(SettingStatements):
     def _read_names(self, line: Line, expressions: Expressions) -> None:
         """Read ``x = …, y = …``."""
         while True:
-            name = self._new_name(line)
-            if name in self._shape or name in self._senders:
-                role = "receiver" if name in self._shape else "transmitter"
-                line.fail(f"{quoted(name)} is the name of a {role}", line.at - 1)
+            at = line.at
+            name = self._new_name(line, line.word("a name"), at)
             line.expect("=")
             self._scope[name] = self._builder.let(name, expressions.value())
             if not line.skip(","):
                 return
 
     def _read_slot(self, line: Line) -> None:
-        builder, slot = self._builder, len(self.slot_lines) + 1
+        slot = len(self.slot_lines) + 1
         if line.integer("the slot") != slot:
             line.fail(f"expected slot {slot}: slots run 1, 2, 3, ...", 1)
         line.expect(":")
-        builder.slot(*Expressions(line, builder, self._scope).values(END, builder.antennas))
+        self._builder.slot(*self._expressions(line).vector())
         self.slot_lines[slot] = line.number
 
     def _read_claim(self, line: Line) -> None:
@@ -226,12 +220,12 @@ class _Reader(SettingStatements):
         self._dof = self._builder._claim(values) if len(values) > 1 else values[0]
 
 
-def _has_where(line: Line) -> bool:
-    """Whether ``where`` follows a finished expression. Anywhere else it is a name."""
-    return any(
-        word.lower() == "where" and (before in ")]" or before not in PUNCTUATION)
-        for before, word in pairwise(line.words[1:])
-    )
+def _keyword(line: Line) -> str:
+    keyword = line.words[0].lower()
+    if keyword not in KEYWORDS:
+        hint = nearest(keyword, KEYWORDS) or f"; a line starts with one of: {', '.join(KEYWORDS)}"
+        line.fail(f"{quoted(line.words[0])} is not a statement{hint}", 0)
+    return keyword
 
 
 def _fraction(line: Line) -> Fraction:

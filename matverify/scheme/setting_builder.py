@@ -12,6 +12,7 @@ from matverify.errors import InputError, whole
 from matverify.scheme import limits
 from matverify.scheme.columns import Columns
 from matverify.scheme.model import SYMBOL
+from matverify.scheme.name_ranges import split_names
 from matverify.scheme.names import CLAUSE_WORDS, check_name, default_receivers
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.scheme.values import Receiver, Transmitter, Value, own
@@ -66,9 +67,7 @@ class SettingBuilder:
         self.delay(delay)
 
     def _declare(self, names: NameList) -> list[str]:
-        listed = [
-            check_name(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else names)
-        ]
+        listed = [check_name(name) for name in (split_names(names) if isinstance(names, str) else names)]
         for name in listed:
             if name in self._declared:
                 raise InputError(f"{name!r} is already declared")

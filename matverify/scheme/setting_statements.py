@@ -3,14 +3,22 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from matverify.errors import InputError
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
 from matverify.scheme.expressions import Meaning
+from matverify.scheme.name_ranges import Ranges
 from matverify.scheme.names import check_name
 from matverify.scheme.tokens import END, Line, nearest, quoted
-from matverify.scheme.values import Receiver, Transmitter, Value
+from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value
 
 T = TypeVar("T")
+_NOUN: dict[type, str] = {
+    Receiver: "receiver",
+    Transmitter: "transmitter",
+    Value: "symbol",
+    Coefficient: "coefficient",
+}
 
 
 class SettingStatements:
@@ -21,57 +29,94 @@ class SettingStatements:
     def __init__(self) -> None:
         self._stated: dict[str, int] = {}  # names, and what may be stated only once, with their lines
         self._scope: dict[str, Meaning] = {}
-        self._shape: dict[str, int] = {}  # each receiver's antennas
+        self._parties: dict[str, Transmitter | Receiver] = {}  # all of the file's, declared yet or not
+        self._ranges = Ranges()
 
     def _once(self, line: Line, key: str, what: str) -> None:
         if key in self._stated:
             line.fail(f"{what} on line {self._stated[key]}", line.at - 1)
         self._stated[key] = line.number
 
-    def _new_name(self, line: Line) -> str:
-        name = check_name(line.word("a name"))
-        self._once(line, name, f"{quoted(name)} is already declared")
+    # New names.
+
+    def _claim_name(self, line: Line, word: str, at: int) -> str:
+        """Check the name that word number ``at`` declares, and keep it from being declared again."""
+        try:
+            name = check_name(word)
+        except InputError as error:
+            line.fail(str(error), at)
+        if name in self._stated:
+            line.fail(f"{quoted(name)} is already declared on line {self._stated[name]}", at)
+        self._stated[name] = line.number_of(at)
         return name
+
+    def _new_name(self, line: Line, word: str, at: int) -> str:
+        """:meth:`_claim_name` for a value or a coefficient."""
+        name = self._claim_name(line, word, at)
+        if name in self._parties:
+            line.fail(f"{quoted(name)} is the name of a {_NOUN[type(self._parties[name])]}", at)
+        return name
+
+    def _new_names(self, line: Line) -> list[str]:
+        """Take a new name, or a range of them."""
+        at = line.at
+        return [self._new_name(line, word, at) for word in self._ranges.names(line, "a name")]
 
     # Lists and clauses.
 
-    def _at_clause(self, line: Line, keyword: str) -> bool:
-        """Whether this clause begins here. Its keyword is a good name too, so the word after it decides."""
-        if line.peek().lower() != keyword:
+    def _is_a(self, role: type, word: str) -> bool:
+        """Whether this name, or the first of this range, is declared in that role."""
+        return isinstance(self._scope.get(word.partition("..")[0]), role)
+
+    def _at_clause(self, line: Line, keyword: str, role: type) -> bool:
+        """Whether this clause begins here, in a list of ``role``.
+
+        If its keyword is also a name that could go on the list, the word after it decides.
+        """
+        word = line.peek()
+        if word.lower() != keyword:
             return False
+        if not self._is_a(role, word):
+            return True
         following = line.words[line.at + 1]
         if keyword == "in":
-            fits = following[:1].isdigit()
-        else:
-            fits = isinstance(self._scope.get(following), Transmitter if keyword == "at" else Receiver)
-        return fits or line.peek() not in self._scope
+            return following[:1].isdigit()
+        return word == keyword and self._is_a(Transmitter if keyword == "at" else Receiver, following)
 
-    def _listed(self, line: Line, *clauses: str) -> Iterator[None]:
+    def _listed(self, line: Line, role: type = object, *clauses: str) -> Iterator[None]:
         """Yield for each item of a list, which ends at ``for``, at one of the clauses, or with the line."""
         while True:
             yield
             line.skip(",")
-            if line.peek().lower() in (END, "for") or any(self._at_clause(line, word) for word in clauses):
+            if line.peek().lower() in (END, "for") or any(self._at_clause(line, c, role) for c in clauses):
                 return
 
-    def _declared(self, line: Line, role: type[T], what: str) -> T:
-        word = line.word(f"a {what}")
-        if not isinstance(meaning := self._scope.get(word), role):
-            choices = [name for name, other in self._scope.items() if isinstance(other, role)]
-            hint = nearest(word, choices)
-            if role is Transmitter and not choices:
-                hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
-            line.fail(f"{quoted(word)} is not a declared {what}{hint}", line.at - 1)
-        return meaning
+    def _declared(self, line: Line, role: type[T]) -> list[T]:
+        """Take a name, or a range of names, declared in this role."""
+        at, noun, meanings = line.at, _NOUN[role], []
+        for name in self._ranges.names(line, f"a {noun}"):
+            if not isinstance(meaning := self._scope.get(name), role):
+                choices = [other for other in self._scope if self._is_a(role, other)]
+                hint = nearest(name, choices)
+                if meaning is not None:
+                    hint = f": it is a {'value' if isinstance(meaning, Value) else _NOUN[type(meaning)]}"
+                elif role is Transmitter and not choices:
+                    hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
+                line.fail(f"{quoted(name)} is not a declared {noun}{hint}", at)
+            meanings.append(meaning)
+        return meanings
+
+    def _all_declared(self, line: Line, role: type[T], *clauses: str) -> list[T]:
+        return [one for _ in self._listed(line, role, *clauses) for one in self._declared(line, role)]
 
     def _receivers(self, line: Line) -> list[Receiver]:
-        return [self._declared(line, Receiver, "receiver") for _ in self._listed(line, "at", "in")]
+        return self._all_declared(line, Receiver, "at", "in")
 
     def _transmitters(self, line: Line) -> list[Transmitter]:
-        return [self._declared(line, Transmitter, "transmitter") for _ in self._listed(line, "in", "to")]
+        return self._all_declared(line, Transmitter, "in", "to")
 
     def _slots(self, line: Line) -> list[range]:
-        return [line.span("a slot", limits.SLOTS) for _ in self._listed(line, "at")]
+        return [line.span("a slot", limits.SLOTS) for _ in self._listed(line, range, "at")]
 
     def _clauses(
         self, line: Line, *allowed: str
@@ -122,8 +167,8 @@ class SettingStatements:
         for name, earlier in stated:
             first = self._stated.setdefault(f" delay {name}", line.number)
             if first != line.number and earlier != delay:
-                whose, at = (f" of {name}", line.words.index(name, 3)) if name else ("", 1)
-                line.fail(f"the delay{whose} is already given on line {first}", at)
+                at = line.words.index(name, 3) if name and name in line.words[3:] else 1
+                line.fail(f"the delay{name and ' of '}{name} is already given on line {first}", at)
 
     def _read_feedback(self, line: Line) -> None:
         wait = self._wait(line, "the slots until feedback comes", 1)
@@ -150,30 +195,31 @@ class SettingStatements:
 
     def _read_symbols(self, line: Line) -> None:
         if not any(word.lower() == "for" for word in line.words):
-            receivers = [at for at, word in enumerate(line.words) if word in self._shape]
+            receivers = [at for at, word in enumerate(line.words) if self._is_a(Receiver, word)]
             at = receivers[0] - 1 if receivers else len(line.words) - 1
             hint = nearest(line.words[at], ["for"])
             line.fail(f"say who wants these symbols, as in 'symbols u v for A'{hint}", at)
-        names = self._new_names(line)
+        names = self._new_symbols(line)
         wanted_by, at_transmitters, _ = self._clauses(line, "for", "at")
         with line.blaming(line.at):
             symbols = self._builder.symbols(names, *wanted_by, at=at_transmitters)
         self._scope.update(zip(names, symbols, strict=True))
 
     def _read_noise(self, line: Line) -> None:
-        names = self._new_names(line)
+        names = self._new_symbols(line)
         at = self._clauses(line, "at")[1]
         with line.blaming(line.at):
             self._scope.update(zip(names, self._builder.noise(names, at=at), strict=True))
 
-    def _new_names(self, line: Line) -> list[str]:
+    def _new_symbols(self, line: Line) -> list[str]:
         """The names declared. Among them ``at`` begins a clause only before a transmitter."""
         names: list[str] = []
         for _ in self._listed(line):
-            following = self._scope.get(line.words[line.at + 1]) if line.peek() != END else None
-            if names and line.peek().lower() == "at" and isinstance(following, Transmitter):
+            if line.peek().lower() == "at" and self._is_a(Transmitter, line.words[line.at + 1]):
+                if not names:
+                    line.fail("name the symbols first, as in 'noise m n at S'")
                 break
-            names.append(self._new_name(line))
+            names += self._new_names(line)
         return names
 
     def _read_known(self, line: Line) -> None:
@@ -183,9 +229,9 @@ class SettingStatements:
         self._amend(line, "from", self._builder.secret)
 
     def _amend(self, line: Line, keyword: str, amend: Callable[..., None]) -> None:
-        symbols = [(line.at, self._declared(line, Value, "symbol")) for _ in self._listed(line, keyword)]
+        items = [(line.at, self._declared(line, Value)) for _ in self._listed(line, Value, keyword)]
         line.expect(keyword)
         receivers = self._receivers(line)
-        for at, symbol in symbols:
+        for at, symbols in items:
             with line.blaming(at):
-                amend(symbol, *receivers)
+                amend(symbols, *receivers)

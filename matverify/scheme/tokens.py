@@ -1,13 +1,14 @@
-"""The words of one line of a scheme file, and errors that point at one of them."""
+"""The words of one statement of a scheme file, and errors that point at one of them."""
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import islice
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from rich.cells import cell_len
 
@@ -16,6 +17,8 @@ from matverify.scheme import limits
 
 END = ""
 PUNCTUATION = frozenset("+-*/()[],:=")
+NESTS = {"(": 1, "[": 1, ")": -1, "]": -1}
+"""What each bracket adds to the depth."""
 _TOKEN = re.compile(r"[-+*/()\[\],:=]|[^-+*/()\[\],:=\s]+")
 _RUN = re.compile(r".[^\x00-\x7f]{1,4000}")
 _AS_TYPED = str.maketrans(
@@ -56,31 +59,77 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
 
 
+class Place(NamedTuple):
+    """Where a word stands: it is ``text[start:end]``, on the file's line with this ``number``.
+
+    ``text`` is that whole line, with its accents composed.
+    """
+
+    number: int
+    text: str
+    start: int
+    end: int
+
+
+class _Part(NamedTuple):
+    """One of the file's lines within a statement."""
+
+    first_word: int
+    number: int
+    text: str
+    code: str  # the text before the comment, character for character in plain signs
+
+
 class Line:
-    """A cursor over the words of one line. The last word is ``END``."""
+    """A cursor over the words of one statement, which begins on line ``number``. The last word is ``END``."""
 
     def __init__(self, source: str, number: int, text: str) -> None:
         self.source, self.number = source, number
         code, mark, comment = text.partition("#")
         if not code.isascii():  # in short runs, as normalising a long one takes quadratic time
             code = _RUN.sub(lambda run: unicodedata.normalize("NFC", run[0]), code)
-        self._text = code + mark + comment
-        self._code = code if code.isascii() else code.translate(_AS_TYPED)
-        self.words: list[str] = [*_TOKEN.findall(self._code), END]
+            text, code = code + mark + comment, code.translate(_AS_TYPED)
+        self._parts = [_Part(0, number, text, code)]
+        self.words: list[str] = [*_TOKEN.findall(code), END]
         self.at = 0
         if "\ufffd" in code:
             at = next(index for index, word in enumerate(self.words) if "\ufffd" in word)
             self.fail("these bytes are not UTF-8 or UTF-16 text; save the file as UTF-8", at)
 
+    def extend(self, following: "Line") -> None:
+        """Add the words of one more line, on which the statement goes on."""
+        self.words.pop()
+        self._parts.append(following._parts[0]._replace(first_word=len(self.words)))
+        self.words += following.words
+
+    def _part(self, at: int) -> _Part:
+        return self._parts[bisect_right(self._parts, at, key=lambda part: part.first_word) - 1]
+
+    def number_of(self, at: int) -> int:
+        """The line of the file on which word number ``at`` stands."""
+        return self._part(at).number
+
+    def place(self, at: int) -> Place:
+        """Where word number ``at`` stands. ``END`` stands just after the last word.
+
+        >>> line = Line("f", 7, "slot 1: u +")
+        >>> line.extend(Line("f", 9, "  v  # the rest"))
+        >>> line.place(line.words.index("v"))
+        Place(number=9, text='  v  # the rest', start=2, end=3)
+        """
+        part = self._part(at)
+        match = next(islice(_TOKEN.finditer(part.code), at - part.first_word, None), None)
+        start, end = match.span() if match else (len(part.code.rstrip()),) * 2
+        return Place(part.number, part.text, start, end)
+
     def fail(self, cause: str, at: int | None = None) -> NoReturn:
         """Raise the error, pointing at word number ``at`` or at the next word."""
-        match = next(islice(_TOKEN.finditer(self._code), self.at if at is None else at, None), None)
-        column = match.start() if match else len(self._code.rstrip())
-        left = ("…" if column > 60 else "") + _printable(self._text[max(0, column - 60) : column])
-        right = _printable(self._text[column : column + 60]) + ("…" if len(self._text) > column + 60 else "")
-        place = f"{_printable(self.source)}:{self.number}:{column + 1}"
+        number, text, column, _ = self.place(self.at if at is None else at)
+        left = ("…" if column > 60 else "") + _printable(text[max(0, column - 60) : column])
+        right = _printable(text[column : column + 60]) + ("…" if len(text) > column + 60 else "")
+        place = f"{_printable(self.source)}:{number}:{column + 1}"
         message = f"{place}: {cause}\n    {left}{right}\n    {' ' * cell_len(left)}^"
-        raise SchemeFileError(message, self.number, column + 1) from None
+        raise SchemeFileError(message, number, column + 1) from None
 
     @contextmanager
     def blaming(self, at: int) -> Iterator[None]:
@@ -129,11 +178,23 @@ class Line:
         self.at += 1
         return number
 
+    def at_range(self) -> bool:
+        """Whether a range such as ``a1..a4`` or ``3 .. 5`` begins at the next word."""
+        word = self.words[self.at]
+        return ".." in word or (word != END and self.words[self.at + 1].startswith(".."))
+
+    def dotted(self, what: str) -> str:
+        """Take a word, or a range with whatever spaces stand beside its dots."""
+        text = self.word(what)
+        if self.peek().startswith(".."):
+            text += self.word(what)
+        if text.endswith("..") and self.peek() != END and self.peek() not in PUNCTUATION:
+            text += self.word(what)
+        return text
+
     def span(self, what: str, most: int) -> range:
         """Take a whole number from 1 on, or a range of them such as ``3..5``."""
-        at, text = self.at, self.word(what)
-        while self.peek() != END and (text.endswith("..") or self.peek().startswith("..")):
-            text += self.word(what)
+        at, text = self.at, self.dotted(what)
         found = re.fullmatch(r"([0-9]{1,20})(?:\.\.([0-9]{1,20}))?", text)
         if not found:
             self.fail(f"expected {what}, or a range such as 3..5, found {quoted(text)}", at)
