@@ -1,0 +1,121 @@
+"""Every inequality of a program: each rule, wherever in a family of pasts its hypotheses hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+from math import gcd
+
+from matverify.bounding import rules
+from matverify.bounding.network import Network
+from matverify.bounding.pasts import Family
+from matverify.bounding.rules import Antennas, Step, Term
+
+
+def fresh_counts(network: Network, state: int, linear: bool) -> range:
+    """The numbers of fresh antennas worth a term.
+
+    Beside a receiver that is not fresh, antennas that nobody has are needed too: with as many as there are
+    transmit antennas they determine what it hears. For linear schemes, rule 6 does with fewer.
+    """
+    unit, most = gcd(*network.receiving, *network.sending), sum(network.sending)
+    if linear or not network.named[state]:
+        most = min(most, sum(network.receiving))
+    return range(0, most + 1, unit)
+
+
+def estimate(family: Family, linear: bool) -> int:
+    """About how many inequalities there are, without making them."""
+    network = family.network
+    kinds_of_atom = len(family.loose) + sum(
+        sum(map(bool, family.columns[group[0]])) * min(len(group), 2) for group in family.classes
+    )
+    total = family.size() * (kinds_of_atom + 2) ** 2 // 8
+    for state, named in enumerate(network.named):
+        counts = fresh_counts(network, state, linear)
+        # On average half of the named receivers are in a term, and leave less room for fresh antennas.
+        levels = max(1, min(len(counts) - 1, (sum(network.sending) - network.antennas_of(named) // 2) // counts.step))
+        extras = 1 + sum(min(len(group), 2) for group in family.classes if named >> group[0] & 1) // 2
+        total += family.size(named) * levels * extras * (kinds_of_atom + 2 * extras) // 2
+    return total
+
+
+def _on_whole_pasts(family: Family, past: int) -> Iterator[Step]:
+    """The chain rule, and rules 1 and 5."""
+    network = family.network
+    yield rules.chain(network, past)
+    for first, second in combinations(family.extensions(past, each=2), 2):
+        yield rules.submodular(past, first, second)
+    for r in family.typical(past):
+        if not (1 << r | network.known[r]) & ~past:
+            yield rules.decoding(network, past, r)
+        elif not past and network.secret[r]:
+            if family.holds(1 << r | network.known[r] | network.secret[r]):
+                yield rules.secrecy(network, r)
+
+
+def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterator[Step]:
+    """Rules 2, 3 and 6."""
+    network, counts = family.network, fresh_counts(family.network, state, linear)
+    live_antennas = sum(network.sending[t] for t in network.live(past))
+    one_fresh = Antennas(0, counts.step)
+    for named in family.subsets(past, network.named[state]):
+        left = network.named[state] & ~named
+        others, pairs = ([Antennas(1 << r) for r in family.typical(past, named, each) if left >> r & 1] for each in (1, 2))
+        atoms = family.extensions(past, named, each=2 if left else 1)
+        for count in counts:
+            base = Term("f", past, state, Antennas(named, count))
+            if family.spanned(base).antennas.fresh == live_antennas:
+                break  # these antennas already determine all others
+            room = counts[-1] - count
+            fresh = [one_fresh] if room else []
+            for extra in others + fresh:
+                yield rules.slot_monotone(base, extra)
+                for atom in atoms:
+                    yield rules.conditioning(base, extra, atom)
+                if base.is_zero:
+                    yield rules.power(network, base._replace(antennas=extra))
+            for extra, other in combinations(pairs + fresh, 2):
+                yield rules.slot_submodular(base, extra, other)
+            if room > counts.step:
+                yield rules.slot_submodular(base, one_fresh, one_fresh)
+            if linear:
+                for extra in others:
+                    yield rules.fresh_is_best(network, base, extra)
+
+
+def _between_receivers(family: Family, past: int) -> Iterator[Step]:
+    """Rules 7 and 8."""
+    network = family.network
+    unseen = network.always_fresh & ~network.learnt & ~network.echoed
+    separate = (
+        network.T > 1
+        and not network.echoed
+        and not past & network.outputs
+        and all(len(message.held_by) == 1 for message in network.messages)
+        and all(family.holds(past | own) for own in network.held)
+    )
+    if not unseen and not separate:
+        return
+    absent = [r for r in family.typical(past, each=2) if not past >> r & 1 and family.holds(past | 1 << r)]
+    for receiver, versus in permutations(absent, 2):
+        if network.receiving[receiver] < network.receiving[versus]:
+            continue
+        if unseen >> receiver & 1:
+            yield rules.least_alignment(past, receiver, versus)
+        if separate and network.always_fresh >> receiver & 1:
+            yield rules.separate_transmitters(network, past, receiver, versus)
+
+
+def inequalities(family: Family, linear: bool) -> Iterator[Step]:
+    """Yield the steps that a proof may use. Rule 4 and symmetry are in the family's names for terms."""
+    network = family.network
+    for past in family.pasts():
+        yield from _on_whole_pasts(family, past)
+        for atom in family.extensions(past):
+            if linear or not atom & network.echoed:
+                yield rules.monotone(past, atom)
+        for state in range(len(network.states)):
+            yield from _within_slots(family, past, state, linear)
+        if linear:
+            yield from _between_receivers(family, past)

@@ -1,0 +1,563 @@
+"""Check matverify's outer bounds with nothing but the standard library:  python recheck_bound.py FILE...
+
+A certificate holds a setting, a weight for each message, a bound, and steps. A step names a rule, says where
+it is applied, and gives a multiplier. This file tests the rule's hypotheses against the setting, writes down
+the rule's inequality itself, and adds the inequalities up in fractions. The sum must be exactly
+
+    the weighted sum of the messages' DoF <= the bound.
+
+What stays on trust is that each rule is true; docs/bounds.md argues them one by one. The terms are entropies
+per slot, in units of log SNR, given all channels:
+
+    d(m)               the DoF of message m
+    h(past)            the entropy of a past: some messages, and all that some receivers hear
+    f(past, state, A)  what the receive antennas A add in a slot, given the past's messages and its outputs
+                       before that slot, summed over the slots of one state
+
+A receiver is *fresh* in a slot if it hears every transmitter, over a new channel that none of them knows yet.
+Fresh antennas are all alike, so A only counts them; it names the other receivers. A slot's *state* says which
+receivers are fresh, and whom the others hear.
+
+Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault in this file.
+"""
+
+import gzip
+import json
+import os
+import re
+import sys
+import traceback
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from itertools import combinations
+from typing import Any, NamedTuple
+
+FORMAT = "matverify-bound"
+VERSION = 1
+MOST_BYTES = 2**26
+MOST_BITS = 20_000  # of a denominator, while the steps are added up
+WORK_PER_BYTE = 50
+
+
+class Rejected(Exception):
+    """The certificate does not prove its bound."""
+
+
+class Unreadable(Exception):
+    """The certificate has the wrong shape, or asks for too much work."""
+
+
+def need(condition: object, complaint: str) -> None:
+    """Reject the certificate unless the condition holds."""
+    if not condition:
+        raise Rejected(complaint)
+
+
+# Reading. Each function returns its value in the form that the rules use, or raises Unreadable.
+
+
+def field(record: Any, key: str, kind: type) -> Any:
+    """A field of a JSON object, of exactly this type."""
+    if not isinstance(record, dict) or type(record.get(key)) is not kind:
+        raise Unreadable(f"{key!r} is missing, or is not of type {kind.__name__}")
+    return record[key]
+
+
+def whole(value: Any, what: str, least: int = 0, below: int = 2**63) -> int:
+    """A whole number in a range."""
+    if type(value) is not int or not least <= value < below:
+        raise Unreadable(f"{what!r} must be a whole number from {least} to {below - 1}")
+    return value
+
+
+def indices(record: Any, key: str, below: int) -> frozenset[int]:
+    """A set of messages, receivers or transmitters, by their places in the setting's lists."""
+    return frozenset(whole(value, key, 0, below) for value in field(record, key, list))
+
+
+def fraction(text: Any, what: str) -> Fraction:
+    """An exact number, written as a string."""
+    if type(text) is not str or not re.fullmatch(r"-?[0-9]{1,999}(/[1-9][0-9]{0,999})?", text):
+        raise Unreadable(f'{what!r} must be a fraction in a string, such as "4/3"')
+    return Fraction(text)
+
+
+def sized(values: Any, what: str, length: int) -> list[Any]:
+    """A list of this length."""
+    if type(values) is not list or len(values) != length:
+        raise Unreadable(f"{what!r} must be a list of {length}")
+    return values
+
+
+class Message(NamedTuple):
+    """A message's receivers, transmitters and weight in the sum."""
+
+    wanted_by: frozenset[int]
+    held_by: frozenset[int]
+    known_to: frozenset[int]
+    secret_from: frozenset[int]
+    weight: Fraction
+
+
+class Past(NamedTuple):
+    """Some messages, and the outputs of some receivers."""
+
+    messages: frozenset[int] = frozenset()
+    outputs: frozenset[int] = frozenset()
+
+    def plus(self, messages: Iterable[int] = (), outputs: Iterable[int] = ()) -> "Past":
+        """This past with more in it."""
+        return Past(self.messages.union(messages), self.outputs.union(outputs))
+
+
+class Antennas(NamedTuple):
+    """All antennas of the ``named`` receivers, which are not fresh, and so many ``fresh`` ones."""
+
+    named: frozenset[int] = frozenset()
+    fresh: int = 0
+
+    def plus(self, other: "Antennas") -> "Antennas":
+        """These antennas and the others, whose fresh ones are further ones."""
+        return Antennas(self.named | other.named, self.fresh + other.fresh)
+
+
+State = tuple[frozenset[int] | None, ...]  # for each receiver: None if fresh, or else whom it hears
+
+
+class Setting:
+    """What the rules need to know of the network, worked out from the certificate's own description."""
+
+    def __init__(self, certificate: Any) -> None:
+        if field(certificate, "format", str) != FORMAT or field(certificate, "version", int) != VERSION:
+            raise Unreadable(f"this checker reads version {VERSION} of {FORMAT!r} only")
+        setting = field(certificate, "setting", dict)
+        self.linear: bool = field(certificate, "linear", bool)
+        self.sending, self.receiving = (
+            [whole(field(node, "antennas", int), "antennas", 1) for node in field(setting, side, list)]
+            for side in ("transmitters", "receivers")
+        )
+        self.K, self.T = len(self.receiving), len(self.sending)
+        messages = field(setting, "messages", list)
+        weights = sized(certificate.get("weights"), "weights", len(messages))
+        self.messages = [self.read_message(*pair) for pair in zip(messages, weights, strict=True)]
+        if not (self.K and self.T and messages and field(setting, "slots", list)):
+            raise Unreadable("a setting has at least one transmitter, receiver, message and slot")
+
+        self.fed_back: set[tuple[int, int]] = set()  # (r, t): t gets r's output of some slot
+        self.learnt: set[int] = set()  # receivers whose channel some transmitter learns, for some slot
+        counts: dict[State, int] = defaultdict(int)
+        for slots in setting["slots"]:
+            counts[self.read_slots(slots)] += whole(field(slots, "count", int), "count", 1)
+        total = sum(counts.values())
+        self.states = list(counts)
+        self.shares = [Fraction(count, total) for count in counts.values()]
+        self.always_fresh = {r for r in range(self.K) if all(state[r] is None for state in self.states)}
+
+        # Without secrets, receivers may as well be told all random choices. With secrets they may not, so
+        # only a transmitter whose own noise is among the messages sends nothing but what it holds.
+        secrets = any(m.secret_from for m in self.messages)
+        noise = {m.held_by for m in self.messages if not (m.wanted_by or m.known_to or m.secret_from)}
+        self.accounted = {t for t in range(self.T) if not secrets or frozenset({t}) in noise}
+
+    def read_message(self, message: Any, weight: Any) -> Message:
+        """One message of the setting."""
+        wanted, known, secret = (indices(message, k, self.K) for k in ("wanted_by", "known_to", "secret_from"))
+        return Message(wanted, indices(message, "held_by", self.T), known, secret, fraction(weight, "weights"))
+
+    def read_slots(self, slots: Any) -> State:
+        """Note what is fed back in slots of one kind, and return their state."""
+        repeated = indices(slots, "repeated", self.K)
+        state: list[frozenset[int] | None] = []
+        for r, receiver in enumerate(sized(slots.get("receivers"), "receivers", self.K)):
+            hears = indices(receiver, "hears", self.T)
+            delays, feedbacks = (sized(receiver.get(key), key, self.T) for key in ("delay", "feedback"))
+            finite = [whole(delay, "delay") for delay in delays if delay is not None]
+            if finite:
+                self.learnt.add(r)
+            for t, feedback in enumerate(feedbacks):
+                if feedback is not None:
+                    whole(feedback, "feedback", 1)
+                    self.fed_back.add((r, t))
+            fresh = len(hears) == self.T and r not in repeated and 0 not in finite
+            state.append(None if fresh else hears)
+        return tuple(state)
+
+    def messages_with(self, role: str, index: int) -> frozenset[int]:
+        """The messages that are ``wanted_by`` this receiver, ``held_by`` this transmitter, and so on."""
+        return frozenset(m for m, message in enumerate(self.messages) if index in getattr(message, role))
+
+    def count(self, antennas: Antennas) -> int:
+        """How many antennas these are."""
+        return antennas.fresh + sum(self.receiving[r] for r in antennas.named)
+
+    def determines(self, past: Past, t: int) -> bool:
+        """Whether the past holds all that transmitter t's signal depends on, besides channels."""
+        outputs = {r for r, to in self.fed_back if to == t}
+        return t in self.accounted and self.messages_with("held_by", t) <= past.messages and outputs <= past.outputs
+
+
+# The rules. Each returns terms with coefficients, whose sum is at most 0; or is 0, for one of EQUALITIES.
+
+Term = tuple[Any, ...]
+Form = list[tuple[Term, Fraction | int]]
+ONE: Term = ("one",)
+
+
+def d(message: int) -> Term:
+    """A message's DoF."""
+    return ("d", message)
+
+
+def h(past: Past) -> Term:
+    """The entropy of a past."""
+    return ("h", past)
+
+
+def f(past: Past, state: int, antennas: Antennas) -> Term:
+    """What these antennas add to the past in the slots of a state."""
+    return ("f", past, state, antennas)
+
+
+def is_zero(term: Term) -> bool:
+    """Whether the term is the entropy of nothing."""
+    return term == h(Past()) or (term[0] == "f" and term[3] == Antennas())
+
+
+class Step:
+    """One step of a certificate. Its methods that are named in RULES derive its inequality."""
+
+    def __init__(self, setting: Setting, record: Any, spend: Callable[[int], None]) -> None:
+        self.setting, self.record, self.spend = setting, record, spend
+
+    def past(self, key: str = "past") -> Past:
+        """The past that the step gives under this key."""
+        value = field(self.record, key, dict)
+        return Past(indices(value, "messages", len(self.setting.messages)), indices(value, "outputs", self.setting.K))
+
+    def receiver(self, key: str = "receiver") -> int:
+        """The receiver that the step gives under this key."""
+        return whole(self.record.get(key), key, 0, self.setting.K)
+
+    def state(self) -> int:
+        """The step's state; states are numbered as they first appear in the setting."""
+        return whole(self.record.get("state"), "state", 0, len(self.setting.states))
+
+    def antennas(self, key: str = "antennas") -> Antennas:
+        """The antennas that the step gives under this key."""
+        value = field(self.record, key, dict)
+        named = indices(value, "named", self.setting.K)
+        state = self.setting.states[self.state()]
+        need(all(state[r] is not None for r in named), "a fresh receiver is counted, not named")
+        return Antennas(named, whole(value.get("fresh"), "fresh"))
+
+    def term(self) -> Term:
+        """The one term that the step is about."""
+        if "message" in self.record:
+            return d(whole(self.record["message"], "message", 0, len(self.setting.messages)))
+        return f(self.past(), self.state(), self.antennas()) if "state" in self.record else h(self.past())
+
+    def chain(self) -> Form:
+        """h(past) is its messages' DoF, and what its own receivers add slot by slot."""
+        past = self.past()
+        form: Form = [(h(past), 1), *((d(m), -1) for m in past.messages)]
+        for number, state in enumerate(self.setting.states):
+            named = frozenset(r for r in past.outputs if state[r] is not None)
+            fresh = sum(self.setting.receiving[r] for r in past.outputs - named)
+            form.append((f(past, number, Antennas(named, fresh)), -1))
+        return form
+
+    def nonnegative(self) -> Form:
+        """No term is negative."""
+        return [(self.term(), -1)]
+
+    def monotone(self) -> Form:
+        """Rule 1: a larger past has no less entropy. An output that is fed back can break this, by its noise."""
+        past, more = self.past(), self.past("more")
+        echoed = any(r in more.outputs for r, _ in self.setting.fed_back)
+        need(self.setting.linear or not echoed, "the output that is added is fed back")
+        return [(h(past), 1), (h(past.plus(*more)), -1)]
+
+    def submodular(self) -> Form:
+        """Rule 1: I(first; second | past) >= 0."""
+        past, first, second = self.past(), self.past("first"), self.past("second")
+        need(first.outputs.isdisjoint(second.outputs), "the two parts share an output")
+        both = past.plus(*first).plus(*second)
+        return [(h(both), 1), (h(past), 1), (h(past.plus(*first)), -1), (h(past.plus(*second)), -1)]
+
+    def gain(self, past: Past, base: Antennas, extra: Antennas, sign: int = 1) -> Form:
+        """What the extra antennas add to the past and to the base antennas of the same slot."""
+        return [(f(past, self.state(), base.plus(extra)), sign), (f(past, self.state(), base), -sign)]
+
+    def slot_monotone(self) -> Form:
+        """Rule 2: further antennas add no less than nothing."""
+        return self.gain(self.past(), self.antennas(), self.antennas("extra"), -1)
+
+    def slot_submodular(self) -> Form:
+        """Rule 2: antennas add less after other antennas."""
+        past, base, extra = self.past(), self.antennas(), self.antennas("extra")
+        return self.gain(past, base.plus(self.antennas("other")), extra) + self.gain(past, base, extra, -1)
+
+    def power(self) -> Form:
+        """Rule 2: an antenna adds at most 1 in a slot."""
+        most = self.setting.count(self.antennas()) * self.setting.shares[self.state()]
+        return [(f(self.past(), self.state(), self.antennas()), 1), (ONE, -most)]
+
+    def conditioning(self) -> Form:
+        """Rule 3: antennas add less to a larger past."""
+        past, base, extra = self.past(), self.antennas(), self.antennas("extra")
+        return self.gain(past.plus(*self.past("more")), base, extra) + self.gain(past, base, extra, -1)
+
+    def rank(self, live: list[int], antennas: Antennas) -> int:
+        """The rank of the channel from the live transmitters to these antennas, for almost every draw.
+
+        By König's theorem, it is the least number of columns and rows that cover every link.
+        """
+        setting, state = self.setting, self.setting.states[self.state()]
+        if all(set(live) <= (state[r] or set()) for r in antennas.named):
+            return min(setting.count(antennas), sum(setting.sending[t] for t in live))
+        self.spend(2 ** len(live) * setting.K * setting.T)
+        covers = [sum(setting.sending[t] for t in live)]
+        for size in range(1, len(live) + 1):
+            for uncovered in combinations(live, size):
+                hearing = frozenset(r for r in antennas.named if (state[r] or frozenset()) & set(uncovered))
+                columns = sum(setting.sending[t] for t in live if t not in uncovered)
+                covers.append(columns + setting.count(Antennas(hearing, antennas.fresh)))
+        return min(covers)
+
+    def span(self) -> Form:
+        """Rule 4: antennas whose channels span the same space add the same."""
+        past, one, other = self.past(), self.antennas(), self.antennas("other")
+        live = [t for t in range(self.setting.T) if not self.setting.determines(past, t)]
+        union = Antennas(one.named | other.named, max(one.fresh, other.fresh))
+        ranks = {self.rank(live, antennas) for antennas in (one, other, union)}
+        need(len(ranks) == 1, "the two sets of antennas do not determine each other")
+        return [(f(past, self.state(), one), 1), (f(past, self.state(), other), -1)]
+
+    def decoding(self) -> Form:
+        """Rule 5: a receiver's output, with what it knows, determines what it wants."""
+        past, r = self.past(), self.receiver()
+        has_all = r in past.outputs and self.setting.messages_with("known_to", r) <= past.messages
+        need(has_all, "the past lacks the receiver's output or something that it knows")
+        return [(h(past.plus(self.setting.messages_with("wanted_by", r))), 1), (h(past), -1)]
+
+    def secrecy(self) -> Form:
+        """Rule 5: a receiver's output, with what it knows, is independent of what is secret from it."""
+        r = self.receiver()
+        past = Past(self.setting.messages_with("known_to", r), frozenset({r}))
+        secrets = self.setting.messages_with("secret_from", r) - past.messages
+        return [(h(past), 1), (h(past.plus(secrets)), -1), *((d(m), 1) for m in secrets)]
+
+    def fresh_is_best(self) -> Form:
+        """Rule 6: fresh antennas add at least as much as so many others."""
+        need(self.setting.linear, "it holds for linear schemes only")
+        past, base, extra = self.past(), self.antennas(), self.antennas("extra")
+        return self.gain(past, base, extra) + self.gain(past, base, Antennas(fresh=self.setting.count(extra)), -1)
+
+    def compared(self) -> tuple[Past, int, int]:
+        """For rules 7 and 8: a past, a receiver that is always fresh, and another with no more antennas."""
+        past, q, r = self.past(), self.receiver(), self.receiver("versus")
+        need(self.setting.linear, "it holds for linear schemes only")
+        need(q in self.setting.always_fresh, "the receiver is not fresh in every slot")
+        need(self.setting.receiving[q] >= self.setting.receiving[r], "the receiver has too few antennas")
+        return past, q, r
+
+    def least_alignment(self) -> Form:
+        """Rule 7: a receiver of which the transmitters learn nothing hears the most."""
+        past, q, r = self.compared()
+        told = q in self.setting.learnt or any(q == source for source, _ in self.setting.fed_back)
+        need(not told, "the receiver's channel or output is fed back")
+        need(q not in past.outputs, "the past holds the receiver's output")
+        return [(h(past.plus(outputs=[r])), 1), (h(past.plus(outputs=[q])), -1)]
+
+    def separate_transmitters(self) -> Form:
+        """Rule 8: h(past, r) - h(past, q) <= the sum over transmitters t of I(q; t's messages | past)."""
+        (past, q, r), setting = self.compared(), self.setting
+        need(not past.outputs, "the past holds an output")
+        need(not setting.fed_back, "an output is fed back")
+        separate = all(len(m.held_by) == 1 for m in setting.messages) and len(setting.accounted) == setting.T
+        need(separate, "a message is shared between transmitters, or their noise is not listed")
+        heard = past.plus(outputs=[q])
+        form: Form = [(h(past.plus(outputs=[r])), 1), (h(heard), -1)]
+        for t in range(setting.T):
+            own = setting.messages_with("held_by", t)
+            form += [(h(heard), -1), (h(past.plus(own)), -1), (h(heard.plus(own)), 1), (h(past), 1)]
+        return form
+
+    def permutation(self, key: str, antennas: list[int]) -> list[int]:
+        """A new name for each receiver or transmitter, which keeps its number of antennas."""
+        new = [whole(i, key, 0, len(antennas)) for i in sized(self.record.get(key), key, len(antennas))]
+        need(len(set(new)) == len(new), f"two {key} get the same name")
+        need([antennas[i] for i in new] == antennas, f"{key} with unequal antennas are not alike")
+        return new
+
+    def symmetry(self) -> Form:
+        """A term equals its image under a renaming that changes nothing the rules or the weights can see.
+
+        Such a renaming maps the rules to themselves. So the average of a scheme's terms over all of them
+        obeys every rule, has the same weighted sum, and obeys this equality too.
+        """
+        setting = self.setting
+        rx, tx = self.permutation("receivers", setting.receiving), self.permutation("transmitters", setting.sending)
+
+        def image(members: Iterable[int], new: list[int] = rx) -> frozenset[int]:
+            return frozenset(new[i] for i in members)
+
+        for state in setting.states:
+            moved = [None if hears is None else image(hears, tx) for hears in state]
+            need(moved == [state[r] for r in rx], "the renaming changes a state")
+        same_feedback = {(rx[r], tx[t]) for r, t in setting.fed_back} == setting.fed_back
+        need(same_feedback and image(setting.learnt) == setting.learnt, "the renaming changes the feedback")
+        places = {message[:4]: m for m, message in enumerate(setting.messages)}
+        renamed = []
+        for wanted, held, known, secret, weight in setting.messages:
+            place = places.pop((image(wanted), image(held, tx), image(known), image(secret)), -1)
+            need(place >= 0 and setting.messages[place].weight == weight, "the renaming changes the messages")
+            renamed.append(place)
+
+        term = self.term()
+        if term[0] == "d":
+            return [(term, 1), (d(renamed[term[1]]), -1)]
+        past = Past(image(term[1].messages, renamed), image(term[1].outputs))
+        if term[0] == "h":
+            return [(term, 1), (h(past), -1)]
+        return [(term, 1), (f(past, term[2], Antennas(image(term[3].named), term[3].fresh)), -1)]
+
+
+EQUALITIES = ("chain", "span", "symmetry")
+RULES = (
+    *EQUALITIES, "nonnegative", "monotone", "submodular", "slot_monotone", "slot_submodular", "power",
+    "conditioning", "decoding", "secrecy", "fresh_is_best", "least_alignment", "separate_transmitters",
+)  # fmt: skip
+
+
+def confirm(certificate: dict[str, Any]) -> Fraction:
+    """Return the bound that the certificate proves. Raises :class:`Rejected` or :class:`Unreadable`."""
+    setting = Setting(certificate)
+    bound = fraction(certificate.get("upper_bound"), "upper_bound")
+    steps = field(certificate, "steps", list)
+    allowance = WORK_PER_BYTE * len(repr(certificate))
+
+    def spend(work: int) -> None:
+        nonlocal allowance
+        allowance -= work
+        if allowance < 0:
+            raise Unreadable("it asks for more work than a certificate of its size may")
+
+    # Begin with the claim taken away, so that nothing must be left in the end.
+    left: dict[Term, Fraction] = defaultdict(Fraction, {ONE: bound})
+    left.update({d(m): -message.weight for m, message in enumerate(setting.messages)})
+    parts = len(setting.messages) + len(setting.states) + setting.T
+    for number, record in enumerate(steps, 1):
+        spend(parts * (setting.K + setting.T))
+        try:
+            rule, times = field(record, "rule", str), fraction(record.get("times"), "times")
+            need(rule in RULES, f"there is no rule {rule[:40]!r}")
+            need(times >= 0 or rule in EQUALITIES, "an inequality is multiplied by a negative number")
+            for term, coefficient in getattr(Step(setting, record, spend), rule)():
+                left[term] += times * coefficient
+                if left[term].denominator.bit_length() > MOST_BITS:
+                    raise Unreadable("the multipliers' common denominator is too long")
+        except (Rejected, Unreadable) as complaint:
+            raise type(complaint)(f"step {number}: {complaint}") from None
+    constant = left.pop(ONE)
+    uncancelled = sum(1 for term, value in left.items() if value and not is_zero(term))
+    need(not uncancelled, f"the steps do not add up to the weighted sum: {uncancelled} terms are off")
+    need(constant == 0, "the steps add up to another bound than the one stated")
+    return bound
+
+
+def describe(certificate: dict[str, Any]) -> str:
+    """Say in one sentence which bound the certificate claims, and on which setting."""
+    setting = Setting(certificate)
+    bound = fraction(certificate.get("upper_bound"), "upper_bound")
+
+    def letter(state: State, r: int) -> str:
+        return "P" if state[r] is not None else "D" if r in setting.learnt else "N"
+
+    def listed(items: Iterable[object]) -> str:
+        words = [str(item) for item in items]
+        return ", ".join(words[:12]) + (", ..." if len(words) > 12 else "")
+
+    csit = listed(
+        "".join(letter(state, r) for r in range(setting.K)) + (f" for {share}" if share < 1 else "")
+        for state, share in zip(setting.states[:13], setting.shares, strict=False)
+    )
+    wanted = [m for m in setting.messages if m.wanted_by or m.weight]
+    weighted = any(m.weight != 1 for m in wanted)
+    extras = {
+        "output feedback": bool(setting.fed_back),
+        "absent links": any(s is not None and len(s) < setting.T for state in setting.states for s in state),
+        "caches or keys": any(m.known_to for m in setting.messages),
+        "secrets": any(m.secret_from for m in setting.messages),
+    }
+    return (
+        f"the sum DoF of {len(wanted)} message{'' if len(wanted) == 1 else 's'}"
+        + (f", with weights {listed(m.weight for m in wanted)}," if weighted else "")
+        + f" is at most {bound} for {'linear schemes' if setting.linear else 'any scheme'}, with transmit "
+        f"antennas ({listed(setting.sending)}), receive antennas ({listed(setting.receiving)}), audiences of "
+        f"size {listed(sorted({len(m.wanted_by) for m in wanted}))}, CSIT {csit}"
+        + "".join(f", {name}" for name, present in extras.items() if present)
+    )
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a JSON object, unless a reader could be shown another value than the one checked."""
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("a key stands twice")
+    return dict(pairs)
+
+
+def read(path: str) -> Any:
+    """The JSON in a file, plain or gzipped, in UTF-8, UTF-16 or UTF-32."""
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            data = bytearray()
+            while chunk := stream.read(2**20):
+                data += chunk
+                if len(data) > MOST_BYTES:
+                    raise Unreadable(f"it is longer than the limit of {MOST_BYTES // 2**20} MiB")
+        return json.loads(data, object_pairs_hook=without_repeats)
+    except (OSError, EOFError, ValueError, RecursionError, zlib.error) as error:
+        raise Unreadable(str(error)) from None
+
+
+def main(paths: list[str]) -> int:
+    """Check each file, print a line for it, and return the worst exit code."""
+    if not paths or paths[0] in ("-h", "--help"):
+        print(__doc__, file=sys.stdout if paths else sys.stderr)
+        return 0 if paths else 2
+    worst = 0
+    for path in paths:
+        shown = path.encode("ascii", "backslashreplace").decode()
+        try:
+            certificate = read(path)
+            confirm(certificate)
+            print(f"{shown}: holds: {describe(certificate)}")
+        except Rejected as complaint:
+            print(f"{shown}: does not hold: {str(complaint).encode('ascii', 'backslashreplace').decode()}")
+            worst = max(worst, 1)
+        except Unreadable as complaint:
+            print(f"{shown}: cannot be read: {complaint}", file=sys.stderr)
+            worst = 2
+    return worst
+
+
+def guarded(paths: list[str]) -> int:
+    """Run :func:`main`, so that neither Ctrl-C nor a fault of ours can be taken for a verdict."""
+    try:
+        return main(paths)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if os.environ.get("MATVERIFY_TRACEBACK") == "1":
+            traceback.print_exc()
+        fault = f"internal error ({type(error).__name__}): this is our fault, not a verdict"
+        print(f"{fault}; MATVERIFY_TRACEBACK=1 shows the traceback", file=sys.stderr)
+        return 70
+
+
+if __name__ == "__main__":
+    sys.exit(guarded(sys.argv[1:]))
