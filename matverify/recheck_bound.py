@@ -31,14 +31,14 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import combinations
 from typing import Any, NamedTuple
 
 FORMAT = "matverify-bound"
 VERSION = 1
 MOST_BYTES = 2**26
 MOST_BITS = 20_000  # of a denominator, while the steps are added up
-WORK_PER_BYTE = 50
+MOST_MATCHED = 64  # antennas on each side, where links are absent
+WORK_PER_BYTE, WORK_FOR_FREE = 100, 10**7  # a unit of work is about one look at a list's entry
 
 
 class Rejected(Exception):
@@ -312,19 +312,31 @@ class Step:
     def rank(self, live: list[int], antennas: Antennas) -> int:
         """The rank of the channel from the live transmitters to these antennas, for almost every draw.
 
-        By König's theorem, it is the least number of columns and rows that cover every link.
+        The gains that are not absent are independent, so it is the size of a largest matching.
         """
         setting, state = self.setting, self.setting.states[self.state()]
+        receiving, sending = setting.count(antennas), sum(setting.sending[t] for t in live)
         if all(set(live) <= (state[r] or set()) for r in antennas.named):
-            return min(setting.count(antennas), sum(setting.sending[t] for t in live))
-        self.spend(2 ** len(live) * setting.K * setting.T)
-        covers = [sum(setting.sending[t] for t in live)]
-        for size in range(1, len(live) + 1):
-            for uncovered in combinations(live, size):
-                hearing = frozenset(r for r in antennas.named if (state[r] or frozenset()) & set(uncovered))
-                columns = sum(setting.sending[t] for t in live if t not in uncovered)
-                covers.append(columns + setting.count(Antennas(hearing, antennas.fresh)))
-        return min(covers)
+            return min(receiving, sending)
+        if sum(setting.sending) > MOST_MATCHED or sum(setting.receiving) > MOST_MATCHED:
+            raise Unreadable(f"with absent links, each side may have at most {MOST_MATCHED} antennas")
+        rows = [state[r] or frozenset() for r in antennas.named for _ in range(setting.receiving[r])]
+        rows += [frozenset(live)] * min(antennas.fresh, sending)
+        columns = [t for t in live for _ in range(setting.sending[t])]
+        partner: dict[int, int] = {}  # the row that each column is matched to
+
+        def place(row: int, tried: set[int]) -> bool:
+            """Match the row to a column, moving other rows along if need be."""
+            self.spend(len(columns))
+            for column, t in enumerate(columns):
+                if t in rows[row] and column not in tried:
+                    tried.add(column)
+                    if column not in partner or place(partner[column], tried):
+                        partner[column] = row
+                        return True
+            return False
+
+        return sum(place(row, set()) for row in range(len(rows)))
 
     def span(self) -> Form:
         """Rule 4: antennas whose channels span the same space add the same."""
@@ -437,7 +449,7 @@ def confirm(certificate: dict[str, Any]) -> Fraction:
     setting = Setting(certificate)
     bound = fraction(certificate.get("upper_bound"), "upper_bound")
     steps = field(certificate, "steps", list)
-    allowance = WORK_PER_BYTE * len(repr(certificate))
+    allowance = WORK_FOR_FREE + WORK_PER_BYTE * len(repr(certificate))
 
     def spend(work: int) -> None:
         nonlocal allowance

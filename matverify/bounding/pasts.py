@@ -49,7 +49,10 @@ class Family:
         """At most how many pasts there are, each taken with every set of the ``named`` receivers."""
         count = 1 << len(self.loose)
         for group in self.classes:
-            choices = 2 ** (sum(map(bool, self.columns[group[0]])) + (named >> group[0] & 1))
+            unions = {0}
+            for atom in self.columns[group[0]]:
+                unions |= {union | atom for union in unions}
+            choices = len(unions) * (2 if named >> group[0] & 1 else 1)
             count *= comb(len(group) + choices - 1, len(group))
         return count
 
@@ -154,10 +157,13 @@ class Family:
         named = bits(renaming[r] for r in members(term.antennas.named))
         return Term(term.kind, reduce(or_, atoms, 0), term.state, Antennas(named, term.antennas.fresh))
 
+    def in_order(self, term: Term) -> Term:
+        """The one name for the terms that equal this one by symmetry."""
+        return self._renamed(term, self._renaming(term)) if self.counted and term != rules.ONE else term
+
     def _find_standard(self, term: Term) -> Term:
         """The one name for the terms that equal this one by rule 4 or by symmetry."""
-        term = self.spanned(term)
-        return self._renamed(term, self._renaming(term)) if self.counted and term != rules.ONE else term
+        return self.in_order(self.spanned(term))
 
     def steps_to_standard(self, term: Term) -> Iterator[Step]:
         """Equalities that add up to: the term, less its standard name, is 0."""
@@ -186,21 +192,20 @@ def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
         for m, message in enumerate(network.messages)
         if message.wanted_by or message.known_to or message.secret_from or network.T > 1
     ]
-    if set(singles) <= set(network.wanted):
-        yield by_receiver(outputs, network.wanted)
-        return
-
     plain_broadcast = network.T == 1 and not any(network.known) and not any(network.secret)
-    if not (plain_broadcast and len(symmetry.classes) == 1):
-        yield Family(network, symmetry, apart, [[output] for output in outputs], singles)
-
-    kinds = [outputs, network.wanted, network.known]
-    if network.T == 1:
-        yield by_receiver(*kinds, network.secret)
-    elif symmetry.own is not None:
-        yield by_receiver(*kinds, network.secret, [network.held[t] for t in symmetry.own])
+    if set(singles) <= set(network.wanted) or (plain_broadcast and len(symmetry.classes) == 1):
+        yield by_receiver(outputs, network.wanted)
     else:
-        yield by_receiver(*kinds, network.secret, loose=network.held)
+        yield Family(network, symmetry, apart, [[output] for output in outputs], singles)
+        kinds = [outputs, network.wanted, network.known, network.secret]
+        if network.T == 1:
+            yield by_receiver(*kinds)
+        elif symmetry.own is not None:
+            yield by_receiver(*kinds, [network.held[t] for t in symmetry.own])
+        else:
+            yield by_receiver(*kinds, loose=network.held)
 
+    # The last two take a receiver's output only with what it knows, and then its messages only with both.
     informed = [output | known for output, known in zip(outputs, network.known, strict=True)]
     yield by_receiver(informed, network.wanted)
+    yield by_receiver(informed, [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)])

@@ -1,0 +1,116 @@
+"""Words for a bound: the names of messages, the setting in a sentence, and each rule's reason."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from matverify.bounding.network import Network, State
+from matverify.display import abridged, counted
+from matverify.scheme.setting import Message
+
+_ENTROPY = "rule 1: entropy is monotone and submodular"
+_SLOT = "rule 2: under a power constraint an antenna adds at most 1 in a slot, and less after others"
+
+ASSUMPTIONS = {
+    "chain": "the chain rule, with fresh channels independent across slots and alike across receive antennas",
+    "monotone": _ENTROPY,
+    "submodular": _ENTROPY,
+    "nonnegative": _SLOT,
+    "slot_monotone": _SLOT,
+    "slot_submodular": _SLOT,
+    "power": _SLOT,
+    "conditioning": "rule 3: what an output adds can only fall as the past grows",
+    "span": "rule 4: in general position, as many outputs as there are unknown signals determine the rest",
+    "decoding": "rule 5: a receiver decodes what it wants (Fano's inequality)",
+    "secrecy": "rule 5: a receiver that knows all channels learns no DoF of what is secret from it",
+    "fresh_is_best": "rule 6, for linear schemes: a channel not yet known adds at least as much as a known one",
+    "least_alignment": "rule 7, for linear schemes: a receiver that feeds nothing back hears the most",
+    "separate_transmitters": "rule 8, for linear schemes: separate transmitters align only their own symbols",
+}
+"""What each kind of step takes on trust. Symmetry takes nothing."""
+
+REASONS = {
+    "chain": "chain rule",
+    "monotone": "rule 1: monotone",
+    "submodular": "rule 1: submodular",
+    "nonnegative": "rule 2: not negative",
+    "slot_monotone": "rule 2: monotone",
+    "slot_submodular": "rule 2: submodular",
+    "power": "rule 2: power constraint",
+    "conditioning": "rule 3: conditioning",
+    "span": "rule 4: same span",
+    "decoding": "rule 5: decoding",
+    "secrecy": "rule 5: secrecy",
+    "fresh_is_best": "rule 6: fresh is best",
+    "least_alignment": "rule 7: least alignment",
+    "separate_transmitters": "rule 8: separate transmitters",
+}
+
+
+def assumptions(used: Iterable[str]) -> tuple[str, ...]:
+    """What steps of these kinds take on trust, in the order of the rules."""
+    kinds = set(used)
+    return tuple(dict.fromkeys(text for rule, text in ASSUMPTIONS.items() if rule in kinds))
+
+
+def message_names(messages: Sequence[Message], receivers: Sequence[str]) -> list[str]:
+    """Name each message for its audience, with a number if that is not enough.
+
+    >>> message_names([Message((0,)), Message((0,), known_to=(1,)), Message((0, 1)), Message(())], "AB")
+    ['A.1', 'A.2', 'AB', 'noise']
+    """
+    glue = "" if all(len(name) == 1 for name in receivers) else "+"
+    stems = [glue.join(receivers[r] for r in message.wanted_by) or "noise" for message in messages]
+    totals, seen, names = Counter(stems), Counter[str](), []
+    for stem in stems:
+        seen[stem] += 1
+        names.append(f"{stem}.{seen[stem]}" if totals[stem] > 1 else stem)
+    return names
+
+
+def message_legend(network: Network, message: Message) -> str:
+    """Who wants, has and knows a message, and who must not learn it."""
+    receivers = [spec.name for spec in network.setting.receivers]
+    transmitters = [spec.name for spec in network.setting.transmitters]
+    parts = (
+        ("for", [receivers[r] for r in message.wanted_by]),
+        ("at", [transmitters[t] for t in message.held_by] if network.T > 1 else []),
+        ("known to", [receivers[r] for r in message.known_to]),
+        ("secret from", [receivers[r] for r in message.secret_from]),
+    )
+    words = [f"{role} {' '.join(names)}" for role, names in parts if names]
+    return ", ".join(words if message.wanted_by else ["noise", *words])
+
+
+def letters(network: Network, state: State) -> str:
+    """A state as P, D or N for each receiver. P stands for every receiver that is not fresh."""
+    return "".join(
+        "P" if hears is not None else "D" if network.learnt >> r & 1 else "N" for r, hears in enumerate(state.hears)
+    )
+
+
+def _nodes(noun: str, antennas: Sequence[int]) -> str:
+    if len(set(antennas)) > 1:
+        return f"{counted(len(antennas), noun)} with {', '.join(map(str, antennas))} antennas"
+    return f"{counted(len(antennas), noun)} with {counted(antennas[0], 'antenna')}"
+
+
+def setting_lines(network: Network) -> list[str]:
+    """The setting as the bound sees it."""
+    setting = network.setting
+    states = [letters(network, state) + (f" for {state.share}" if state.share < 1 else "") for state in network.states]
+    csit = abridged(states) + (f" of the slots, as in slots 1..{network.period:,}" if len(states) > 1 else "")
+    lines = [f"{_nodes('transmitter', network.sending)}, {_nodes('receiver', network.receiving)}; CSIT {csit}."]
+    if network.echoed:
+        lines.append("Outputs are fed back.")
+    if setting.repeats:
+        lines.append("A repeated channel counts as known at once (P), which can make the bound loose.")
+    if setting.absent:
+        lines.append("A channel with an absent link counts as known at once (P), which can make the bound loose.")
+    names = message_names(network.messages, [spec.name for spec in setting.receivers])
+    if network.T > 1 or any(network.known) or any(network.secret):
+        pairs = zip(names, network.messages, strict=True)
+        legend = [f"{name} ({message_legend(network, message)})" for name, message in pairs if message.wanted_by]
+        lines.append(f"Messages: {abridged(legend, 16)}.")
+    return lines
