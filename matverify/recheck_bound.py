@@ -163,8 +163,12 @@ class Setting:
 
     def read_message(self, message: Any, weight: Any) -> Message:
         """One message of the setting."""
-        wanted, known, secret = (indices(message, k, self.K) for k in ("wanted_by", "known_to", "secret_from"))
-        return Message(wanted, indices(message, "held_by", self.T), known, secret, fraction(weight, "weights"))
+        wanted, known, secret = (
+            indices(message, k, self.K) for k in ("wanted_by", "known_to", "secret_from")
+        )
+        return Message(
+            wanted, indices(message, "held_by", self.T), known, secret, fraction(weight, "weights")
+        )
 
     def read_slots(self, slots: Any) -> State:
         """Note what is fed back in slots of one kind, and return their state."""
@@ -195,7 +199,11 @@ class Setting:
     def determines(self, past: Past, t: int) -> bool:
         """Whether the past holds all that transmitter t's signal depends on, besides channels."""
         outputs = {r for r, to in self.fed_back if to == t}
-        return t in self.accounted and self.messages_with("held_by", t) <= past.messages and outputs <= past.outputs
+        return (
+            t in self.accounted
+            and self.messages_with("held_by", t) <= past.messages
+            and outputs <= past.outputs
+        )
 
 
 # The rules. Each returns terms with coefficients, whose sum is at most 0; or is 0, for one of EQUALITIES.
@@ -234,7 +242,9 @@ class Step:
     def past(self, key: str = "past") -> Past:
         """The past that the step gives under this key."""
         value = field(self.record, key, dict)
-        return Past(indices(value, "messages", len(self.setting.messages)), indices(value, "outputs", self.setting.K))
+        return Past(
+            indices(value, "messages", len(self.setting.messages)), indices(value, "outputs", self.setting.K)
+        )
 
     def receiver(self, key: str = "receiver") -> int:
         """The receiver that the step gives under this key."""
@@ -273,7 +283,7 @@ class Step:
         return [(self.term(), -1)]
 
     def monotone(self) -> Form:
-        """Rule 1: a larger past has no less entropy. An output that is fed back can break this, by its noise."""
+        """Rule 1: a larger past has no less entropy. The noise in a fed-back output can break this."""
         past, more = self.past(), self.past("more")
         echoed = any(r in more.outputs for r, _ in self.setting.fed_back)
         need(self.setting.linear or not echoed, "the output that is added is fed back")
@@ -365,7 +375,9 @@ class Step:
         """Rule 6: fresh antennas add at least as much as so many others."""
         need(self.setting.linear, "it holds for linear schemes only")
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
-        return self.gain(past, base, extra) + self.gain(past, base, Antennas(fresh=self.setting.count(extra)), -1)
+        return self.gain(past, base, extra) + self.gain(
+            past, base, Antennas(fresh=self.setting.count(extra)), -1
+        )
 
     def compared(self) -> tuple[Past, int, int]:
         """For rules 7 and 8: a past, a receiver that is always fresh, and another with no more antennas."""
@@ -411,7 +423,10 @@ class Step:
         obeys every rule, has the same weighted sum, and obeys this equality too.
         """
         setting = self.setting
-        rx, tx = self.permutation("receivers", setting.receiving), self.permutation("transmitters", setting.sending)
+        rx, tx = (
+            self.permutation("receivers", setting.receiving),
+            self.permutation("transmitters", setting.sending),
+        )
 
         def image(members: Iterable[int], new: list[int] = rx) -> frozenset[int]:
             return frozenset(new[i] for i in members)

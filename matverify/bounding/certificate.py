@@ -23,13 +23,18 @@ def step_record(network: Network, step: Step, times: Fraction) -> dict[str, Any]
         if isinstance(value, Antennas):
             record[key] = {"named": list(members(value.named)), "fresh": value.fresh}
         elif key in _PASTS and isinstance(value, int):
-            record[key] = {"messages": list(members(value >> network.K)), "outputs": list(members(value & network.outputs))}
+            record[key] = {
+                "messages": list(members(value >> network.K)),
+                "outputs": list(members(value & network.outputs)),
+            }
         else:
             record[key] = value
     return record
 
 
-def certify(network: Network, weights: Sequence[Fraction], linear: bool, bound: Fraction, proof: Proof) -> dict[str, Any]:
+def certify(
+    network: Network, weights: Sequence[Fraction], linear: bool, bound: Fraction, proof: Proof
+) -> dict[str, Any]:
     """Return the certificate, once the checker has confirmed it."""
     certificate = {
         "format": recheck_bound.FORMAT,
@@ -55,4 +60,8 @@ def certificate_text(certificate: dict[str, Any]) -> str:
             return "[\n" + ",\n".join(json.dumps(item) for item in value) + "\n]"
         return json.dumps(value)
 
-    return "{\n" + ",\n".join(f"{json.dumps(key)}: {shown(value)}" for key, value in certificate.items()) + "\n}\n"
+    return (
+        "{\n"
+        + ",\n".join(f"{json.dumps(key)}: {shown(value)}" for key, value in certificate.items())
+        + "\n}\n"
+    )

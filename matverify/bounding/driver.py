@@ -1,4 +1,4 @@
-"""From a setting to a bound: choose a program of a size that can be solved, solve it, and compare a scheme."""
+"""From a setting to a bound: choose a program that is small enough, solve it, and compare a scheme."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ def _choose_family(network: Network, weights: Sequence[Fraction], linear: bool) 
             return family, sizes[-1], len(sizes) > 1
     raise InputError(
         f"a bound for this setting needs about {brief(min(sizes))} inequalities, and the limit is "
-        f"{MOST_INEQUALITIES:,}; fewer receivers, antennas or states would do, or more receivers that are alike"
+        f"{MOST_INEQUALITIES:,}; try fewer receivers, antennas or states, or more receivers that are alike"
     )
 
 
@@ -83,7 +83,9 @@ class Prover:
         value, steps, point = self._program.prove(padded)
         heading = wording.setting_lines(network)
         if self._coarse:
-            heading.append("The full program is too large, so a part of it was used, which can make the bound loose.")
+            heading.append(
+                "The full program is too large, so a part of it was used, which can make the bound loose."
+            )
         result = Bound(
             upper_bound=value,
             linear=linear,
@@ -92,7 +94,9 @@ class Prover:
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
             _heading=(*heading, proof.claim_text(family, padded, value)),
-            _proof=lambda latex: (proof.as_latex if latex else proof.as_text)(family, steps, padded, value, linear),
+            _proof=lambda latex: (proof.as_latex if latex else proof.as_text)(
+                family, steps, padded, value, linear
+            ),
         )
         return result, point[: len(weights)]
 
@@ -108,7 +112,10 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     """The bound of the larger program that sorts slots by type, where that applies and is smaller."""
     if not (result.linear and len(set(result.weights)) == 1 and _is_delayed_broadcast(network)):
         return result
-    from matverify.bounding.typed_slots import find
+    try:
+        from matverify.bounding.typed_slots import find
+    except ImportError:
+        return result
 
     found = find(network.sending[0], network.K)
     if found is None or (value := found.upper_bound * result.weights[0]) >= result.upper_bound:
@@ -139,11 +146,15 @@ def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool) -> B
     dofs = message_dofs(network, scheme)
     achieved = sum((weight * dof for weight, dof in zip(result.weights, dofs, strict=True)), Fraction(0))
     if achieved > result.upper_bound:
-        raise InternalError(f"a scheme that holds reaches {achieved}, above the outer bound {result.upper_bound}")
+        raise InternalError(
+            f"a scheme that holds reaches {achieved}, above the outer bound {result.upper_bound}"
+        )
     return replace(result, achieved=achieved, optimal=achieved == result.upper_bound)
 
 
-def bound_network(network: Network, scheme: Scheme | None, weights: Coordinates | None, linear: bool) -> Bound:
+def bound_network(
+    network: Network, scheme: Scheme | None, weights: Coordinates | None, linear: bool
+) -> Bound:
     """Bound a network, and verify and compare its scheme if it has one."""
     values = read_weights(weights, names_of(network))
     result = _with_typed_slots(network, Prover(network, values, linear).prove(values)[0])
@@ -188,7 +199,9 @@ def bound(
     if source is None:
         setting = broadcast_setting(M, K, 1 if j is None else j, 1 if N is None else N, csit)
     elif any(value is not None for value in (M, K, j, N, csit)):
-        raise InputError("a scheme or a file states its own setting, so M, K, j, N and csit do not go with it")
+        raise InputError(
+            "a scheme or a file states its own setting, so M, K, j, N and csit do not go with it"
+        )
     elif isinstance(source, Scheme):
         setting, scheme = source.setting, source
     elif isinstance(source, str | os.PathLike):

@@ -34,7 +34,9 @@ def estimate(family: Family, linear: bool) -> int:
     for state, named in enumerate(network.named):
         counts = fresh_counts(network, state, linear)
         # On average half of the named receivers are in a term, and leave less room for fresh antennas.
-        levels = max(1, min(len(counts) - 1, (sum(network.sending) - network.antennas_of(named) // 2) // counts.step))
+        levels = max(
+            1, min(len(counts) - 1, (sum(network.sending) - network.antennas_of(named) // 2) // counts.step)
+        )
         extras = 1 + sum(min(len(group), 2) for group in family.classes if named >> group[0] & 1) // 2
         total += family.size(named) * levels * extras * (kinds_of_atom + 2 * extras) // 2
     return total
@@ -49,9 +51,8 @@ def _on_whole_pasts(family: Family, past: int) -> Iterator[Step]:
     for r in family.typical(past):
         if not (1 << r | network.known[r]) & ~past:
             yield rules.decoding(network, past, r)
-        elif not past and network.secret[r]:
-            if family.holds(1 << r | network.known[r] | network.secret[r]):
-                yield rules.secrecy(network, r)
+        if not past and network.secret[r] and family.holds(1 << r | network.known[r] | network.secret[r]):
+            yield rules.secrecy(network, r)
 
 
 def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterator[Step]:
@@ -61,7 +62,9 @@ def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterat
     one_fresh = Antennas(0, counts.step)
     for named in family.subsets(past, network.named[state]):
         left = network.named[state] & ~named
-        others, pairs = ([Antennas(1 << r) for r in family.typical(past, named, each) if left >> r & 1] for each in (1, 2))
+        others, pairs = (
+            [Antennas(1 << r) for r in family.typical(past, named, each) if left >> r & 1] for each in (1, 2)
+        )
         atoms = family.extensions(past, named, each=2 if left else 1)
         for count in counts:
             base = Term("f", past, state, Antennas(named, count))

@@ -49,7 +49,9 @@ class Solver:
         whole = {column: int(value * scale) for column, value in objective.items()}
         costs = np.zeros(self._matrix.shape[1])
         costs[list(whole)] = list(whole.values())
-        for method in ("highs-ds", "highs-ipm") if len(self._rows) <= _MOST_FOR_SIMPLEX else ("highs-ipm", "highs-ds"):
+        for method in (
+            ("highs-ds", "highs-ipm") if len(self._rows) <= _MOST_FOR_SIMPLEX else ("highs-ipm", "highs-ds")
+        ):
             found = _linprog(-costs, A_ub=self._matrix, b_ub=self._limits, method=method)
             if found.status != 0:
                 continue
@@ -81,7 +83,9 @@ class Solver:
         guess[tight] = found.x
         return guess
 
-    def _made_exact(self, guess: Floats, costs: Floats, whole: Mapping[int, int]) -> dict[int, Fraction] | None:
+    def _made_exact(
+        self, guess: Floats, costs: Floats, whole: Mapping[int, int]
+    ) -> dict[int, Fraction] | None:
         """Exact multipliers on the rows that the guess uses, if there are any."""
         from flint import fmpz_mat
 
@@ -95,7 +99,9 @@ class Solver:
         if rank != len(used) or echelon[rank - 1, rank - 1] == 0:
             return None
         exact = {int(row): Fraction(int(echelon[i, rank]), int(denominator)) for i, row in enumerate(used)}
-        total: dict[int, Fraction] = defaultdict(Fraction, {column: Fraction(-c) for column, c in whole.items()})
+        total: dict[int, Fraction] = defaultdict(
+            Fraction, {column: Fraction(-c) for column, c in whole.items()}
+        )
         for row, times in exact.items():
             for column, value in self._rows[row].entries:
                 total[column] += times * value

@@ -123,7 +123,8 @@ class Network:
         self.messages = _messages(setting)
         self.wanted_messages = [message for message in self.messages if message.wanted_by]
         self.wanted, self.known, self.secret = (
-            [self._having(role, r) for r in range(self.K)] for role in ("wanted_by", "known_to", "secret_from")
+            [self._having(role, r) for r in range(self.K)]
+            for role in ("wanted_by", "known_to", "secret_from")
         )
         self.held = [self._having("held_by", t) for t in range(self.T)]
 
@@ -165,7 +166,11 @@ class Network:
                     "count": count,
                     "repeated": [r for r, link in enumerate(kind) if link.repeated],
                     "receivers": [
-                        {"hears": list(link.hears), "delay": list(link.delay), "feedback": list(link.feedback)}
+                        {
+                            "hears": list(link.hears),
+                            "delay": list(link.delay),
+                            "feedback": list(link.feedback),
+                        }
                         for link in kind
                     ],
                 }

@@ -62,18 +62,25 @@ def faces(bounds: dict[Point, Fraction]) -> dict[Point, set[Point]]:
     from flint import fmpq, fmpq_mat
 
     size = len(next(iter(bounds)))
-    planes = [*bounds.items(), *((tuple(Fraction(-(m == axis)) for m in range(size)), Fraction(0)) for axis in range(size))]
+    planes = [
+        *bounds.items(),
+        *((tuple(Fraction(-(m == axis)) for m in range(size)), Fraction(0)) for axis in range(size)),
+    ]
 
     def value(weights: Point, point: Point) -> Fraction:
         return sum((w * d for w, d in zip(weights, point, strict=True)), Fraction(0))
 
     corners = set()
     for chosen in combinations(planes, size):
-        system = fmpq_mat([[fmpq(v.numerator, v.denominator) for v in (*weights, limit)] for weights, limit in chosen])
+        system = fmpq_mat(
+            [[fmpq(v.numerator, v.denominator) for v in (*weights, limit)] for weights, limit in chosen]
+        )
         echelon, _ = system.rref()
         if echelon[size - 1, size - 1] == 1:
             point = tuple(Fraction(int(echelon[m, size].p), int(echelon[m, size].q)) for m in range(size))
             if all(value(weights, point) <= limit for weights, limit in planes):
                 corners.add(point)
-    on_planes = {weights: {c for c in corners if value(weights, c) == limit} for weights, limit in bounds.items()}
+    on_planes = {
+        weights: {c for c in corners if value(weights, c) == limit} for weights, limit in bounds.items()
+    }
     return {(): corners, **on_planes}

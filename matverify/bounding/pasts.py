@@ -136,7 +136,10 @@ class Family:
             roles = (network.wanted, network.known, network.secret)
             marks = [tuple(bool(role[r] & term.past) for role in roles) for r in range(network.K)]
             if self.symmetry.own is not None:
-                marks = [(*mark, bool(network.held[t] & term.past)) for mark, t in zip(marks, self.symmetry.own, strict=True)]
+                marks = [
+                    (*mark, bool(network.held[t] & term.past))
+                    for mark, t in zip(marks, self.symmetry.own, strict=True)
+                ]
         else:
             choices = self._choices(term.past)
             marks = [(*choices[r], bool(term.antennas.named >> r & 1)) for r in range(network.K)]
@@ -173,7 +176,9 @@ class Family:
         if standard != spanned:
             receivers = self._renaming(spanned)
             names = {"receivers": receivers, "transmitters": self.symmetry.transmitters(receivers)}
-            yield Step("symmetry", rules.locate(self.network, spanned) | names, [(spanned, 1), (standard, -1)])
+            yield Step(
+                "symmetry", rules.locate(self.network, spanned) | names, [(spanned, 1), (standard, -1)]
+            )
 
 
 def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
@@ -208,4 +213,6 @@ def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
     # The last two take a receiver's output only with what it knows, and then its messages only with both.
     informed = [output | known for output, known in zip(outputs, network.known, strict=True)]
     yield by_receiver(informed, network.wanted)
-    yield by_receiver(informed, [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)])
+    yield by_receiver(
+        informed, [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)]
+    )

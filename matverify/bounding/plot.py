@@ -32,7 +32,9 @@ def _label(point: Sequence[Fraction]) -> str:
 
 
 def _draw_two(axes: Any, corners: set[Point], label: str) -> None:
-    axes.fill(*zip(*_around(corners), strict=True), facecolor=_FILL, edgecolor=_EDGE, label=label, clip_on=False)
+    axes.fill(
+        *zip(*_around(corners), strict=True), facecolor=_FILL, edgecolor=_EDGE, label=label, clip_on=False
+    )
     for corner in sorted(corners):
         if any(corner):
             axes.plot(*map(float, corner), "o", color=_EDGE, clip_on=False)
@@ -45,11 +47,19 @@ def _draw_three(axes: Any, sides: dict[Point, set[Point]], label: str) -> None:
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
     corners = sides[()]
-    polygons = [_around(on, weights.index(max(weights))) for weights, on in sides.items() if weights and len(on) > 2]
+    polygons = [
+        _around(on, weights.index(max(weights))) for weights, on in sides.items() if weights and len(on) > 2
+    ]
     polygons = polygons or [[list(map(float, corner)) for corner in sorted(corners)]]
     axes.computed_zorder = False
-    axes.add_collection3d(Poly3DCollection(polygons, facecolor=_FILL, edgecolor=_EDGE, alpha=0.7, label=label))
-    axes.plot(*np.array([corner for corner in sorted(corners) if any(corner)] or [[0] * 3], float).T, "o", color=_EDGE)
+    axes.add_collection3d(
+        Poly3DCollection(polygons, facecolor=_FILL, edgecolor=_EDGE, alpha=0.7, label=label)
+    )
+    axes.plot(
+        *np.array([corner for corner in sorted(corners) if any(corner)] or [[0] * 3], float).T,
+        "o",
+        color=_EDGE,
+    )
     best = max(sorted(corners), key=sum)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
     axes.text(*map(float, best[:2]), float(best[2]) + 0.1, _label(best), ha="center", bbox=box, zorder=5)
@@ -72,10 +82,25 @@ def region_figure(network: Network, linear: bool, point: Sequence[Fraction] | No
     if point is not None:
         label = f"the scheme: {_label(point)}" + ("" if holds else ", not shown to hold")
         marks = {"markersize": 11, "markeredgecolor": "white"} if holds else {"markersize": 7}
-        axes.plot(*([float(d)] for d in point), "*" if holds else "x", color=_SCHEME, label=label, clip_on=False, zorder=6, **marks)
+        axes.plot(
+            *([float(d)] for d in point),
+            "*" if holds else "x",
+            color=_SCHEME,
+            label=label,
+            clip_on=False,
+            zorder=6,
+            **marks,
+        )
     farthest = float(max(d for corner in (*sides[()], point or ()) for d in corner)) or 1
     for axis, name in zip("xyz", names, strict=False):
-        subscript = name.replace("_", r"\_") if name.isascii() and "$" not in name else str(names.index(name) + 1)
-        axes.set(**{f"{axis}lim": (0, farthest * (1.25 if len(names) == 2 else 1.05)), f"{axis}label": rf"$d_\mathrm{{{subscript}}}$"})
+        subscript = (
+            name.replace("_", r"\_") if name.isascii() and "$" not in name else str(names.index(name) + 1)
+        )
+        axes.set(
+            **{
+                f"{axis}lim": (0, farthest * (1.25 if len(names) == 2 else 1.05)),
+                f"{axis}label": rf"$d_\mathrm{{{subscript}}}$",
+            }
+        )
     figure.legend(loc="outside lower center", frameon=False)
     return figure

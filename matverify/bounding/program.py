@@ -32,7 +32,9 @@ class Program:
                 if step.rule in EQUALITIES:
                     rows.setdefault(Row(tuple((column, -value) for column, value in entries), 0), (step, -1))
         self._steps = list(rows.values())
-        self._rates = rules.rates(family.network, (1 << (family.network.K + len(family.network.messages))) - 1)
+        self._rates = rules.rates(
+            family.network, (1 << (family.network.K + len(family.network.messages))) - 1
+        )
         self._rate_columns = [self._column(rate) for rate in self._rates]
         self._solver = Solver(list(rows), len(self._columns))
 
@@ -40,7 +42,9 @@ class Program:
         """The unknown that stands for a term; none does for a constant."""
         if term not in self._column_of:
             standard = self.family.standard(term)
-            self._column_of[term] = None if standard.is_zero else self._columns.setdefault(standard, len(self._columns))
+            self._column_of[term] = (
+                None if standard.is_zero else self._columns.setdefault(standard, len(self._columns))
+            )
         return self._column_of[term]
 
     def _entries(self, form: Form) -> tuple[tuple[int, int], ...]:
@@ -63,7 +67,7 @@ class Program:
         return bound, proof + closing, [point[column or 0] for column in self._rate_columns]
 
     def _closing(self, proof: Proof, claim: Form) -> tuple[Fraction, Proof]:
-        """The bound, and the steps that the rows took for granted: rule 4, symmetry, and that terms are ≥ 0."""
+        """The bound, and the steps that the rows took for granted: rule 4, symmetry, and terms ≥ 0."""
         left: dict[Term, Fraction] = defaultdict(Fraction)
         for form, times in [(claim, Fraction(1)), *((step.form, times) for step, times in proof)]:
             for term, coefficient in form:

@@ -18,6 +18,7 @@ from matverify.scheme.names import default_receivers
 
 Sum = tuple[tuple[Term, Fraction], ...]
 _WIDEST_ALIGNED = 76
+_JOINED = ("monotone", "submodular", "slot_monotone", "slot_submodular", "conditioning")
 
 
 class Line(NamedTuple):
@@ -28,20 +29,34 @@ class Line(NamedTuple):
     terms: Sum
 
 
-def _collected(family: Family, form: Form) -> Sum:
-    """The form with one name for the terms that are equal by symmetry."""
+def _added(form: Form) -> Sum:
+    """The form with each term once, and none that is 0."""
     total: dict[Term, Fraction] = defaultdict(Fraction)
     for term, coefficient in form:
         if not term.is_zero:
-            total[family.in_order(term)] += coefficient
+            total[term] += coefficient
     return tuple((term, value) for term, value in total.items() if value)
+
+
+def _joined(found: Sequence[Line]) -> list[Line]:
+    """Join lines of one rule and one multiplier wherever their sum is no longer than they are."""
+    kept: dict[tuple[Fraction, str], list[Sum]] = defaultdict(list)
+    for times, rule, terms in found:
+        fellows = kept[times, rule]
+        for other in list(fellows) if rule in _JOINED else []:
+            total = _added([*other, *terms])
+            if 0 < len(total) <= max(len(other), len(terms)):
+                fellows.remove(other)
+                terms = total
+        fellows.append(terms)
+    return [Line(times, rule, terms) for (times, rule), sums in kept.items() for terms in sums]
 
 
 def lines(family: Family, proof: Proof) -> list[Line]:
     """The steps that say something once alike receivers are not told apart, from small pasts to large."""
     merged: dict[tuple[str, Sum], Fraction] = defaultdict(Fraction)
     for step, times in proof:
-        merged[step.rule, _collected(family, step.form)] += times
+        merged[step.rule, _added([(family.in_order(term), value) for term, value in step.form])] += times
     found = [
         Line(times, rule, terms) if times > 0 else Line(-times, rule, tuple((t, -c) for t, c in terms))
         for (rule, terms), times in merged.items()
@@ -55,7 +70,7 @@ def lines(family: Family, proof: Proof) -> list[Line]:
             return sizes[0], -1 if line.terms[0][1] < 0 else len(wording.REASONS)
         return (min(sizes) + max(sizes)) / 2, list(wording.REASONS).index(line.rule)
 
-    return sorted(found, key=place)
+    return sorted(_joined(found), key=place)
 
 
 class _Text:
@@ -91,7 +106,9 @@ class _Text:
         now = [self.indexed("Y", self.receivers[r]) + "[t]" for r in members(term.antennas.named)]
         if fresh := term.antennas.fresh:
             now.append(self.indexed(self.tilde, "1" if fresh == 1 else f"1:{fresh}") + "[t]")
-        return f"{self.over_slots(term.state)} {self.entropy(now, known + [y + self.before for y in outputs])}"
+        return (
+            f"{self.over_slots(term.state)} {self.entropy(now, known + [y + self.before for y in outputs])}"
+        )
 
     def side(self, terms: Sum, sign: int) -> str:
         """The terms with this sign, added up."""
@@ -114,15 +131,16 @@ class _Text:
         """Sentences that explain the notation."""
         network, formula = self.network, self.formula
         yield (
-            f"Entropies are given all channels, and divided by {formula('n')} log SNR for {formula('n')} slots. "
+            "Entropies are given all channels, and divided by the number of slots and by log SNR. "
             f"{formula('W')} is a message and {formula('d')} its DoF. {formula('Y')} is all that a receiver "
             f"hears, {formula('Y[t]')} its part in slot {formula('t')}, and {formula('Y' + self.before)} its "
-            f"part before. {formula(self.indexed(self.tilde, '1:a') + '[t]')} is what any {formula('a')} antennas "
-            "hear whose channels are still unknown to the transmitter: it cannot tell them apart."
+            f"part before. {formula(self.indexed(self.tilde, '1:a') + '[t]')} is what any {formula('a')} "
+            "antennas hear whose channels are not yet known; no transmitter can tell them apart."
         )
         for number, state in enumerate(network.states):
             which = f"the slots with CSIT {wording.letters(network, state)}, a share of {state.share}"
-            yield f"{formula(self.over_slots(number))} adds over {'all slots' if state.share == 1 else which}."
+            slots = "all slots" if state.share == 1 else which
+            yield f"{formula(self.over_slots(number))} adds over {slots}."
         for group in family.classes:
             if len(group) > 1:
                 names = ", ".join(self.receivers[r] for r in group)
@@ -138,7 +156,9 @@ class _Latex(_Text):
         return rf"{letter}_{{\mathrm{{{index}}}}}"
 
     def number(self, value: Fraction) -> str:
-        return str(value) if value.denominator == 1 else rf"\tfrac{{{value.numerator}}}{{{value.denominator}}}"
+        return (
+            str(value) if value.denominator == 1 else rf"\tfrac{{{value.numerator}}}{{{value.denominator}}}"
+        )
 
     def entropy(self, of: Sequence[str], given: Sequence[str] = ()) -> str:
         return super().entropy(of, given).replace(" | ", r" \mid ").replace(", ", r",\allowbreak ")
@@ -153,7 +173,10 @@ class _Latex(_Text):
 def _conclusion(family: Family, weights: Sequence[Fraction], bound: Fraction) -> Sum:
     network = family.network
     every_rate = rates(network, ((1 << len(network.messages)) - 1) << network.K)
-    return (*((rate, weight) for rate, weight in zip(every_rate, weights, strict=True) if weight), (ONE, -bound))
+    return (
+        *((rate, weight) for rate, weight in zip(every_rate, weights, strict=True) if weight),
+        (ONE, -bound),
+    )
 
 
 def claim_text(family: Family, weights: Sequence[Fraction], bound: Fraction) -> str:
@@ -171,7 +194,11 @@ def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fr
     """The proof as plain text, a line for each inequality."""
     notation = _Text(family, [spec.name for spec in family.network.setting.receivers])
     rows = [
-        (f"{line.times} ×", notation.statement(line.terms, line.rule in EQUALITIES), wording.REASONS[line.rule])
+        (
+            f"{line.times} ×",
+            notation.statement(line.terms, line.rule in EQUALITIES),
+            wording.REASONS[line.rule],
+        )
         for line in lines(family, proof)
     ]
     first = max(len(times) for times, _, _ in rows)
@@ -189,7 +216,8 @@ def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: F
     plain = all(re.fullmatch("[A-Za-z0-9]+", name) for name in names)
     notation = _Latex(family, names if plain else default_receivers(network.K))
     rows = [
-        rf"${notation.number(line.times)} \times$ & ${notation.statement(line.terms, line.rule in EQUALITIES)}$ "
+        rf"${notation.number(line.times)} \times$ "
+        rf"& ${notation.statement(line.terms, line.rule in EQUALITIES)}$ "
         rf"& {wording.REASONS[line.rule]} \\"
         for line in lines(family, proof)
     ]

@@ -33,15 +33,17 @@ def _states(csit: object, K: int | None) -> list[str]:
     for state in states:
         if len(state) != expected:
             raise InputError(
-                f"csit needs a letter for each of the {expected} receivers, but {state[:40]} has {len(state)}; "
-                "commas go between slots, as in PD,DP"
+                f"csit needs a letter for each of the {expected} receivers, but {state[:40]} has "
+                f"{len(state)}; commas go between slots, as in PD,DP"
             )
     if len(states) > _MOST_STATES:
         raise InputError(f"csit may list {_MOST_STATES} slots; for more, write a scheme file")
     return states
 
 
-def broadcast_setting(M: int | None, K: int | None, j: int, N: int | Sequence[int], csit: str | None) -> Setting:
+def broadcast_setting(
+    M: int | None, K: int | None, j: int, N: int | Sequence[int], csit: str | None
+) -> Setting:
     """One transmitter, K receivers, and a message for each j of them."""
     if K is not None:
         K = whole("K, the receivers,", K, 1, MOST_RECEIVERS)
@@ -59,7 +61,10 @@ def broadcast_setting(M: int | None, K: int | None, j: int, N: int | Sequence[in
         raise InputError(f"K = {K} and j = {j} make {comb(K, j):,} messages; a bound takes {MOST_MESSAGES:,}")
     return Setting(
         (TransmitterSpec("", M),),
-        tuple(ReceiverSpec(name, antennas[r], _DELAYS[states[0][r]]) for r, name in enumerate(default_receivers(K))),
+        tuple(
+            ReceiverSpec(name, antennas[r], _DELAYS[states[0][r]])
+            for r, name in enumerate(default_receivers(K))
+        ),
         tuple(Message(audience) for audience in combinations(range(K), j)),
         delays=tuple(
             Wait(_DELAYS[letter], Scope(frozenset({r}), slots=Slots.of([(slot, slot)])))
@@ -79,10 +84,17 @@ def read_weights(weights: Coordinates | None, names: Sequence[str]) -> tuple[Fra
         return (Fraction(1),) * len(names)
     if isinstance(weights, Iterable) and not isinstance(weights, str | bytes | dict | set):
         weights = list(weights)
-    count = weights.count(",") + 1 if isinstance(weights, str) else len(weights) if isinstance(weights, list) else 0
+    count = (
+        weights.count(",") + 1
+        if isinstance(weights, str)
+        else len(weights)
+        if isinstance(weights, list)
+        else 0
+    )
     if count != len(names):
         raise InputError(
-            f"give a weight for each message ({abridged(names)}), as in 1,1/2: {len(names)} in all, not {count}"
+            f"give a weight for each message ({abridged(names)}), with commas between: "
+            f"{len(names)}, not {count}"
         )
     try:
         values = read_point(count, weights)

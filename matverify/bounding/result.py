@@ -47,7 +47,10 @@ class Bound(Displayed):
             "weights": [str(weight) for weight in self.weights],
         }
         if self.optimal is not None:
-            result |= {"achieved": None if self.achieved is None else str(self.achieved), "optimal": self.optimal}
+            result |= {
+                "achieved": None if self.achieved is None else str(self.achieved),
+                "optimal": self.optimal,
+            }
         return result
 
     def line(self) -> str:

@@ -131,7 +131,9 @@ def power(network: Network, term: Term) -> Step:
 def conditioning(base: Term, extra: Antennas, more: int) -> Step:
     """Rule 3: antennas add less to a larger past."""
     later = Term("f", base.past | more, base.state, base.antennas)
-    return _in_slot("conditioning", base, _gain(later, extra) + _gain(base, extra, -1), extra=extra, more=more)
+    return _in_slot(
+        "conditioning", base, _gain(later, extra) + _gain(base, extra, -1), extra=extra, more=more
+    )
 
 
 def span(term: Term, other: Antennas) -> Step:

@@ -46,9 +46,12 @@ class Symmetry:
         """The message that message m becomes, if there is one."""
         old, transmitters = self._network.messages[m], self.transmitters(receivers)
         wanted, known, secret = (
-            tuple(sorted(receivers[r] for r in part)) for part in (old.wanted_by, old.known_to, old.secret_from)
+            tuple(sorted(receivers[r] for r in part))
+            for part in (old.wanted_by, old.known_to, old.secret_from)
         )
-        return self._places.get(Message(wanted, tuple(sorted(transmitters[t] for t in old.held_by)), known, secret))
+        return self._places.get(
+            Message(wanted, tuple(sorted(transmitters[t] for t in old.held_by)), known, secret)
+        )
 
     def _can_swap(self, first: int, second: int) -> bool:
         network = self._network
@@ -69,5 +72,7 @@ class Symmetry:
             and image(network.learnt) == network.learnt
             and all(image(network.fed_back[t]) == network.fed_back[tx[t]] for t in range(network.T))
             and all(heard(s.hears[r]) == s.hears[rx[r]] for s in network.states for r in range(network.K))
-            and all(new is not None and self._weights[new] == self._weights[m] for m, new in enumerate(images))
+            and all(
+                new is not None and self._weights[new] == self._weights[m] for m, new in enumerate(images)
+            )
         )

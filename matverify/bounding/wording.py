@@ -24,7 +24,7 @@ ASSUMPTIONS = {
     "span": "rule 4: in general position, as many outputs as there are unknown signals determine the rest",
     "decoding": "rule 5: a receiver decodes what it wants (Fano's inequality)",
     "secrecy": "rule 5: a receiver that knows all channels learns no DoF of what is secret from it",
-    "fresh_is_best": "rule 6, for linear schemes: a channel not yet known adds at least as much as a known one",
+    "fresh_is_best": "rule 6, for linear schemes: a channel not yet known adds no less than a known one",
     "least_alignment": "rule 7, for linear schemes: a receiver that feeds nothing back hears the most",
     "separate_transmitters": "rule 8, for linear schemes: separate transmitters align only their own symbols",
 }
@@ -86,7 +86,8 @@ def message_legend(network: Network, message: Message) -> str:
 def letters(network: Network, state: State) -> str:
     """A state as P, D or N for each receiver. P stands for every receiver that is not fresh."""
     return "".join(
-        "P" if hears is not None else "D" if network.learnt >> r & 1 else "N" for r, hears in enumerate(state.hears)
+        "P" if hears is not None else "D" if network.learnt >> r & 1 else "N"
+        for r, hears in enumerate(state.hears)
     )
 
 
@@ -99,18 +100,27 @@ def _nodes(noun: str, antennas: Sequence[int]) -> str:
 def setting_lines(network: Network) -> list[str]:
     """The setting as the bound sees it."""
     setting = network.setting
-    states = [letters(network, state) + (f" for {state.share}" if state.share < 1 else "") for state in network.states]
+    states = [
+        letters(network, state) + (f" for {state.share}" if state.share < 1 else "")
+        for state in network.states
+    ]
     csit = abridged(states) + (f" of the slots, as in slots 1..{network.period:,}" if len(states) > 1 else "")
-    lines = [f"{_nodes('transmitter', network.sending)}, {_nodes('receiver', network.receiving)}; CSIT {csit}."]
+    lines = [
+        f"{_nodes('transmitter', network.sending)}, {_nodes('receiver', network.receiving)}; CSIT {csit}."
+    ]
     if network.echoed:
         lines.append("Outputs are fed back.")
     if setting.repeats:
         lines.append("A repeated channel counts as known at once (P), which can make the bound loose.")
     if setting.absent:
-        lines.append("A channel with an absent link counts as known at once (P), which can make the bound loose.")
+        lines.append(
+            "A channel with an absent link counts as known at once (P), which can make the bound loose."
+        )
     names = message_names(network.messages, [spec.name for spec in setting.receivers])
     if network.T > 1 or any(network.known) or any(network.secret):
         pairs = zip(names, network.messages, strict=True)
-        legend = [f"{name} ({message_legend(network, message)})" for name, message in pairs if message.wanted_by]
+        legend = [
+            f"{name} ({message_legend(network, message)})" for name, message in pairs if message.wanted_by
+        ]
         lines.append(f"Messages: {abridged(legend, 16)}.")
     return lines

@@ -28,7 +28,9 @@ def _antennas(text: str) -> int | list[int]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a scheme file, which needs no slots (- is standard input)")
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a scheme file, which needs no slots (- is standard input)"
+    )
     group = parser.add_argument_group("a broadcast setting, in place of a FILE")
     group.add_argument("--K", type=int, help="receivers")
     group.add_argument("--M", type=int, help="transmit antennas (default K·N)")
@@ -40,13 +42,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a letter for each receiver, as in PDD: P known at once, D delayed (the default), N never; "
         "PD,DP takes turns from slot to slot",
     )
-    parser.add_argument("--linear", action="store_true", help="bound linear schemes only, which can give less")
-    parser.add_argument("--weights", metavar="W1,W2,...", help="bound this weighted sum: a weight for each message")
     parser.add_argument(
-        "--proof", nargs="?", const="-", metavar="PATH", help="print the proof, or write it to PATH (LaTeX if .tex)"
+        "--linear", action="store_true", help="bound linear schemes only, which can give less"
     )
-    parser.add_argument("--certificate", metavar="PATH", help="write the proof for `matverify recheck` (.json or .json.gz)")
-    parser.add_argument("--plot", metavar="PATH", help="draw the outer region of 2 or 3 messages (.png, .svg or .pdf)")
+    parser.add_argument(
+        "--weights", metavar="W1,W2,...", help="bound this weighted sum: a weight for each message"
+    )
+    parser.add_argument(
+        "--proof",
+        nargs="?",
+        const="-",
+        metavar="PATH",
+        help="print the proof, or write it to PATH (LaTeX if .tex)",
+    )
+    parser.add_argument(
+        "--certificate", metavar="PATH", help="write the proof for `matverify recheck` (.json or .json.gz)"
+    )
+    parser.add_argument(
+        "--plot", metavar="PATH", help="draw the outer region of 2 or 3 messages (.png, .svg or .pdf)"
+    )
     add_json(parser)
 
 
