@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 _BLUE, _PALE_BLUE = "#17538f", "#cfe0f1"
 _PERFECT: dict[str, Any] = {"linestyle": ":", "color": "#1b6e2d", "label": "perfect CSIT"}
 _NONE: dict[str, Any] = {"linestyle": "--", "color": "#555555", "label": "no CSIT"}
-_POINT: dict[str, Any] = {"color": "#e8402a", "markeredgecolor": "black", "markeredgewidth": 0.5, "markersize": 10}
+_POINT: dict[str, Any] = {
+    "color": "#e8402a",
+    "markeredgecolor": "black",
+    "markeredgewidth": 0.5,
+    "markersize": 10,
+}
 _LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 2, "frameon": False, "columnspacing": 1.2}
 _MOST_MARKERS = 24
 
@@ -47,7 +52,9 @@ def _draw_three(axes: Any, corners: list[list[float]], levels: tuple[Fraction, .
     served = {frozenset(i for i, d in enumerate(corner) if d): corner for corner in corners}
     # The face of an ordering holds the vertices that serve its first one, two and three receivers.
     faces = [[served[frozenset(order[:k])] for k in (1, 2, 3)] for order in permutations(range(3))]
-    axes.add_collection3d(Poly3DCollection(faces, facecolor=_PALE_BLUE, edgecolor=_BLUE, label="delayed CSIT"))
+    axes.add_collection3d(
+        Poly3DCollection(faces, facecolor=_PALE_BLUE, edgecolor=_BLUE, label="delayed CSIT")
+    )
     axes.plot([1, 0, 0, 1], [0, 1, 0, 0], [0, 0, 1, 0], **_NONE)
     axes.plot(*zip(*corners[1:], strict=True), "o", color=_BLUE)
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
@@ -65,7 +72,7 @@ def _draw_three(axes: Any, corners: list[list[float]], levels: tuple[Fraction, .
     axes.view_init(elev=20, azim=32)
     axes.set_box_aspect((1, 1, 1), zoom=0.98)
     axes.figure.set_layout_engine("none")  # it cannot measure the labels of three axes
-    axes.set_position((0.05, 0.1, 0.95, 0.84))
+    axes.set_position((0.05, 0.15, 0.95, 0.79))
 
 
 @own_style()
