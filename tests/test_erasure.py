@@ -1,9 +1,12 @@
 from fractions import Fraction
+from random import Random
 
 import pytest
+from flint import fmpz, fmpz_mod_ctx
 
 from matverify import InputError
-from matverify.simulation import erasure, packets
+from matverify.simulation import erasure, packet_sums, packet_xor
+from matverify.simulation.sparse_solver import solve
 
 
 @pytest.mark.parametrize("delay", [1, 20])
@@ -17,6 +20,65 @@ def test_reaches_capacity(epsilon, capacity, delay):
     assert run.sum_rate > run.retransmission
     # A share ε/(1 + ε) of each receiver's packets is overheard, and each takes 1/(1 − ε) XORs.
     assert run.xor_slots == pytest.approx(5000 * epsilon / (1 - epsilon**2), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("K", "epsilon", "delay", "slots_for_one_each"),
+    [
+        (1, 0.5, 1, 2),
+        (3, 0.9, 1, 10 + 100 / 19 + 1000 / 271),
+        (4, 0.2, 20, 5 / 4 + 25 / 24 + 125 / 124 + 625 / 624),
+        (6, 0.5, 1, 2 + 4 / 3 + 8 / 7 + 16 / 15 + 32 / 31 + 64 / 63),
+    ],
+)
+def test_more_receivers_reach_capacity(K, epsilon, delay, slots_for_one_each):
+    run = erasure(epsilon, 5000, K=K, delay=delay)
+    assert run.delivered
+    assert run.capacity == pytest.approx(K / slots_for_one_each)
+    assert run.sum_rate == 5000 * K / run.slots == pytest.approx(run.capacity, rel=0.05)
+    assert (run.xor_slots > 0) == (K > 1)
+
+
+def test_small_runs_are_delivered_whatever_the_losses():
+    dice = Random(0)
+    for seed in range(150):
+        epsilon, packets = dice.choice([0, 0.3, 0.6, 0.95]), dice.randint(1, 12)
+        K, delay = dice.randint(1, 6), dice.choice([1, 2, 7, 100])
+        assert erasure(epsilon, packets, K=K, delay=delay, seed=seed).delivered
+
+
+def test_a_seed_gives_two_receivers_the_run_that_it_always_has():
+    assert round(erasure(0.5).sum_rate, 4) == 0.5962
+
+
+def test_the_field_holds_every_payload():
+    modulus = int(packet_sums.FIELD.modulus())
+    assert modulus > 256**32 and fmpz(modulus).is_probable_prime()
+
+
+def test_a_receiver_of_sums_needs_all_of_its_equations(monkeypatch):
+    decode = packet_sums.decode
+    monkeypatch.setattr(packet_sums, "decode", lambda heard: decode(heard[:-1]))
+    assert not erasure(0.5, 100, K=4).delivered
+
+
+def test_a_sum_that_differs_from_its_header_is_caught(monkeypatch):
+    encode = packet_sums.Transmitter.encode
+    monkeypatch.setattr(packet_sums.Transmitter, "encode", lambda self, h: encode(self, h) + (len(h) == 3))
+    assert not erasure(0.5, 100, K=4).delivered
+
+
+def test_the_solver_copes_with_repeated_equations_and_free_unknowns():
+    field = fmpz_mod_ctx(101)
+    # x = 2 and y = 3 are determined, and of u and v only their sum.
+    system = [
+        ({"x": 1, "y": 1}, 5),
+        ({"x": 2, "y": 2}, 10),
+        ({"x": 1, "u": 1, "v": 1}, 9),
+        ({"u": 1, "v": 1}, 7),
+    ]
+    values = solve([({name: field(c) for name, c in row.items()}, field(total)) for row, total in system])
+    assert (values["x"], values["y"], values.get("u", 0) + values.get("v", 0)) == (2, 3, 7)
 
 
 @pytest.mark.parametrize("delay", [1, 500])
@@ -40,23 +102,22 @@ def test_seed_and_progress():
 
 
 def test_a_receiver_that_does_not_undo_the_xor_is_caught(monkeypatch, cli):
-    def careless(held, header, payload):
-        for number in header:
-            held.setdefault(number, payload)
+    def careless(heard):
+        return {number: payload for header, payload in reversed(heard) for number in header}
 
-    monkeypatch.setattr(packets, "_hear", careless)
+    monkeypatch.setattr(packet_xor, "decode", careless)
     run = cli("erasure", "--epsilon", 0.5, "--packets", 50)
     assert run.code == 1 and "not delivered" in run.out
 
 
 def test_a_receiver_cannot_use_what_it_did_not_hear(monkeypatch):
-    acknowledge = packets._Transmitter.acknowledge
+    acknowledge = packet_xor.Transmitter.acknowledge
 
     def optimistic(self, header, arrived):
-        self.held_by_other.update(header)
+        self._held_by_other.update(header)
         acknowledge(self, header, arrived)
 
-    monkeypatch.setattr(packets._Transmitter, "acknowledge", optimistic)
+    monkeypatch.setattr(packet_xor.Transmitter, "acknowledge", optimistic)
     assert not erasure(0.5, 200).delivered
 
 
@@ -68,6 +129,9 @@ def test_a_receiver_cannot_use_what_it_did_not_hear(monkeypatch):
         *(({"epsilon": e}, "must be a number") for e in ("0.5", None, False, 0.5j)),
         ({"epsilon": 1 - 1e-12}, "slots"),
         *(({"packets": n}, "packets") for n in (0, 2.5, 10**12)),
+        *(({"K": K}, "K must") for K in (0, 7, 2.5, True)),
+        ({"K": 3, "packets": 20_001}, "packets"),
+        ({"K": 6, "epsilon": 0.9999}, "slots"),
         ({"delay": 0}, "delay"),
         ({"seed": -1}, "seed"),
     ],
@@ -83,3 +147,13 @@ def test_command(cli):
     assert data["sum_rate"] == pytest.approx(0.6, rel=0.05)
     assert "byte for byte" in cli("erasure", "--epsilon", 0).out
     assert [cli("erasure", "--epsilon", e).code for e in (1, -0.5, "nan", "x")] == [2] * 4
+
+
+def test_command_with_more_receivers(cli):
+    data = cli("erasure", "--K", 3, "--epsilon", 0.5, "--packets", 100, "--json").json
+    assert data["K"] == 3 and data["delivered"] is True and data["capacity"] == pytest.approx(63 / 94)
+    assert set(data) - {"K"} == {
+        "epsilon", "packets", "delay", "seed", "slots", "xor_slots", "sum_rate", "retransmission", "capacity",
+        "delivered",
+    }  # fmt: skip
+    assert cli("erasure", "--K", 7, "--epsilon", 0.5).code == 2

@@ -1,14 +1,15 @@
-"""``matverify erasure``: run the two-receiver packet erasure scheme."""
+"""``matverify erasure``: send packets over an erasure channel with feedback."""
 
 import argparse
 from dataclasses import asdict
 
 from matverify.cli.output import add_json, console, print_json, progress_bar
-from matverify.simulation.packets import DEFAULT_PACKETS, erasure
+from matverify.simulation.packets import DEFAULT_PACKETS, MOST_RECEIVERS, erasure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--epsilon", type=float, required=True, help="the chance of an erasure, 0 ≤ ε < 1")
+    parser.add_argument("--K", type=int, default=2, help=f"receivers, at most {MOST_RECEIVERS} (default 2)")
     parser.add_argument(
         "--packets", type=int, default=DEFAULT_PACKETS, help="for each receiver (default %(default)s)"
     )
@@ -19,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with progress_bar("sending") as progress:
-        result = erasure(args.epsilon, args.packets, delay=args.delay, seed=args.seed, progress=progress)
+        result = erasure(
+            args.epsilon, args.packets, K=args.K, delay=args.delay, seed=args.seed, progress=progress
+        )
     if args.json:
         print_json(asdict(result))
     else:

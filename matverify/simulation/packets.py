@@ -1,28 +1,36 @@
-"""The two-receiver scheme for the packet erasure broadcast channel, run on real payloads."""
+"""The packet erasure broadcast channel with feedback, run on real payloads."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
+from itertools import compress
 from numbers import Real
 from random import Random
+from typing import Protocol, TypeVar
 
 from matverify.display import Displayed, Grid, Paragraph, counted
 from matverify.errors import InputError, check_seed, whole
 from matverify.progress import Progress, silent
+from matverify.simulation import packet_xor
 
 DEFAULT_PACKETS = 5000
+MOST_RECEIVERS = 6
 _BYTES = 32
-_MOST_SLOTS = 10**8
+# The most packets for a receiver, and the most slots. Sums must be solved for, which takes longer.
+_LIMITS_WITH_XOR, _LIMITS_WITH_SUMS = (10**6, 10**8), (20_000, 10**7)
 
-Header = tuple[int, ...]
-"""The numbers of the packets that a transmission XORs. Packet n is for receiver n mod 2."""
+Header = TypeVar("Header", bound=Sized)
+"""What a slot says of its contents. Its length is the number of packets combined."""
 
 
 @dataclass(frozen=True)
 class ErasureRun(Displayed):
-    """One run. Rates are packets per slot, and ``packets`` is the number for each receiver."""
+    """One run. Rates are packets per slot, and ``packets`` is the number for each of the K receivers.
+
+    ``xor_slots`` counts the slots that combine several packets, by XOR or as a sum.
+    """
 
     epsilon: float
     packets: int
@@ -34,6 +42,7 @@ class ErasureRun(Displayed):
     retransmission: float
     capacity: float
     delivered: bool
+    K: int = 2
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
         rates = {
@@ -43,8 +52,9 @@ class ErasureRun(Displayed):
         }
         yield Grid((f"ε = {self.epsilon}", "packets per slot"), [(k, f"{v:#.4g}") for k, v in rates.items()])
         yield Paragraph(
-            f"{counted(self.packets, 'packet')} for each of two receivers in {counted(self.slots, 'slot')}, "
-            f"{self.xor_slots:,} with an XOR.\n"
+            f"{counted(self.packets, 'packet')} for each of {counted(self.K, 'receiver')} "
+            f"in {counted(self.slots, 'slot')}, "
+            f"{self.xor_slots:,} with {'an XOR' if self.K == 2 else 'a sum of packets'}.\n"
             f"Acknowledgements come {counted(self.delay, 'slot')} late; seed {self.seed}."
         )
         if self.delivered:
@@ -53,96 +63,121 @@ class ErasureRun(Displayed):
             yield Paragraph(": some payload is missing or wrong.", "not delivered", "red")
 
 
-def _xor(payloads: Iterable[bytes]) -> bytes:
-    total = 0
-    for payload in payloads:
-        total ^= int.from_bytes(payload)
-    return total.to_bytes(_BYTES)
+class _Transmitter(Protocol[Header]):
+    """A scheme's sending side. ``owed`` counts the packets not yet known to be delivered."""
+
+    owed: int
+
+    def choose(self) -> Header | None: ...
+    def encode(self, header: Header) -> int: ...
+    def acknowledge(self, header: Header, arrived: Sequence[bool]) -> None: ...
 
 
-class _Transmitter:
-    """Chooses what to send from the acknowledgements so far. A packet awaiting one is in no queue."""
+@dataclass(frozen=True)
+class _Channel:
+    """K receivers that each lose a slot with chance ε, and whose acknowledgements take ``delay`` slots."""
 
-    def __init__(self, packets: int) -> None:
-        self.unheard = deque(range(2 * packets))
-        self.overheard = (deque[int](), deque[int]())  # what each receiver lacks and the other holds
-        self.held_by_other: set[int] = set()
-        self.owed = 2 * packets
+    K: int
+    epsilon: float
+    delay: int
+    dice: Random
 
-    def choose(self) -> Header:
-        if self.unheard:
-            return (self.unheard.popleft(),)
-        return tuple(queue.popleft() for queue in self.overheard if queue)
-
-    def acknowledge(self, header: Header, arrived: Sequence[bool]) -> None:
-        for number in header:
-            if arrived[number % 2]:
-                self.owed -= 1
-            elif any(arrived) or number in self.held_by_other:
-                self.held_by_other.add(number)
-                self.overheard[number % 2].append(number)
-            else:
-                self.unheard.append(number)
-
-
-def _hear(held: dict[int, bytes], header: Header, payload: bytes) -> None:
-    """A receiver: it learns a packet if it already holds every other one in the XOR."""
-    missing = [number for number in header if number not in held]
-    if len(missing) == 1:
-        held[missing[0]] = _xor([payload, *(held[number] for number in header if number in held)])
+    def run(
+        self,
+        payloads: Sequence[int],
+        transmitter: _Transmitter[Header],
+        decode: Callable[[Iterable[tuple[Header, int]]], dict[int, int]],
+        progress: Progress,
+    ) -> tuple[int, int, bool]:
+        """Return the slots used, those that combine packets, and whether everyone decoded its payloads."""
+        heard: list[list[tuple[Header, int]]] = [[] for _ in range(self.K)]
+        feedback: deque[tuple[Header | None, list[bool]]] = deque()
+        now = slots = combining = 0
+        while transmitter.owed:
+            now += 1
+            header, arrived = transmitter.choose(), [self.dice.random() >= self.epsilon for _ in heard]
+            if header:
+                slots, combining = now, combining + (len(header) > 1)
+                if any(arrived):
+                    sent = header, transmitter.encode(header)
+                    for received in compress(heard, arrived):
+                        received.append(sent)
+            feedback.append((header, arrived))
+            if len(feedback) == self.delay:
+                header, arrived = feedback.popleft()
+                if header:
+                    transmitter.acknowledge(header, arrived)
+            if now % 4096 == 0:
+                progress((len(payloads) - transmitter.owed) // 2, len(payloads))
+        delivered = True
+        for r, received in enumerate(heard):
+            decoded = decode(received)
+            delivered &= all(decoded.get(n) == payloads[n] for n in range(r, len(payloads), self.K))
+            progress(len(payloads) * (self.K + r + 1) // (2 * self.K), len(payloads))
+        return slots, combining, delivered
 
 
 def erasure(
     epsilon: float,
     packets: int = DEFAULT_PACKETS,
     *,
+    K: int = 2,
     delay: int = 1,
     seed: int = 0,
     progress: Progress = silent,
 ) -> ErasureRun:
-    """Send ``packets`` random payloads to each of two receivers, which each lose a slot with chance ε.
+    """Send ``packets`` random payloads to each of K receivers, which each lose a slot with chance ε.
 
-    A packet is repeated until someone hears it; those that only the wrong receiver heard then go out two at
-    a time, as an XOR. The transmitter learns who heard a slot ``delay`` slots later. With many packets
-    the sum rate tends to the capacity, 2 / (1/(1 − ε) + 1/(1 − ε²)) packets per slot.
-    Raises :class:`InputError` unless 0 ≤ ε < 1, or if the run would be too long.
+    A packet is repeated until someone hears it. Those that only the wrong receivers heard then go out
+    several at a time: as an XOR for two receivers, and as random sums for more. The transmitter learns who
+    heard a slot ``delay`` slots later. With many packets the sum rate tends to the capacity,
+    K / (1/(1 − ε) + 1/(1 − ε²) + … + 1/(1 − ε^K)) packets per slot.
+    Raises :class:`InputError` unless 0 ≤ ε < 1 and 1 ≤ K ≤ 6, or if the run would be too long.
 
     >>> run = erasure(0.5, 2000)
     >>> run.delivered, round(run.sum_rate, 1), round(run.capacity, 1)
     (True, 0.6, 0.6)
+    >>> run = erasure(0.5, 500, K=4)
+    >>> run.delivered, round(run.sum_rate, 1), round(run.capacity, 1)
+    (True, 0.7, 0.7)
     """
     if isinstance(epsilon, bool) or not isinstance(epsilon, Real):
         raise InputError(f"epsilon must be a number, not {epsilon!r}")
     if not (0 <= epsilon < 1 and float(epsilon) < 1):
         raise InputError("epsilon, the chance of an erasure, must be at least 0 and below 1")
-    epsilon, packets = abs(float(epsilon)), whole("the number of packets", packets, 1, 10**6)
+    K = whole("K", K, 1, MOST_RECEIVERS)
+    most_packets, most_slots = _LIMITS_WITH_XOR if K == 2 else _LIMITS_WITH_SUMS
+    epsilon, packets = abs(float(epsilon)), whole("the number of packets", packets, 1, most_packets)
     delay, seed = whole("the delay", delay, 1, 10**6), check_seed(seed)
-    capacity = 2 / (1 / (1 - epsilon) + 1 / (1 - epsilon**2))
-    if (expected := 2 * packets / capacity + 10 * delay / (1 - epsilon)) > _MOST_SLOTS:
+    capacity = K / sum(1 / (1 - epsilon**i) for i in range(1, K + 1))
+    if (expected := K * packets / capacity + 10 * delay / (1 - epsilon)) > most_slots:
         raise InputError(
-            f"this would take about {expected:.1e} slots, and the limit is {_MOST_SLOTS:.0e}; "
+            f"this would take about {expected:.1e} slots, and the limit is {most_slots:.0e}; "
             "lower epsilon, the packets or the delay"
         )
 
     dice = Random(seed)
-    payloads = [dice.randbytes(_BYTES) for _ in range(2 * packets)]
-    transmitter, receivers = _Transmitter(packets), (dict[int, bytes](), dict[int, bytes]())
-    feedback: deque[tuple[Header, list[bool]]] = deque()
-    now = slots = xor_slots = 0
-    while transmitter.owed:
-        now += 1
-        header, arrived = transmitter.choose(), [dice.random() >= epsilon for _ in receivers]
-        if header:
-            slots, xor_slots = now, xor_slots + (len(header) > 1)
-            for held, hears in zip(receivers, arrived, strict=True):
-                if hears:
-                    _hear(held, header, _xor(payloads[number] for number in header))
-        feedback.append((header, arrived))
-        if len(feedback) == delay:
-            transmitter.acknowledge(*feedback.popleft())
-        if now % 4096 == 0 or not transmitter.owed:
-            progress(2 * packets - transmitter.owed, 2 * packets)
-    delivered = all(receivers[number % 2].get(number) == payload for number, payload in enumerate(payloads))
+    payloads = [int.from_bytes(dice.randbytes(_BYTES)) for _ in range(K * packets)]
+    channel = _Channel(K, epsilon, delay, dice)
+    if K == 2:
+        outcome = channel.run(payloads, packet_xor.Transmitter(payloads), packet_xor.decode, progress)
+    else:
+        from matverify.simulation import packet_sums  # it loads FLINT, which nothing else here needs
+
+        outcome = channel.run(
+            payloads, packet_sums.Transmitter(K, payloads, dice), packet_sums.decode, progress
+        )
+    slots, combining, delivered = outcome
     return ErasureRun(
-        epsilon, packets, delay, seed, slots, xor_slots, 2 * packets / slots, 1 - epsilon, capacity, delivered
+        epsilon,
+        packets,
+        delay,
+        seed,
+        slots,
+        combining,
+        K * packets / slots,
+        1 - epsilon,
+        capacity,
+        delivered,
+        K,
     )
