@@ -1,0 +1,9 @@
+"""Bounds below the paper's Theorem 2, for linear schemes with two transmit antennas.
+
+A linear program sorts the slots by which receivers can clean them, and follows the intersections of the
+receivers' spaces. docs/linear-bound.md proves its rules.
+"""
+
+from matverify.bounding.typed_slots.finder import Found, find
+
+__all__ = ["Found", "find"]

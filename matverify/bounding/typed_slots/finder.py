@@ -1,0 +1,58 @@
+"""Build the program, solve it, and have the checker confirm the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from matverify import recheck_linear
+from matverify.bounding.typed_slots import layout, wording
+from matverify.bounding.typed_slots.certificate import certificate_of
+from matverify.bounding.typed_slots.multipliers import Proof, prove
+from matverify.bounding.typed_slots.program import Program
+from matverify.bounding.typed_slots.unknowns import Unknowns
+from matverify.errors import InternalError
+
+COPIES = 4  # of the space of symbols: how many receivers' spaces meet in one intersection
+MOST_RECEIVERS = 32
+
+
+@dataclass(frozen=True)
+class Found:
+    """An ``upper_bound`` on the sum DoF of linear schemes, what it ``assumes``, and its ``certificate``."""
+
+    upper_bound: Fraction
+    assumes: tuple[str, ...]
+    certificate: dict[str, Any] = field(repr=False)
+    _proof: Proof = field(repr=False)
+    _unknowns: Unknowns = field(repr=False)
+
+    def proof(self, latex: bool) -> str:
+        """Every inequality used, with its multiplier and its rule, as plain text or a LaTeX document."""
+        return (wording.as_latex if latex else wording.as_text)(self._proof, self._unknowns)
+
+
+def find(M: int, K: int) -> Found | None:
+    """Bound the sum DoF of linear schemes with delayed CSIT, private messages and single-antenna receivers.
+
+    Returns ``None`` where this method is not known to beat Theorem 2: unless M = 2 and 4 ≤ K ≤ 32.
+
+    >>> find(2, 3) is None
+    True
+    """
+    if M != 2 or not COPIES <= K <= MOST_RECEIVERS:
+        return None
+    return solve(layout.build(M, K, COPIES))
+
+
+def solve(program: Program) -> Found:
+    """The program's bound, once the checker has confirmed it."""
+    proof = prove(program)
+    certificate = certificate_of(proof, program.unknowns)
+    try:
+        confirmed = recheck_linear.confirm(certificate)
+    except (recheck_linear.Rejected, recheck_linear.Unreadable) as complaint:
+        raise InternalError(f"the checker refuses the bound found for linear schemes: {complaint}") from None
+    assumes = wording.assumptions({step["rule"] for step in certificate["steps"]})
+    return Found(confirmed, assumes, certificate, proof, program.unknowns)

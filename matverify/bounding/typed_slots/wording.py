@@ -1,0 +1,153 @@
+"""A proof for people: what it assumes, and its inequalities as text or as LaTeX."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+from matverify.bounding.typed_slots.certificate import space_text
+from matverify.bounding.typed_slots.multipliers import Proof
+from matverify.bounding.typed_slots.program import Row
+from matverify.bounding.typed_slots.spaces import Case
+from matverify.bounding.typed_slots.unknowns import Rank, Unknowns
+
+_SETTING = (
+    "the scheme is linear, every receiver decodes, and given the past a slot's channel has a density "
+    "(docs/linear-bound.md)"
+)
+_RULES = {
+    "growth": "a rank ends at what it was at the start, plus what generic rows add in each slot",
+    "split": "the past fixes the rank of a slot's signals modulo a space, so slots can be sorted by it",
+    "count": "a number of slots is not negative",
+    "row": "one row adds at most one dimension",
+    "generic": "generic rows add a dimension each, up to the rank of the slot's signals",
+    "submodular": "the joint rank, Σ dim − dim of the intersection, is monotone and submodular",
+    "sum": "the joint rank of two spaces is the dimension of their sum",
+    "absorb": "what all spaces but one hold can be added to that one, at no change in joint rank",
+    "rename": "every rule holds under each naming of the receivers, and so for the average over namings",
+}
+_LEGEND = """
+A linear scheme with $M = {M}$ and $K = {K}$ delivers $d$ symbols to each receiver in $n$ slots. $W1$ is the
+span of receiver 1's symbols, $Y1$ of what it has heard, $X$ of all that was sent, and $V$ of all symbols.
+$U$ is the span of a slot's signals, $u(P)$ their rank modulo $P$, and each $g$ a generic row of them,
+independent of every other. For one space, $r$ is its dimension at the end; for several, the sum of their
+dimensions less that of their intersection. $Δ$ is what the rows shown add to that, summed over the slots.
+An index on $n$ or $Δ$ keeps only the slots of that case. Each term is an average over the receivers' names,
+and is written in its simplest form by the rules sum, absorb and rename. The manual's page linear-bound.md
+proves the rules, and eight-fifths.md shows in two pages why Theorem 2 cannot be met for $K = 4$.
+"""
+
+
+def assumptions(rules: Collection[str]) -> tuple[str, ...]:
+    """A sentence for the setting, and one for each of these rules."""
+    return _SETTING, *(
+        f"{rule}, for linear schemes: {text}" for rule, text in _RULES.items() if rule in rules
+    )
+
+
+class _Text:
+    """The proof's parts in plain text."""
+
+    def __init__(self, proof: Proof, unknowns: Unknowns) -> None:
+        self._proof, self._unknowns, self._channel = proof, unknowns, unknowns.channel
+        self._ranks = {column: rank for rank, column in unknowns.columns.items()}
+        used = {self._ranks[column].when for _, row in proof.rows for column in self._columns(row) if column}
+        cases = sorted((case for case in used if case), key=lambda case: (len(case), case))
+        self._cases = {case: number for number, case in enumerate(cases, 1)}
+
+    def formula(self, text: str) -> str:
+        """Mathematics, given in plain text."""
+        return text
+
+    def _columns(self, row: Row) -> dict[int, int]:
+        total = Counter({0: row.symbols})
+        for coefficient, rank in row.terms:
+            for column in self._unknowns.columns_of(rank):
+                total[column] += coefficient
+        return {column: coefficient for column, coefficient in total.items() if coefficient}
+
+    def _term(self, rank: Rank) -> str:
+        case = str(self._cases[rank.when]) if rank.when else ""
+        if not rank.spaces:
+            return f"n{case}"
+        spaces = ", ".join(space_text(space, self._channel) for space in rank.spaces)
+        return f"r({spaces})" if rank.when is None else f"Δ{case}({spaces})"
+
+    def _side(self, columns: dict[int, int], sign: int) -> str:
+        named = [
+            (sign * c, self._term(self._ranks[column]) if column else "d") for column, c in columns.items()
+        ]
+        return " + ".join(name if c == 1 else f"{c} {name}" for c, name in named if c > 0) or "0"
+
+    def _conditions(self, case: Case) -> str:
+        return ", ".join(
+            self.formula(f"u({space_text(past, self._channel)}) {'>' if above else '≤'} {rank}")
+            for past, rank, above in case
+        )
+
+    def legend(self) -> str:
+        """The notation."""
+        legend = " ".join(_LEGEND.format(M=self._channel.M, K=self._channel.K).split())
+        return re.sub(r"\$(.*?)\$", lambda found: self.formula(found[1]), legend)
+
+    def cases(self) -> list[str]:
+        """What each case's number stands for."""
+        return [f"Case {number}: {self._conditions(case)}" for case, number in self._cases.items()]
+
+    def lines(self) -> Iterator[tuple[str, str, str]]:
+        """The multiplier, the statement and the rule of each row."""
+        rules = list(_RULES)
+        for times, row in sorted(self._proof.rows, key=lambda used: rules.index(used[1].steps[0][1].rule)):
+            columns, sign = self._columns(row), 1 if times > 0 else -1
+            sides = self._side(columns, -sign), "=" if row.equation else "≤", self._side(columns, sign)
+            yield self.formula(f"{abs(times)} ×"), self.formula(" ".join(sides)), row.steps[0][1].rule
+
+    def conclusion(self) -> str:
+        """What the lines add up to."""
+        scale, bound = self._proof.scale, self._proof.upper_bound
+        total = self.formula(f"{scale * self._channel.K} d ≤ {scale * bound} n")
+        dof = self.formula(f"{self._channel.K} d/n ≤ {bound}")
+        return f"The sum is {total}. So the sum DoF is {dof}, for linear schemes."
+
+
+class _Latex(_Text):
+    """The same in LaTeX."""
+
+    def formula(self, text: str) -> str:
+        text = re.sub(r"([WYnΔ])([0-9]+)", r"\1_{\2}", text)
+        for plain, command in ("Δ", r"\Delta "), ("≤", r"\le"), ("×", r"\times"), (", ", r",\allowbreak "):
+            text = text.replace(plain, command)
+        return f"${text}$"
+
+
+def as_text(proof: Proof, unknowns: Unknowns) -> str:
+    """The proof as plain text, a line for each inequality."""
+    text = _Text(proof, unknowns)
+    lines = list(text.lines())
+    width = max(len(times) for times, _, _ in lines)
+    table = [f"{times:>{width}}  {statement}  ({rule})" for times, statement, rule in lines]
+    parts = [textwrap.fill(text.legend(), 108), "\n".join(text.cases()), "\n".join(table), text.conclusion()]
+    return "\n\n".join(parts) + "\n"
+
+
+def as_latex(proof: Proof, unknowns: Unknowns) -> str:
+    """The proof as a LaTeX document."""
+    text = _Latex(proof, unknowns)
+    cases = "\\\\\n".join(text.cases())
+    table = "\n".join(" & ".join(line) + r" \\" for line in text.lines())
+    return rf"""\documentclass{{article}}
+\usepackage[margin=2cm]{{geometry}}
+\usepackage{{amsmath,array,longtable}}
+\begin{{document}}
+\noindent {text.legend()}
+
+\medskip\noindent {cases}
+
+\begin{{longtable}}{{r>{{\raggedright\arraybackslash}}p{{0.62\textwidth}}l}}
+{table}
+\end{{longtable}}
+\noindent {text.conclusion()}
+\end{{document}}
+"""
