@@ -13,8 +13,8 @@ from matverify.catalog import Choice
 from matverify.simulation import baselines, simulate
 from matverify.simulation.rates import _crossover, information
 from matverify.simulation.result import SEARCHED_DB
-from matverify.simulation.signals import Draws, received
-from matverify.simulation.structure import check_causal, exact_zeros
+from matverify.simulation.signals import Network
+from matverify.simulation.structure import check_causal
 
 HEAD = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\ncoefficients a\n"
 TWO_SLOTS = HEAD + "slot 1: uA, vA\nslot 2: uB, vB\n"
@@ -87,17 +87,20 @@ def test_arbitrary_schemes_against_mpmath_determinants():
         check_causal(scheme)
         if "mix" in drawn.text():
             continue
-        draws = Draws(scheme, 1, np.random.default_rng(seed))
-        heard, errors = received(scheme, exact_zeros(scheme), draws)
+        network = Network(scheme, 1)
+        draws = network.draw(1, np.random.default_rng(seed))
+        heard, errors = network.received(draws)
         if errors.max() > 1e-8:
             continue
         rows = [(name, n + 1) for name, (count, _) in drawn.receivers.items() for n in range(count)]
 
         def variable(key, draws=draws, rows=rows):
             if isinstance(key, str):
-                return mp.mpc(draws.named[0, "ab".index(key)])
+                return mp.mpc(draws["named", "ab".index(key), 0][0, 0])
             row, slot, m = key
-            return row[1] == m + 1 if row[0] == "X" else mp.mpc(draws.channel(slot, 3)[0, rows.index(row), m])
+            if row[0] == "X":
+                return row[1] == m + 1
+            return mp.mpc(draws["channel", slot * 2**20 + rows.index(row), m][0, 0])
 
         with mp.workdps(300):
             equations = heard_rows(replace(drawn, receivers={**drawn.receivers, "X": (3, 0)}), variable)
@@ -168,8 +171,8 @@ def test_an_exported_scheme_has_the_same_rates():
 
 def test_mixes_are_orthonormal_wherever_they_stand():
     scheme = parse(HEAD + "slot 1: mix(uA, vA)\nslot 2: mix(uB, vB)\nslot 3: mix(uA, vA)")
-    mixes = Draws(scheme, 2000, np.random.default_rng(0)).mixes
-    first, other, second = (mixes[op] for op in sorted(mixes))
+    draws = Network(scheme, 1).draw(2000, np.random.default_rng(0))
+    first, other, second = (np.stack([draws["mix", n, at][0] for at in (0, 1)], axis=1) for n in range(3))
     assert abs(np.vecdot(first, second)).max() < 1e-12 < abs(np.vecdot(first, other)).min()
     assert np.allclose(np.vecdot(first, first), 1) and abs(first.mean(axis=0)).max() < 0.06
 

@@ -3,7 +3,7 @@
 import argparse
 import re
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,11 +22,15 @@ from matverify.display import exact
 from matverify.errors import InputError
 from matverify.plotting import check_plot_path, save_figure
 from matverify.scheme import Scheme
-from matverify.simulation import rates
+from matverify.scheme.setting_text import describe
+from matverify.simulation import cost, rates
 from matverify.simulation.plot import rate_figure
+from matverify.simulation.result import Simulation
+from matverify.simulation.structure import NoRatesError
 from matverify.verifier import Report, verify
 
 _COLUMNS = ("snr_db", "sum_rate", "ci95", "tdma", "zero_forcing")
+_LEAK_COLUMNS = ("leak", "leak_ci95")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,20 +60,31 @@ def run(args: argparse.Namespace) -> int:
         "dof": report.dof if report.holds else None,
         "decodable_per_slot": decodable,
     }
-    if report.violation:
+    try:
+        with progress_bar("simulating") as progress:
+            result = rates.simulate(scheme, snrs, trials=trials, seed=seed, progress=progress)
+    except NoRatesError as error:
         if args.json:
-            nothing = dict.fromkeys(("slope", "slope_ci95", "crossover_db"))
-            print_json({**verdict, "points": [], **nothing, "trials": 0, "seed": seed})
-        print(f"matverify: no rates, as the scheme is refuted: {report.reason}", file=sys.stderr)
+            nothing = dict.fromkeys(field.name for field in fields(Simulation))
+            rest = {
+                "points": [],
+                "trials": 0,
+                "seed": seed,
+                "setting": describe(scheme.setting),
+                "assumes": [],
+            }
+            print_json(verdict | nothing | rest)
+        refuted = f"no rates, as the scheme is refuted: {report.reason}"
+        print(f"matverify: {refuted if report.verdict == 'refuted' else error}", file=sys.stderr)
         return 1
-
-    with progress_bar("simulating") as progress:
-        result = rates.simulate(scheme, snrs, trials=trials, seed=seed, progress=progress)
     summary = _summary(report, decodable)
     if args.plot is not None:
         save_figure(rate_figure(result, f"{name}\nslope {result.slope:.4f}; {summary}"), args.plot)
     if args.csv is not None:
-        emit(csv_text(result.points, _COLUMNS), args.csv)
+        emit(
+            csv_text(result.points, _COLUMNS if result.leak_slope is None else _COLUMNS + _LEAK_COLUMNS),
+            args.csv,
+        )
     if args.json:
         print_json({**verdict, **asdict(result)})
     elif show_table:
@@ -95,10 +110,10 @@ def _chosen(args: argparse.Namespace) -> tuple[Scheme, str]:
     """The scheme and its name. One that is too large is refused before it is built or verified."""
     if (choice := catalog_choice(args)) is None:
         scheme = read_file(args.file)
-        rates.check_size(scheme, args.trials)
+        cost.of_scheme(scheme, args.trials)
         return scheme, "standard input" if args.file == "-" else Path(args.file).name
     s, antennas = choice.size(), [choice.N] * choice.K
-    rates.batch_size(s.symbols, s.slots, s.symbols + s.values, s.operations, s.terms, antennas, args.trials)
+    cost.of_counts(s.symbols, s.slots, s.symbols + s.values, s.operations, s.terms, antennas, args.trials)
     return choice.build(), str(choice)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from matverify.scheme import Scheme
-from matverify.simulation.signals import Real
+from matverify.scheme.setting import Message, Scope, Setting
+from matverify.simulation.draws import Real
 
 _STEP = 0.005
 
@@ -24,16 +25,48 @@ def link_rate(m: int, n: int, power: Real) -> Real:
     return np.array([np.log1p(p * gains) @ density * _STEP / np.log(2) for p in power])
 
 
-def tdma(scheme: Scheme, power: Real) -> Real:
-    """One audience at a time, from min(M, N) antennas; where audiences differ in N, the best of them."""
-    N = max(min(scheme.receivers[r].antennas for r in audience) for audience in scheme.audiences)
-    streams = min(scheme.antennas, N)
-    return link_rate(streams, N, power / streams)
+def _messages(scheme: Scheme) -> list[Message]:
+    """The messages that someone wants."""
+    return [message for message in scheme.setting.messages if message.wanted_by]
+
+
+def tdma(scheme: Scheme, power: Real) -> Real | None:
+    """The best single message, sent with no CSIT from min(M, N) antennas.
+
+    M counts the antennas that have the message and always reach its whole audience. There is no baseline if
+    no message has such antennas, or if the setting has a secret, which TDMA would give away.
+    """
+    setting, shapes = scheme.setting, set()
+    for message in _messages(scheme):
+        M = sum(setting.transmitters[t].antennas for t in message.held_by if _reaches(setting, t, message))
+        N = min(setting.receivers[r].antennas for r in message.wanted_by)
+        if M:
+            shapes.add((min(M, N), N))
+    if not shapes or has_secret(scheme):
+        return None
+    best: Real = np.max([link_rate(streams, N, power / streams) for streams, N in shapes], axis=0)
+    return best
+
+
+def _reaches(setting: Setting, transmitter: int, message: Message) -> bool:
+    links = Scope(frozenset(message.wanted_by), frozenset([transmitter]))
+    return not any(links.meets(scope) for scope in setting.absent)
 
 
 def zero_forcing(scheme: Scheme, power: Real) -> Real | None:
-    """Equal power on unit beams, each nulled at the other antennas served; ``None`` with common symbols."""
-    if any(len(audience) > 1 for audience in scheme.audiences):
+    """Equal power on unit beams, each nulled at the other antennas served.
+
+    It needs private messages that every transmitter has, every link, and no secret; otherwise ``None``.
+    """
+    setting, messages = scheme.setting, _messages(scheme)
+    is_joint = all(len(m.wanted_by) == 1 and len(m.held_by) == len(setting.transmitters) for m in messages)
+    if not is_joint or setting.absent or has_secret(scheme):
         return None
-    streams = min(scheme.antennas, sum(scheme.receivers[r].antennas for (r,) in scheme.audiences))
+    served = {message.wanted_by[0] for message in messages}
+    streams = min(scheme.antennas, sum(scheme.receivers[r].antennas for r in served))
     return streams * link_rate(1, scheme.antennas - streams + 1, power / streams)
+
+
+def has_secret(scheme: Scheme) -> bool:
+    """Whether anything is to be kept from some receiver."""
+    return any(message.secret_from for message in scheme.setting.messages)

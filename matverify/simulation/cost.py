@@ -1,0 +1,53 @@
+"""How many trials to run at once, how long they take, and what is too large to simulate."""
+
+from collections.abc import Sequence
+
+from matverify.errors import InputError, whole
+from matverify.memory import brief
+from matverify.scheme.evaluation import unknowns
+from matverify.scheme.model import SYMBOL, Scheme
+
+_MOST_ANTENNAS = 64  # of one receiver; the TDMA integral is tested this far
+_MOST_ENTRIES, _BATCH_ENTRIES = 2**23, 2**22  # complex numbers held for one trial, and for a batch
+_MOST_WORK = 2 * 10**12  # in multiplications, roughly
+_PER_SECOND = 1.5e9
+_OVERHEAD = 200_000  # the multiplications that starting one operation is worth
+
+
+def of_counts(
+    symbols: int,
+    slots: int,
+    values: int,
+    operations: int,
+    terms: int,
+    antennas: Sequence[int],
+    trials: int,
+    systems: Sequence[tuple[int, int]] = (),
+) -> tuple[int, float]:
+    """The batch size and the seconds for a scheme with these counts, or :class:`InputError` if too large.
+
+    ``systems`` has the most equations, and the unknowns, of each ``where``.
+    """
+    what = f"the scheme ({brief(symbols)} symbols, {brief(slots)} slots, {brief(values)} values)"
+    whole("for a simulation, a receiver's antennas", max(antennas), 1, _MOST_ANTENNAS)
+    entries = values * symbols + terms + max((rows * columns for rows, columns in systems), default=0)
+    batch = min(max(_BATCH_ENTRIES // entries, 1), 500)
+    matrices = [*((slots * N, symbols) for N in antennas), *systems]
+    ranks = sum(2 * rows * columns * min(rows, columns) for rows, columns in matrices)
+    work = ranks + 20 * terms * symbols + _OVERHEAD * (operations + terms // 10) // batch
+    most = _MOST_WORK // work
+    if entries > _MOST_ENTRIES or most < 2:
+        raise InputError(f"{what} is too large to simulate; try a smaller one")
+    if trials > most:
+        raise InputError(f"{what} is too large for {trials:,} trials; ask for at most {most:,}")
+    return batch, trials * work / _PER_SECOND
+
+
+def of_scheme(scheme: Scheme, trials: int) -> tuple[int, float]:
+    """:func:`of_counts` for a scheme that is built. Noise counts as symbols here."""
+    antennas = [receiver.antennas for receiver in scheme.receivers]
+    symbols = int(scheme.heights[scheme.kind == SYMBOL].sum())
+    systems = [(len(where.conditions) * symbols, len(unknowns(scheme, where))) for where in scheme.wheres]
+    return of_counts(
+        symbols, scheme.slots, scheme.size, len(scheme.kind), scheme.terms, antennas, trials, systems
+    )
