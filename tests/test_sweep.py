@@ -228,8 +228,18 @@ def test_a_scheduler_that_lacks_matverify(cli, tmp_path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", lacking], cwd=tmp_path, text=True, **pipes) as scheduler:
         result = cli("sweep", "--max-K", 2, "--scheduler", scheduler.stdout.readline().strip())
-    assert result.code == 2 and "the scheduler and each worker need" in result.err
+    assert result.code == 2 and "the scheduler cannot run matverify" in result.err
     assert len(result.err.splitlines()) == 1
+
+
+def test_a_worker_that_lacks_matverify(cli, tmp_path):
+    from distributed import LocalCluster
+
+    here = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
+    lacking = "import sys; sys.modules['matverify.running.workers'] = None"
+    with LocalCluster(n_workers=1, threads_per_worker=1, preload=[lacking], **here) as cluster:
+        result = cli("sweep", "--max-K", 2, "--scheduler", cluster.scheduler_address)
+    assert result.code == 2 and "the worker tcp://127.0.0.1" in result.err
 
 
 def test_an_address_that_is_none(cli):

@@ -51,8 +51,8 @@ def _show(audit: Audit) -> None:
 def run(args: argparse.Namespace) -> int:
     path = args.check if args.write is None else args.write
     folder = None if path is None else Folder(path, writing=args.write is not None)
-    if args.limit <= MOST_LIMIT:  # the formulas have three variables, and their values grow longer too
-        expect(3 + 7 * (max(args.limit, 0) / 40) ** 3, f"checking the claims up to K = {args.limit}")
+    if 0 < args.limit <= MOST_LIMIT:  # a fit to measured times
+        expect(2.5 + args.limit**2 / 170, f"checking the claims up to K = {args.limit}")
     with progress_bar("checking claims") as progress:
         audit = prove(args.limit, progress)
     problems = []

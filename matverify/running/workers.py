@@ -85,22 +85,27 @@ def on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
     with client:
-        _check_scheduler(client, address)
         try:
+            _check_cluster(client)
             for future in distributed.as_completed(client.map(work, jobs, pure=False), loop=client.loop):
                 yield future.result()
         except (distributed.KilledWorker, distributed.CancelledError, ImportError, OSError) as error:
             raise InputError(f"the cluster failed ({error}); {_CLUSTER_NEEDS}") from error
 
 
-def _check_scheduler(client: Any, address: str) -> None:
-    """A scheduler unpickles each job to route it, so it too must be able to import ours."""
+def _check_cluster(client: Any) -> None:
+    """Wait for a worker, and check that the scheduler and all workers can unpickle our jobs.
+
+    The scheduler does that to route them. A worker that cannot would die, and leave its jobs waiting.
+    """
     try:
         client.run_on_scheduler(_do_nothing)
-    except Exception as error:  # whatever that import raised over there
-        raise InputError(
-            f"the scheduler at {address} cannot run matverify ({error}); {_CLUSTER_NEEDS}"
-        ) from error
+    except Exception as error:  # whatever the import raised over there
+        raise InputError(f"the scheduler cannot run matverify ({error}); {_CLUSTER_NEEDS}") from error
+    client.wait_for_workers(1)
+    for worker, outcome in client.run(_do_nothing, on_error="return").items():
+        if outcome is not None and not isinstance(outcome, OSError):  # one that has just left does no harm
+            raise InputError(f"the worker {worker} cannot run matverify ({outcome}); {_CLUSTER_NEEDS}")
 
 
 def _do_nothing() -> None:

@@ -34,7 +34,7 @@ def is_positive(value: Expr, where: Range, strictly: bool = True) -> bool:
     """Say whether ``value`` is built from parts that make it > 0 (or ≥ 0). No means "not shown"."""
     if value.is_Rational:
         return bool(value > 0 if strictly else value >= 0)
-    if where.implies(value - int(strictly)) or value.func == Factorial:
+    if where.implies(value - 1 if strictly else value) or value.func == Factorial:
         return True
     if value.is_Mul:
         return all(is_positive(part, where, strictly) for part in value.args)
