@@ -72,4 +72,5 @@ def test_every_sign_in_the_source_has_a_spelling():
     texts = [node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
     signs = {sign for text in texts if isinstance(text, str) for sign in text if sign != "\ufffd"}
     visible = [sign for sign in signs if unicodedata.category(sign)[0] in "LNPS"]
-    assert "≤" in visible and not [sign for sign in visible if re.match(r"\\\w", respell(sign, "ascii"))]
+    escaped = [sign for sign in visible if re.match(r"\\\w", respell(sign, "ascii"))]
+    assert "≤" in visible and not escaped, "give these a spelling in cli/spelling.py"
