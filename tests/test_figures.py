@@ -30,6 +30,7 @@ SETTINGS = {
         "region --K 3 --point 1/2,0,0 --plot",
         "region --K 5 --plot-dof",
         "simulate --K 2 --trials 20 --plot",
+        "bound --M 2 --K 2 --plot",
     ],
 )
 def test_the_users_settings_change_nothing_and_are_kept(cli, tmp_path, words):
