@@ -12,13 +12,24 @@ from matverify.recheck import recheck
 
 if TYPE_CHECKING:
     from matverify import theory
+    from matverify.bounding import Bound, bound
     from matverify.catalog import catalog_scheme
     from matverify.claims.audit import prove
     from matverify.explanation.graph import side_information
     from matverify.explanation.story import explain
     from matverify.running.single import CatalogReport, verify_catalog
     from matverify.running.sweeps import sweep
-    from matverify.scheme import Builder, Receiver, Scheme, SchemeFileError, Value, export, load, parse
+    from matverify.scheme import (
+        Builder,
+        Receiver,
+        Scheme,
+        SchemeFileError,
+        Transmitter,
+        Value,
+        export,
+        load,
+        parse,
+    )
     from matverify.searching import search
     from matverify.simulation import erasure, simulate
     from matverify.theory.overhead import overhead
@@ -27,13 +38,24 @@ if TYPE_CHECKING:
     from matverify.verifier.certificate import write_certificate
 
 _HOMES = {
+    "bounding": ["Bound", "bound"],
     "catalog": ["catalog_scheme"],
     "claims.audit": ["prove"],
     "explanation.graph": ["side_information"],
     "explanation.story": ["explain"],
     "running.single": ["CatalogReport", "verify_catalog"],
     "running.sweeps": ["sweep"],
-    "scheme": ["Builder", "Receiver", "Scheme", "SchemeFileError", "Value", "export", "load", "parse"],
+    "scheme": [
+        "Builder",
+        "Receiver",
+        "Scheme",
+        "SchemeFileError",
+        "Transmitter",
+        "Value",
+        "export",
+        "load",
+        "parse",
+    ],
     "searching": ["search"],
     "simulation": ["erasure", "simulate"],
     "theory.overhead": ["overhead"],
@@ -43,10 +65,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "Builder", "CatalogReport", "InputError", "Receiver", "Report", "Scheme", "SchemeFileError", "Value",
-    "catalog_scheme", "check", "erasure", "explain", "export", "load", "overhead", "parse",
-    "prove", "recheck", "region", "search", "side_information", "simulate", "sweep", "theory", "verify",
-    "verify_catalog", "write_certificate",
+    "Bound", "Builder", "CatalogReport", "InputError", "Receiver", "Report", "Scheme", "SchemeFileError",
+    "Transmitter", "Value", "bound", "catalog_scheme", "check", "erasure", "explain", "export", "load",
+    "overhead", "parse", "prove", "recheck", "region", "search", "side_information", "simulate", "sweep",
+    "theory", "verify", "verify_catalog", "write_certificate",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

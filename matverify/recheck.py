@@ -1,16 +1,22 @@
 """Check matverify certificates with nothing but the standard library:  python recheck.py CERTIFICATE...
 
-A certificate claims that a scheme is causal and that each receiver decodes for almost every complex
-channel. Each value v of the scheme has a definition, v = sum of coefficient * operand, which holds whatever
-is sent. A receiver starts out knowing what it heard. A step of its plan names some definitions in which all
-values are known but the step's unknowns. If the unknowns' coefficients have full column rank at one point
-mod p, some minor is a non-zero integer polynomial, so the unknowns can be solved for at almost every
-complex point. The plan must end with all of the receiver's symbols known.
+A certificate claims that a scheme is causal, that each receiver decodes and that no secret leaks, for almost
+every complex channel. Each value v of the scheme has a definition, v = sum of coefficient * operand, which
+holds whatever is sent. A proof may use four things.
 
-Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read.
+1. A *step* names some relations in which all values are known but its unknowns. If their coefficients have
+full column rank at one point mod p, some minor is a non-zero function, so the step works at almost every
+point. 2. An *identity* is a further relation. It counts if it expands to zero as an integer polynomial. 3.
+The *conditions* of a `where` are zero. Its unknowns are solved for at each point, which must not be special.
+4. *Availability* says from which slot each transmitter can compute each value.
+
+The file has three parts: reading (`load`, `Setting`, `Program`), state (`Work`, `Point`) and checking
+(`Checker`). Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault in this
+program. --no-limit lifts the limit on work.
 """
 
 import gzip
+import io
 import json
 import os
 import re
@@ -18,184 +24,470 @@ import sys
 import unicodedata
 import zlib
 from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Container, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
-from heapq import heappop, heappush
-from itertools import product
-from math import inf, prod
-from typing import Any
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import Any, BinaryIO
 
-NAME = r"[^\W\d][^-+*/()\[\],:=#\s]*"
-ROW = rf"({NAME})\[([1-9][0-9]*)(?:, ([1-9][0-9]*))?\]"  # B[3], or B[3, 2] where B has several antennas
+FORMAT = "matverify-certificate"
 MOST_BYTES = 2**30
+ROW = r"([^\s\[]+)\[([1-9][0-9]{0,9})(?:, ([1-9][0-9]{0,3}))?\]"  # B[3], or B[3, 2] for B's second antenna
 
-Factor = tuple[Any, ...]  # one random variable: (stream, row, position)
-Term = tuple[int, tuple[Factor, ...], str]  # an integer, times random variables, times a value
-Polynomial = Counter[tuple[Factor, ...]]  # the integer that multiplies each product of random variables
-Form = dict[str, Polynomial]  # a combination of values
+Variable = tuple[str, int, int]  # a random variable: (stream, row, position)
+Product = tuple[Variable, ...]
+Term = tuple[int, Product, str]  # an integer, times random variables, times a value
+Polynomial = dict[Product, int]  # the integer that multiplies each product
+Row = dict[Any, int]  # a row of a matrix mod p, by column
 
 
 class Rejected(Exception):
     """The certificate does not prove its claim."""
 
 
+class Unreadable(Exception):
+    """The file is no certificate, so nothing is said of its claim."""
+
+
+class TooMuchWork(Unreadable):
+    """Checking would take far longer than a certificate of this size should."""
+
+
 def need(condition: object, complaint: str) -> None:
+    """Reject the certificate unless the condition holds."""
     if not condition:
         raise Rejected(complaint)
 
 
+# ---- Reading ----
+
+# The shape of the JSON: [s] is a list of s, a tuple is a list of just those, and {str: s} is any object of s.
+POLYNOMIAL = [(int, [(str, int, int)])]
+PLAN = ["step"]
+VERSION_1 = {"claim": {"dof": str, "symbols": int, "slots": int}, "prime": int, "seed": int, "scheme": str}
+VERSION_1 |= {"lemmas": [str], "zeros": [str], "plans": {str: PLAN}}
+VERSION_2 = {
+    "where": [{"over": [str], "implied": [[(str, str, POLYNOMIAL)]]}],
+    "identities": [{"terms": {str: POLYNOMIAL}, "using": [(str, str, str, POLYNOMIAL)]}],
+    "secrets": {str: {"basis": [str], "masks": [str], "rest": PLAN, "masked": PLAN}},
+}
+
+
+def fits(data: Any, shape: Any) -> bool:
+    """Whether JSON data has this shape."""
+    if shape == "step":
+        return type(data) is str or fits(data, ([str | int], [str], int))
+    if isinstance(shape, list):
+        return type(data) is list and all(fits(item, shape[0]) for item in data)
+    if isinstance(shape, tuple):
+        return type(data) is list and len(data) == len(shape) and all(map(fits, data, shape))
+    if isinstance(shape, dict) and str in shape:
+        return type(data) is dict and all(fits(item, shape[str]) for item in data.values())
+    if isinstance(shape, dict):
+        return type(data) is dict and all(key in data and fits(data[key], shape[key]) for key in shape)
+    return isinstance(data, shape) and type(data) is not bool
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. With a key twice, a reader could be shown another claim than the one checked."""
+    if len(dict(pairs)) < len(pairs):
+        raise Unreadable("a key stands twice in one object")
+    return dict(pairs)
+
+
+def content(stream: BinaryIO | gzip.GzipFile, keep: bool = True) -> bytes:
+    """Read a stream a piece at a time; unless ``keep``, only to see that it is within the limit."""
+    pieces, size = [], 0
+    while piece := stream.read(2**20):
+        if (size := size + len(piece)) > MOST_BYTES:
+            raise Unreadable(f"it holds more than the limit of {MOST_BYTES >> 20:,} MiB, unpacked")
+        pieces.append(piece if keep else b"")
+    return b"".join(pieces)
+
+
+def load(path: str | os.PathLike[str]) -> tuple[Any, int]:
+    """The JSON in a file, plain or gzipped, in any Unicode encoding, and its length."""
+    try:
+        with open(path, "rb") as stream:
+            data = content(stream)
+        if data.startswith(b"\x1f\x8b"):
+            content(gzip.GzipFile(fileobj=io.BytesIO(data)), keep=False)
+            data = gzip.decompress(data)
+        text = data.decode(json.detect_encoding(data)).rstrip("\x1a")
+        return json.loads(text, object_pairs_hook=without_repeats), len(text)
+    except UnicodeDecodeError as error:
+        raise Unreadable(f"byte {error.start} is not Unicode text; save the file as UTF-8") from error
+    except json.JSONDecodeError as error:
+        raise Unreadable(f"it is not JSON: {error}") from error
+    except (OSError, EOFError, ValueError, RecursionError, zlib.error) as error:
+        raise Unreadable(str(error)) from error
+
+
 def match(pattern: str, text: str) -> tuple[Any, ...]:
-    found = re.fullmatch(pattern, text)
-    if found is None:
+    """The groups of a pattern that the whole text must fit."""
+    if (found := re.fullmatch(pattern, text)) is None:
         raise Rejected(f"cannot read {text[:60]!r}")
     return found.groups()
 
 
-class Program:
-    """A scheme file in the plain form that certificates use: no expression inside another."""
+def is_name(word: str) -> bool:
+    """The rule of scheme files. A character that a reader might take for a space could hide a second name."""
+    if (
+        not 0 < len(word) <= 1000
+        or not (word[0].isalpha() or word[0] == "_")
+        or word.lower() in ("mix", "for")
+    ):
+        return False
+    plain = all(c.isalnum() or c in "_'" or unicodedata.category(c) in ("Mn", "Mc") for c in word)
+    return plain and unicodedata.is_normalized("NFC", word)
 
-    def __init__(self, text: str) -> None:
-        self.antennas = self.slots = self.symbols = self.mixes = 0
-        self.rows: dict[str, range] = {}  # each receiver's rows of the channel matrix
-        self.delays: dict[str, float] = {}
-        self.known: dict[str, set[str]] = {}  # what each receiver hears
-        self.wanted: dict[str, set[str]] = {}
-        self.coefficients: dict[str, Factor] = {}
-        self.definitions: dict[str, list[Term]] = {}
-        self.sums: dict[str, int] = {}  # the values defined by sums, with their order
-        self.ready: dict[str, float] = {"0": 0}  # every value, with the first slot that may send it
-        self.claims: list[Fraction] = []
-        lines = [line for line in text.split("\n") if line]
-        match("format 1", lines.pop(0))
-        self.antennas = int(match("antennas ([1-9][0-9]*)", lines.pop(0))[0])
-        for word in match("receivers (.+)", lines.pop(0))[0].split(" "):
-            name, count = match(rf"({NAME})(?::([1-9][0-9]{{0,3}}))?", word)
-            top = sum(map(len, self.rows.values()))
-            need(top + int(count or 1) <= 4096, "more than 4096 receive antennas")
-            self.rows[self.new(name)] = range(top, top + int(count or 1))
-            self.known[name], self.wanted[name] = set(), set()
-        while lines and lines[0].startswith("delay"):
-            delay, names = match("delay (never|[0-9]+) for (.+)", lines.pop(0))
-            for name in names.split(" "):
-                need(name in self.rows and name not in self.delays, f"bad delay for {name!r}")
-                self.delays[name] = inf if delay == "never" else int(delay)
-        for line in lines:
-            self.statement(line)
+
+class Setting:
+    """The lines at the top of a scheme: the antennas, the channels and who learns them when."""
+
+    def __init__(self, lines: list[str], work: "Work") -> None:
+        """Take those lines from the front of the list."""
+        self.work, self.names = work, set[str]()
+        match("format [12]", lines[0])
+        keyword, rest = match("(antennas|transmitters) (.+)", lines[1])
+        if keyword == "antennas":
+            self.senders = [""] * int(match("([1-9][0-9]{0,3})", rest)[0])
+        else:
+            self.senders = self.antennas(rest)  # the transmitter of each entry of a slot
+        self.hearers = self.antennas(match("receivers (.+)", lines[2])[0])  # the receiver of each channel row
+        self.transmitters, self.receivers = list(dict.fromkeys(self.senders)), Counter(self.hearers)
+        need(len(self.transmitters) <= 64, "more than 64 transmitters")
+        need(
+            not {t.lower() for t in self.transmitters} & {"at", "in", "to", "from"},
+            "bad name of a transmitter",
+        )
+        self.rules: dict[str, list[tuple[float, dict[str, Any]]]] = {"delay": [], "feedback": [], "no": []}
+        self.alike: dict[tuple[str, int], list[int]] = {}  # the slots that share a receiver's channel
+        self.waits: dict[tuple[str, int], list[tuple[float, float, bool]]] = {}
+        count = 3
+        while count < len(lines) and lines[count].startswith(("delay ", "feedback ", "same ", "no ")):
+            self.statement(lines[count])
+            count += 1
+        del lines[:count]
 
     def new(self, name: str) -> str:
-        # A character that another reader might take for a space or a sign could hide a second name.
-        plain = all(c.isalnum() or c in "_'" or unicodedata.category(c) in ("Mn", "Mc") for c in name)
-        need(plain and re.match(NAME, name) and unicodedata.is_normalized("NFC", name), f"bad name {name!r}")
-        fresh = name not in self.ready and name not in self.rows and name not in self.coefficients
-        need(fresh and name.lower() not in ("mix", "for"), f"{name!r} is declared twice, or is a keyword")
+        """Declare a name."""
+        need(is_name(name), f"bad name {name!r}")
+        need(name not in self.names, f"{name!r} is declared twice")
+        self.names.add(name)
         return name
 
-    def vector(self, text: str) -> list[str]:
-        return re.split(r", (?![0-9]+\])", text)
+    def antennas(self, text: str) -> list[str]:
+        """Read `A B:2` as the owner of each antenna: A, B, B."""
+        owners: list[str] = []
+        for word in text.split(" "):
+            name, count = match("([^:]+)(?::([1-9][0-9]{0,3}))?", word)
+            owners += [self.new(name)] * int(count or 1)
+            need(len(owners) <= 4096, "more than 4096 antennas")
+        return owners
 
-    def define(self, name: str, terms: list[Term], ready: float = 0) -> None:
-        for _, _, operand in terms:
-            need(operand in self.ready, f"{name!r} uses {operand!r}, which is not declared or not yet sent")
-        self.definitions[name] = terms
-        self.ready[name] = max(ready, *(self.ready[operand] for _, _, operand in terms))
+    def clauses(self, text: str, **kinds: Container[str] | None) -> dict[str, list[str]]:
+        """Split words at these keywords, each followed by names of its kind, or by slots for None.
 
-    def channel(self, slot: int, row: int, vector: list[str]) -> list[Term]:
-        need(
-            len(vector) <= self.antennas, f"a vector of slot {slot} has more entries than there are antennas"
-        )
-        return [(1, (("channel", slot * 2**20 + row, m),), value) for m, value in enumerate(vector)]
+        A keyword may be a name too, so the word after it decides. The words before the first go under "".
+        """
+        words, found, current = text.split(" "), dict[str, list[str]]({"": []}), ""
+
+        def belongs(word: str, keyword: str) -> bool:
+            return word[:1].isdigit() if (kind := kinds[keyword]) is None else word in kind
+
+        for word, following in zip(words, [*words[1:], " "], strict=True):
+            if word in kinds and word not in found and belongs(following, word):
+                found[current := word] = []
+            else:
+                need(not current or belongs(word, current), f"{word!r} cannot follow {current!r}")
+                found[current].append(word)
+        return found
 
     def statement(self, line: str) -> None:
-        keyword, rest = match("(coefficients|symbols|let|slot|claim dof) (.+)", line)
+        """Read a `delay`, `feedback`, `no link` or `same channel`."""
+        keyword, rest = line.split(" ", 1)
+        kinds: dict[str, Any] = {"for": self.receivers, "at": self.transmitters, "in": None}
+        if keyword == "no":
+            kinds = {"to": self.receivers, "from": self.transmitters, "in": None}
+        found = self.clauses(rest, **kinds)
+        head = " ".join(found.pop(""))
+        scope: dict[str, Any] = {{"to": "for", "from": "at"}.get(key, key): set(found[key]) for key in found}
+        if "in" in scope:
+            runs = [match(r"([0-9]{1,10})(?:\.\.([0-9]{1,10}))?", word) for word in found["in"]]
+            scope["in"] = [range(int(first), int(last or first) + 1) for first, last in runs]
+        if keyword == "same":
+            need(head == "channel" and "in" in scope and "at" not in scope, f"cannot read {line[:60]!r}")
+            for receiver in scope.get("for", self.receivers):
+                self.work.spend(20 * sum(map(len, scope["in"])))
+                self.join(receiver, [slot for run in scope["in"] for slot in run])
+        elif keyword == "no":
+            need(head == "link" and "for" in scope and "at" in scope, f"cannot read {line[:60]!r}")
+            self.rules["no"].append((0, scope))
+        else:
+            wait = inf if match("(never|[0-9]{1,7})", head)[0] == "never" else int(head)
+            need(wait or keyword == "delay", "feedback takes at least one slot")
+            self.rules[keyword].append((wait, scope))
+
+    def join(self, receiver: str, slots: list[int]) -> None:
+        """Make a receiver's channel one draw in these slots, and in all that already share one with them."""
+        groups = {id(group): group for group in (self.alike.get((receiver, slot), [slot]) for slot in slots)}
+        joined = sorted({slot for group in groups.values() for slot in group})
+        self.work.spend(len(joined))
+        self.alike.update({(receiver, slot): joined for slot in joined})
+
+    def stated(self, keyword: str, receiver: str, transmitter: str, slot: int) -> list[tuple[int, float]]:
+        """The lines of this kind that apply, each as (its clauses, its number)."""
+        found = []
+        for number, scope in self.rules[keyword]:
+            self.work.spend(2 + len(scope.get("in", ())))
+            named = receiver in scope.get("for", [receiver]) and transmitter in scope.get("at", [transmitter])
+            if named and ("in" not in scope or any(slot in run for run in scope["in"])):
+                found.append((len(scope), number))
+        return found
+
+    def wait(self, keyword: str, receiver: str, transmitter: str, slot: int) -> float:
+        """The `delay` or `feedback` that applies: the line with the most clauses wins."""
+        found = [(-1, 1 if keyword == "delay" else inf), *self.stated(keyword, receiver, transmitter, slot)]
+        most, number = max(found)
+        need(
+            all(other == number for clauses, other in found if clauses == most),
+            f"two {keyword} lines disagree",
+        )
+        return number
+
+    def timing(self, receiver: str, slot: int) -> list[tuple[float, float, bool]]:
+        """For each transmitter: when it knows this channel, when it gets this output, and whether it is
+        heard.
+        """
+        if (receiver, slot) not in self.waits:
+            slots = self.alike.get((receiver, slot), [slot])
+            known = self.waits.get((receiver, slots[0]))
+            self.work.spend(10 * len(self.transmitters) * (1 if known else len(slots)))
+            self.waits[receiver, slot] = [
+                (
+                    known[index][0] if known else min(s + self.wait("delay", receiver, t, s) for s in slots),
+                    slot + self.wait("feedback", receiver, t, slot),
+                    not self.stated("no", receiver, t, slot),
+                )
+                for index, t in enumerate(self.transmitters)
+            ]
+        return self.waits[receiver, slot]
+
+
+@dataclass
+class Where:
+    """A `let … where`: the place of its first value, its unknown coefficients, and the values that are to be
+    0.
+    """
+
+    start: int
+    unknowns: list[Variable]
+    conditions: list[str]
+
+
+class Program:
+    """A scheme file in the plain form that certificates use, with no expression inside another.
+
+    Reading it checks availability. For each value, ``held`` lists by transmitter the first slot in which it
+    can compute the value, and ``understood`` the first in which it knows the value's coefficients.
+    """
+
+    def __init__(self, text: str, work: "Work") -> None:
+        """Read the text."""
+        lines = [line for line in text.split("\n") if line]
+        need(len(lines) > 3, "the scheme has too few lines")
+        self.work, self.setting = work, Setting(lines, work)
+        self.owner = [self.setting.transmitters.index(sender) for sender in self.setting.senders]
+        self.slots = self.mixes = self.counted = 0
+        self.symbols: dict[str, int] = {}  # noise too, each with its number
+        self.coefficients: dict[str, Variable] = {}
+        self.definitions: dict[str, list[Term]] = {}
+        self.wheres: list[Where] = []
+        self.claims: list[list[Fraction]] = []
+        self.heard, self.wanted, self.known, self.secret = (defaultdict[str, set[str]](set) for _ in range(4))
+        self.at_once: list[float] = [0] * len(self.setting.transmitters)
+        self.place, self.held, self.understood = {"0": 0}, {"0": self.at_once}, {"0": self.at_once}
+        for line in lines:
+            self.statement(*match("(coefficients|symbols|noise|known|secret|let|slot|claim dof) (.+)", line))
+
+    def statement(self, keyword: str, rest: str) -> None:
+        """Read any line below the setting."""
+        setting = self.setting
         if keyword == "coefficients":
             for name in rest.split(" "):
-                self.coefficients[self.new(name)] = ("named", len(self.coefficients), 0)
-        elif keyword == "symbols":
-            names, receivers = match("(.+?) for (.+)", rest)
-            for name in names.split(" "):
-                self.ready[self.new(name)] = 0
-                self.symbols += 1
-                for receiver in receivers.split(" "):
-                    need(receiver in self.rows, f"{receiver!r} is not a receiver")
-                    self.wanted[receiver].add(name)
+                self.coefficients[setting.new(name)] = ("named", len(self.coefficients), 0)
+        elif keyword in ("symbols", "noise"):
+            self.declare(
+                keyword, setting.clauses(rest, **{"for": setting.receivers, "at": setting.transmitters})
+            )
+        elif keyword in ("known", "secret"):
+            word, sets = ("to", self.known) if keyword == "known" else ("from", self.secret)
+            found = setting.clauses(rest, **{word: setting.receivers})
+            need(
+                word in found and all(name in self.symbols for name in found[""]),
+                f"cannot read {rest[:60]!r}",
+            )
+            self.give(found[""], found[word], sets)
         elif keyword == "let":
-            self.let(rest)
+            statement, *conditions = re.split(r" where (?=[^ ]+ = 0)", rest, maxsplit=1)
+            if conditions:
+                self.where(statement, conditions[0])
+            else:
+                self.let(statement)
         elif keyword == "slot":
             self.slots += 1
             self.slot(self.slots, self.vector(match(f"{self.slots}: (.+)", rest)[0]))
         else:
-            self.claims.append(Fraction(match("([0-9]+(?:/[0-9]+)?)", rest)[0]))
+            number = "([0-9]{1,100}(?:/[1-9][0-9]{0,99})?)"
+            self.claims.append([Fraction(match(number, word)[0]) for word in rest.split(", ")])
 
-    def let(self, text: str) -> None:
+    def give(self, names: list[str], receivers: list[str], sets: dict[str, set[str]]) -> None:
+        """Add these symbols to the set of each of these receivers."""
+        self.work.spend(len(names) * len(receivers))
+        for receiver in receivers:
+            sets[receiver].update(names)
+
+    def declare(self, keyword: str, found: dict[str, list[str]]) -> None:
+        """Declare symbols or noise. Only the transmitters that have them hold them."""
+        transmitters = self.setting.transmitters
+        need(("for" in found) == (keyword == "symbols"), "symbols are for someone, and noise is for nobody")
+        need("at" in found or len(transmitters) == 1, "no transmitter has some symbols")
+        held = [0 if t in found.get("at", transmitters) else inf for t in transmitters]
+        for name in found[""]:
+            self.symbols[self.setting.new(name)] = len(self.symbols)
+            self.place[name], self.held[name], self.understood[name] = len(self.place), held, self.at_once
+        self.give(found[""], found.get("for", []), self.wanted)
+        self.counted += len(found[""]) if keyword == "symbols" else 0
+
+    def vector(self, text: str) -> list[str]:
+        """Split a list of values, each of which must exist by now."""
+        values = re.split(r", (?![0-9]+\])", text)
+        for value in values:
+            need(value in self.place, f"{value[:60]!r} is not declared, or not yet sent")
+        return values
+
+    def define(self, name: str, terms: list[Term], floor: list[float]) -> None:
+        """Add a value. It is available once its operands are, even those times 0, and no sooner than
+        ``floor``.
+        """
+        self.work.count_terms(len(terms) * len(floor))
+        self.place[name], self.definitions[name] = len(self.place), [t for t in terms if t[0] and t[2] != "0"]
+        for table in (self.held, self.understood):
+            table[name] = [
+                max(slots) for slots in zip(floor, *(table[value] for *_, value in terms), strict=True)
+            ]
+
+    def channel(self, name: str, slot: int, row: int, vector: list[str]) -> None:
+        """Define a value as a slot's channel row times a vector. Entries on absent links do not count."""
+        need(
+            len(vector) <= len(self.owner),
+            f"a vector of slot {slot} has more entries than there are antennas",
+        )
+        receiver = self.setting.hearers[row]
+        known, _, linked = zip(*self.setting.timing(receiver, slot), strict=True)
+        key = self.setting.alike.get((receiver, slot), [slot])[0] * 2**20 + row
+        terms: list[Term] = [
+            (1, (("channel", key, m),), v) for m, v in enumerate(vector) if linked[self.owner[m]]
+        ]
+        self.define(name, terms, list(known))
+
+    def let(self, text: str) -> str:
+        """Read `x = expression`, and return the name."""
         name, expression = match(r"(\S+) = (.+)", text)
-        self.new(name)
+        self.setting.new(name)
         if expression.startswith("mix("):
             values = self.vector(match(r"mix\((.+)\)", expression)[0])
-            self.define(name, [(1, (("mix", self.mixes, n),), value) for n, value in enumerate(values)])
+            self.define(name, [(1, (("mix", self.mixes, n),), v) for n, v in enumerate(values)], self.at_once)
             self.mixes += 1
         elif expression.endswith(")"):
             receiver, slot, antenna, entries = match(rf"{ROW}\((.+)\)", expression)
             need(
-                int(antenna or 1) <= len(self.rows.get(receiver, ())), f"{name!r} uses no receiver's antenna"
+                int(antenna or 1) <= self.setting.receivers[receiver], f"{name!r} uses no receiver's antenna"
             )
-            terms = self.channel(int(slot), self.rows[receiver][int(antenna or 1) - 1], self.vector(entries))
-            self.define(name, terms, int(slot) + self.delays.get(receiver, 1))
+            row = self.setting.hearers.index(receiver) + int(antenna or 1) - 1
+            self.channel(name, int(slot), row, self.vector(entries))
         else:
-            signed = " - " + expression[1:] if expression[0] == "-" else " + " + expression
-            parts, terms = re.split(" ([-+]) ", signed), []
-            for sign, term in zip(parts[1::2], parts[2::2], strict=True):
-                *factors, value = term.split("*")
-                integer = (
-                    int(Decimal(factors.pop(0))) if factors and re.fullmatch("[0-9]+", factors[0]) else 1
-                )
-                need(all(f in self.coefficients for f in factors), f"{name!r} uses an undeclared coefficient")
-                terms.append(
-                    (
-                        -integer if sign == "-" else integer,
-                        tuple(map(self.coefficients.__getitem__, factors)),
-                        value,
-                    )
-                )
-            self.define(name, terms)
-            self.sums[name] = len(self.sums)
+            parts = re.split(
+                " ([-+]) ", " - " + expression[1:] if expression[0] == "-" else " + " + expression
+            )
+            self.define(name, list(map(self.term, parts[1::2], parts[2::2])), self.at_once)
+        return str(name)
+
+    def term(self, sign: str, text: str) -> Term:
+        """Read one term of a sum, such as `2*a*x`."""
+        *factors, value = text.split("*")
+        digits = factors.pop(0) if factors and re.fullmatch("[0-9]{1,10000}", factors[0]) else "1"
+        need(
+            all(factor in self.coefficients for factor in factors),
+            f"{text[:60]!r} has an undeclared coefficient",
+        )
+        need(value in self.place, f"{value[:60]!r} is not declared, or not yet sent")
+        return int(Decimal(sign + digits)), tuple(self.coefficients[factor] for factor in factors), value
+
+    def where(self, statement: str, conditions: str) -> None:
+        """Read `x = …, y = … where x = 0, …`. None of it is available until all of it is understood."""
+        start, unknowns, names = len(self.place), [], []
+        for text in re.split(r", (?=[^ ]+ = )", statement):
+            mix = self.mixes
+            names.append(self.let(text))
+            if self.mixes > mix:
+                unknowns += [("mix", mix, n) for n in range(len(self.vector(text.partition("mix(")[2][:-1])))]
+        zeros = [match(r"(\S+) = 0", text)[0] for text in conditions.split(", ")]
+        need(set(zeros) <= set(names), "a condition is not on a value of its own statement")
+        understood = [max(slots) for slots in zip(*(self.understood[name] for name in names), strict=True)]
+        for name in names:
+            self.held[name], self.understood[name] = list(map(max, self.held[name], understood)), understood
+        self.wheres.append(Where(start, unknowns, zeros))
 
     def slot(self, slot: int, sent: list[str]) -> None:
-        for value in sent:
-            need(value in self.ready, f"slot {slot} sends {value!r}, which is not declared or not yet sent")
-            need(self.ready[value] <= slot, f"acausal: slot {slot} sends {value!r} too early")
-        for receiver, rows in self.rows.items():
-            for antenna, row in enumerate(rows, 1):
-                name = f"{receiver}[{slot}, {antenna}]" if len(rows) > 1 else f"{receiver}[{slot}]"
-                self.define(name, self.channel(slot, row, sent), slot + max(self.delays.get(receiver, 1), 1))
-                self.known[receiver].add(name)
+        """Send a vector, each entry from a transmitter that holds it, and define what every antenna hears."""
+        for value, transmitter in zip(sent, self.owner, strict=False):
+            need(
+                self.held[value][transmitter] <= slot,
+                f"acausal: slot {slot} sends {value!r} before it is held",
+            )
+        antennas = Counter[str]()
+        for row, receiver in enumerate(self.setting.hearers):
+            antennas[receiver] += 1
+            several = self.setting.receivers[receiver] > 1
+            name = f"{receiver}[{slot}, {antennas[receiver]}]" if several else f"{receiver}[{slot}]"
+            self.channel(name, slot, row, sent)
+            pairs = zip(self.held[name], self.setting.timing(receiver, slot), strict=True)
+            self.held[name] = [min(max(computed, slot + 1), fed_back) for computed, (_, fed_back, _) in pairs]
+            self.understood[name] = [max(first, slot + 1) for first in self.understood[name]]
+            self.heard[receiver].add(name)
 
-    def written_out(self, form: Form) -> Form:
-        """Put each value's definition in its place, then that of each sum, until no sum is left."""
-        result: Form = defaultdict(Counter)
-        latest_first: list[tuple[int, str]] = []
 
-        def add(value: str, polynomial: Polynomial) -> int:
-            terms = self.definitions.get(value, [(1, (), value)])
-            left = {factors: integer for factors, integer in polynomial.items() if integer}
-            for (factors, integer), (n, more, operand) in product(left.items(), terms):
-                if operand in self.sums and operand not in result:
-                    heappush(latest_first, (-self.sums[operand], operand))
-                result[operand][tuple(sorted(factors + more))] += integer * n
-            return sum(1 + len(factors) // 32 for factors in left) * len(terms)
+# ---- State ----
 
-        work_left = 10_000 * sum(add(value, polynomial) for value, polynomial in form.items())
-        while latest_first:
-            value = heappop(latest_first)[1]
-            work_left -= add(value, result.pop(value))
-            need(work_left >= 0, "a zero is too long to write out")
-        return result
 
-    def vanishes(self, name: str) -> bool:
-        """Is this sum of channel rows identically zero?"""
-        rows = self.written_out({name: Counter({(): 1})})
-        return not any(any(terms.values()) for value, terms in self.written_out(rows).items() if value != "0")
+class Work:
+    """Counts work, in units of about one multiplication, against a limit in proportion to the certificate's
+    size.
+
+    A short line can define many terms, so terms count towards the size too, up to as many as a certificate
+    has.
+    """
+
+    def __init__(self, size: float) -> None:
+        """``size`` is the certificate's length."""
+        self.left, self.terms_left = 30_000_000 + 200 * size, 6_000_000
+
+    def spend(self, units: int) -> None:
+        """Count work that is about to be done."""
+        self.left -= units
+        if self.left < 0:
+            raise TooMuchWork("it takes too long: past the work limit for its size, which --no-limit lifts")
+
+    def count_terms(self, terms: int) -> None:
+        """Count the terms of a definition, and the value itself as a few more."""
+        allowed = min(terms, self.terms_left)
+        self.left, self.terms_left = self.left + 60 * allowed, self.terms_left - allowed
+        self.spend(30 + 10 * terms)
 
 
 def is_prime(n: int) -> bool:
@@ -208,75 +500,325 @@ def is_prime(n: int) -> bool:
     return all(pow(a, odd, n) == 1 or any(pow(a, odd << i, n) == n - 1 for i in range(twos)) for a in bases)
 
 
-def element(seed: int, draw: int, stream: str, row: int, position: int) -> int:
-    """A random variable's value, by SplitMix64. Any point would do: the proof does not need it random."""
-    word = int.from_bytes(sha256(f"{seed} {draw} {stream}".encode()).digest()[:8], "big")
-    for count in (row, position + 1):
-        word = (word + count * 0x9E3779B97F4A7C15) % 2**64
-        word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
-        word ^= word >> 31
-    return word
+class Point:
+    """A number mod p for each random variable. Any point would do: no proof needs it to be random."""
+
+    def __init__(self, p: int, seed: int, draw: int, work: Work) -> None:
+        """The point of this seed and draw."""
+        self.p, self.label, self.work = p, f"{seed} {draw}", work
+        self.numbers: dict[Variable, int] = {}
+
+    def number(self, variable: Variable) -> int:
+        """A variable's number: by SplitMix64, unless it is an unknown that has been solved for."""
+        if variable not in self.numbers:
+            self.work.spend(20 + len(self.label) // 50)
+            stream, row, position = variable
+            word = int.from_bytes(
+                sha256(f"{self.label} {stream}".encode(errors="replace")).digest()[:8], "big"
+            )
+            for count in (row, position + 1):
+                word = (word + count * 0x9E3779B97F4A7C15) % 2**64
+                word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+                word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+                word ^= word >> 31
+            self.numbers[variable] = word % self.p
+        return self.numbers[variable]
+
+    def row(self, terms: Iterable[tuple[int, Product, Any]]) -> Row:
+        """Evaluate terms, each an integer and a product in some column, and add up each column's."""
+        row: Row = defaultdict(int)
+        for integer, variables, column in terms:
+            self.work.spend(5 + 2 * len(variables) + integer.bit_length() // 64)
+            for variable in variables:
+                integer = integer * self.number(variable) % self.p
+            row[column] = (row[column] + integer) % self.p
+        return row
+
+    def echelon(self, rows: Iterable[Row]) -> dict[int, Row]:
+        """Gaussian elimination on rows with numbered columns: each pivot, with its row scaled to begin with
+        1.
+        """
+        pivots: dict[int, Row] = {}
+        for row in rows:
+            heapify(columns := list(row))
+            while columns:
+                factor = row[column := heappop(columns)]
+                if factor and column not in pivots:
+                    inverse = pow(factor, -1, self.p)
+                    pivots[column] = {
+                        other: entry * inverse % self.p for other, entry in row.items() if entry
+                    }
+                    break
+                if factor:
+                    self.work.spend(3 + len(pivots[column]))
+                    for other, entry in pivots[column].items():
+                        if other not in row:
+                            heappush(columns, other)
+                        row[other] = (row.get(other, 0) - factor * entry) % self.p
+        return pivots
 
 
-def rank(rows: list[dict[str, int]], p: int) -> int:
-    """Gaussian elimination mod p on rows given as {column: entry}."""
-    pivots: dict[str, dict[str, int]] = {}
-    for row in sorted(rows, key=len):
-        for column, pivot_row in pivots.items():
-            if factor := row.get(column, 0):
-                for other, entry in pivot_row.items():
-                    row[other] = (row.get(other, 0) - factor * entry) % p
-        if row := {column: entry for column, entry in row.items() if entry % p}:
-            column = next(reversed(row))
-            inverse = pow(row[column], -1, p)
-            pivots[column] = {other: entry * inverse % p for other, entry in row.items()}
-    return len(pivots)
+# ---- Checking ----
 
 
-def follow(program: Program, plan: list[Any], known: set[str], p: int, seed: int) -> None:
-    """Add to ``known`` what each step gives. A bare name is short for computing that value."""
-    for step in plan:
-        relations, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
-        need(type(relations) is type(unknowns) is list and type(draw) is int, "a step has the wrong form")
-        sought, rows = set(unknowns), []
-        for name in relations:
-            need(name in program.definitions, f"{name!r} has no definition")
-            row: dict[str, int] = {}
-            for integer, factors, value in [*program.definitions[name], (-1, (), name)]:
-                if value in sought:
-                    row[value] = row.get(value, 0) + integer * prod(element(seed, draw, *f) for f in factors)
+def terms_of(polynomial: list[Any], value: str) -> list[Term]:
+    """A polynomial of the JSON, times a value."""
+    return [(integer, tuple(map(tuple, variables)), value) for integer, variables in polynomial]
+
+
+class Checker:
+    """Checks one certificate against the scheme that it holds."""
+
+    def __init__(self, certificate: dict[str, Any], work: Work) -> None:
+        """Read the scheme and the lemmas, which are further names that change nothing that is sent."""
+        self.certificate, self.work, self.program = certificate, work, Program(certificate["scheme"], work)
+        for lemma in certificate["lemmas"]:
+            self.program.let(match("let (.+)", lemma)[0])
+        self.names = list(self.program.place)
+        self.unknowns = {unknown for where in self.program.wheres for unknown in where.unknowns}
+        self.equations: dict[tuple[str, str], Polynomial] = {}  # of the wheres, by condition and value
+        self.systems: list[tuple[Where, list[Polynomial], list[list[Term]]]] = []
+        self.identities: list[list[Term]] = []
+        self.points: dict[int, Point] = {}
+
+    def expand(self, terms: Iterable[Term], cut: Container[str] = ()) -> dict[str, Polynomial]:
+        """Put definitions in the place of values, down to the cut or the symbols, and return what is left.
+
+        The latest value goes first, so one that cancels is never opened, and a local identity stays local.
+        """
+        program, left = self.program, {}
+        pending: dict[str, Polynomial] = {}
+        latest_first: list[int] = []
+
+        def add(integer: int, variables: Product, value: str) -> None:
+            self.work.spend(8 + len(variables) + (integer.bit_length() // 256) ** 2)
+            if value not in pending:
+                need(value in program.place, f"{value!r} is not a value")
+                heappush(latest_first, -program.place[value])
+                pending[value] = defaultdict(int)
+            pending[value][tuple(sorted(variables))] += integer
+
+        for term in terms:
+            add(*term)
+        while latest_first:
+            value = self.names[-heappop(latest_first)]
+            polynomial = {variables: n for variables, n in pending.pop(value).items() if n}
+            if polynomial and (value in cut or value in program.symbols):
+                left[value] = polynomial
+            elif value != "0":
+                for variables, integer in polynomial.items():
+                    for factor, more, operand in program.definitions[value]:
+                        add(integer * factor, variables + more, operand)
+        return left
+
+    def multiple(self, condition: str, over: str, factor: list[Term]) -> list[Term]:
+        """Terms times an equation of a where that is known to hold. The product is 0."""
+        need(
+            (condition, over) in self.equations,
+            f"no equation of {condition!r} over {over!r} is known to hold",
+        )
+        equation = self.equations[condition, over]
+        self.work.spend(len(factor) * sum(1 + len(variables) for variables in equation))
+        return [(n * m, some + more, value) for n, some, value in factor for more, m in equation.items()]
+
+    def read_where(self, where: Where, reading: dict[str, Any]) -> None:
+        """Write the conditions over the given values: each one's coefficient must vanish, and is an equation.
+
+        The equations that are said to be implied must follow from the rest, which are kept to be solved.
+        """
+        over, place, unknowns = set(reading["over"]), self.program.place, set(where.unknowns)
+        need(all(place.get(value, inf) < where.start for value in over), "a where is read over a later value")
+        found = {}
+        for condition in where.conditions:
+            for value, polynomial in self.expand([(1, (), condition)], over).items():
+                need(value in over, f"the condition {condition!r} is not in the values that it is read over")
+                linear = all(sum(v in unknowns for v in variables) <= 1 for variables in polynomial)
+                need(linear, f"the condition {condition!r} is not linear")
+                found[condition, value] = polynomial
+        implied = [tuple(multiples[0][:2]) for multiples in reading["implied"] if multiples]
+        need(
+            len(set(implied) & found.keys()) == len(reading["implied"]), "an implied equation is not its own"
+        )
+        kept = {key: found[key] for key in found.keys() - implied}
+        self.equations |= kept
+        factors = []
+        for (condition, value, factor), *others in reading["implied"]:
+            # A formal value carries the polynomials. Any will do, and expansion stops at it.
+            terms = [
+                t for c, v, polynomial in others for t in self.multiple(c, v, terms_of(polynomial, value))
+            ]
+            self.equations[condition, value] = found[condition, value]
+            factors.append(terms_of(factor, value))
+            terms += self.multiple(condition, value, factors[-1])
+            need(
+                not self.expand(terms, over), f"an equation of {condition!r} does not follow from the others"
+            )
+        self.systems.append((where, list(kept.values()), factors))
+
+    def point(self, draw: int) -> Point:
+        """A draw with each where solved: for its earliest unknowns, while the rest stay as drawn.
+
+        With full row rank the solution is a rational function, and this is one value of it. At a point where
+        the rank drops there are more solutions, and they would say nothing of a random channel.
+        """
+        if draw not in self.points:
+            point = Point(self.certificate["prime"], self.certificate["seed"], draw, self.work)
+            for where, equations, factors in self.systems:
+                self.solve(point, where.unknowns, equations)
+                nonzero = all(any(point.row(factor).values()) for factor in factors)
+                need(nonzero, f"an implied equation is not shown to hold at draw {draw}")
+            self.points[draw] = point
+        return self.points[draw]
+
+    def solve(self, point: Point, unknowns: list[Variable], equations: list[Polynomial]) -> None:
+        """Solve equations that are linear in the unknowns. The last column holds the terms that have none."""
+        self.work.spend(10 + len(unknowns))
+        column, constant = {unknown: n for n, unknown in enumerate(unknowns)}, len(unknowns)
+
+        def split(integer: int, variables: Product) -> tuple[int, Product, int]:
+            others = tuple(v for v in variables if v not in column)
+            return integer, others, next((column[v] for v in variables if v in column), constant)
+
+        pivots = point.echelon(
+            point.row(split(n, vs) for vs, n in equation.items()) for equation in equations
+        )
+        need(len(pivots.keys() - {constant}) == len(equations), "a where's equations lack full row rank")
+        solution = [*map(point.number, unknowns), 1]
+        for pivot in sorted(pivots, reverse=True):
+            rest = sum(entry * solution[other] for other, entry in pivots[pivot].items() if other != pivot)
+            point.numbers[unknowns[pivot]] = solution[pivot] = -rest % point.p
+
+    def check_independent(self, cuts: list[list[str]]) -> None:
+        """Run the scheme on some choices of the symbols. If what a cut comes to has full rank, it is
+        independent.
+        """
+        program, point = self.program, self.point(0)
+        cuts = [cut for cut in cuts if not all(value in program.symbols for value in cut)]
+        last, runs = max((program.place[value] for cut in cuts for value in cut), default=0), []
+        for choice in range(max(map(len, cuts), default=0)):
+            run = {"0": 0}
+            self.work.spend(5 * last)
+            for name in self.names[1 : last + 1]:
+                if name in program.symbols:
+                    run[name] = point.number(("symbol", program.symbols[name], choice))
                 else:
-                    need(value in known or integer == 0, f"a step uses {value!r}, which is not yet known")
-            rows.append(row)
-        need(rank(rows, p) == len(sought), f"the step that solves for {unknowns[:3]} lacks full rank")
-        known |= sought
+                    run[name] = point.row((n * run[v], vs, 0) for n, vs, v in program.definitions[name])[0]
+            runs.append(run)
+        for cut in cuts:
+            self.work.spend(len(cut) ** 2)
+            rows = ({choice: runs[choice][value] for choice in range(len(cut))} for value in cut)
+            need(
+                len(point.echelon(rows)) == len(cut), f"the values {cut[:3]} are not shown to be independent"
+            )
+
+    def relation(self, source: str | int) -> list[Term]:
+        """The terms, which add up to 0, of a value's definition or of the identity with this number."""
+        if isinstance(source, int):
+            need(0 <= source < len(self.identities), f"there is no identity {source}")
+            return self.identities[source]
+        need(source in self.program.definitions, f"{source!r} has no definition")
+        return [*self.program.definitions[source], (-1, (), source)]
+
+    def is_generic(self, rows: list[list[Term]], columns: int) -> bool:
+        """Whether every entry is made of free variables of its own. Then the rank is full without a point."""
+        products = [variables for row in rows for integer, variables, _ in row if integer]
+        free = {variables[0] for variables in products if len(variables) == 1} - self.unknowns
+        filled = all(len({value for integer, _, value in row if integer}) == columns for row in rows)
+        return len(rows) >= columns and filled and len(free) == len(products)
+
+    def follow(self, plan: list[Any], given: Iterable[str], targets: Collection[str], goal: str) -> None:
+        """Check each step of a plan from the given values to the targets. A bare name computes that value."""
+        conditions = (condition for where in self.program.wheres for condition in where.conditions)
+        known = {"0", *self.certificate["zeros"], *conditions, *given}
+        self.work.spend(len(known))
+        for step in plan:
+            sources, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
+            sought, rows = set(unknowns), []
+            for terms in map(self.relation, sources):
+                self.work.spend(10 + 4 * len(terms))
+                for *_, value in terms:
+                    if value not in known and value not in sought:
+                        raise Rejected(f"a step uses {value!r}, which is not yet known")
+                rows.append([term for term in terms if term[2] in sought])
+            if not self.is_generic(rows, len(sought)):
+                point, place = self.point(draw), self.program.place  # the latest value makes the best pivot
+                matrix = (point.row((n, vs, -place[v]) for n, vs, v in row) for row in sorted(rows, key=len))
+                need(len(point.echelon(matrix)) == len(sought), f"the step to {unknowns[:3]} lacks full rank")
+            known |= sought
+        need(known.issuperset(targets), f"{goal} {sorted(set(targets) - known)[:3]}")
+
+    def check_secrecy(self, receiver: str, proof: dict[str, Any]) -> None:
+        """What the receiver hears has at most the rank of the basis, and the masks alone reach that rank."""
+        program, basis, masks = self.program, set(proof["basis"]), set(proof["masks"])
+        heard, known = program.heard[receiver], program.known[receiver]
+        need(
+            basis <= heard and len(masks) == len(basis),
+            f"{receiver!r} needs a mask for each heard value listed",
+        )
+        need(
+            masks <= program.symbols.keys() - known - program.secret[receiver],
+            "a mask is known, secret or no symbol",
+        )
+        self.follow(proof["rest"], basis | known, heard, f"{receiver!r} may learn more from")
+        self.follow(
+            proof["masked"], basis | (program.symbols.keys() - masks), masks, "no rank is shown for the masks"
+        )
+
+    def check_counts(self) -> Fraction:
+        """Return the DoF, which must be what the certificate and its scheme claim."""
+        program = self.program
+        need(program.counted and program.slots, "the scheme has no symbols or no slots")
+        dof = Fraction(program.counted, program.slots)
+        each = [Fraction(len(program.wanted[r]), program.slots) for r in program.setting.receivers]
+        counted = {"dof": str(dof), "symbols": program.counted, "slots": program.slots}
+        claimed = self.certificate["claim"] == counted and program.claims in ([], [[dof]], [each])
+        need(claimed, f"the claim is not the count, {counted}")
+        for r in program.setting.receivers:
+            roles = program.wanted[r], program.known[r], program.secret[r]
+            need(len(set().union(*roles)) == sum(map(len, roles)), f"{r!r} has a symbol in two roles")
+        return dof
+
+    def check(self) -> Fraction:
+        """Check everything, and return the DoF."""
+        certificate, program, dof = self.certificate, self.program, self.check_counts()
+        need(is_prime(certificate["prime"]), "the prime is not prime")
+        need(len(certificate["where"]) == len(program.wheres), "there must be one reading for each where")
+        for where, reading in zip(program.wheres, certificate["where"], strict=True):
+            self.read_where(where, reading)
+        self.check_independent([reading["over"] for reading in certificate["where"]])
+        for name in set(certificate["zeros"]):
+            need(not self.expand([(1, (), name)]), f"{name!r} is not shown to be zero")
+        for number, identity in enumerate(certificate["identities"]):
+            terms = [
+                t for value, polynomial in identity["terms"].items() for t in terms_of(polynomial, value)
+            ]
+            zero = [
+                t for c, v, value, p in identity["using"] for t in self.multiple(c, v, terms_of(p, value))
+            ]
+            need(not self.expand(terms + zero), f"identity {number} does not expand to zero")
+            self.identities.append(terms)
+        need(certificate["plans"].keys() == program.setting.receivers.keys(), "each receiver needs one plan")
+        for receiver, plan in certificate["plans"].items():
+            given = program.heard[receiver] | program.known[receiver]
+            self.follow(plan, given, program.wanted[receiver], f"{receiver!r} does not decode")
+            if program.secret[receiver]:
+                need(receiver in certificate["secrets"], f"nothing shows that {receiver!r} learns no secret")
+                self.check_secrecy(receiver, certificate["secrets"][receiver])
+        return dof
 
 
-def confirm(certificate: dict[str, Any]) -> Fraction:
-    """Return the DoF that the certificate proves, or raise."""
-    program = Program(certificate["scheme"])
-    p, seed, plans = certificate["prime"], certificate["seed"], certificate["plans"]
-    need(
-        type(p) is int and is_prime(p) and type(seed) is int, "the prime is not prime, or the seed not whole"
-    )
-    need(program.symbols and program.slots, "the scheme has no symbols or no slots")
-    dof = Fraction(program.symbols, program.slots)
-    counted = {"dof": str(dof), "symbols": program.symbols, "slots": program.slots}
-    need(
-        certificate["claim"] == counted and program.claims in ([], [dof]),
-        f"the claim is not the count, {counted}",
-    )
-    for lemma in certificate["lemmas"]:  # further names, which change nothing that is sent
-        program.let(match("let (.+)", lemma)[0])
-    for name in dict.fromkeys(certificate["zeros"]):
-        need(name in program.sums and program.vanishes(name), f"{name!r} is not shown to be zero")
-    need(sorted(plans) == sorted(program.rows), "there must be one plan for each receiver")
-    for receiver, wanted in program.wanted.items():
-        known = {"0", *certificate["zeros"], *program.known[receiver]}
-        follow(program, plans[receiver], known, p, seed)
-        need(wanted <= known, f"{receiver!r} does not decode {sorted(wanted - known)[:3]}")
-    return dof
+def confirm(certificate: Any, size: float | None = None) -> Fraction:
+    """Return the DoF that a certificate proves, or raise. ``size`` sets the work limit, and is its length."""
+    if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
+        raise Unreadable("it is not a matverify certificate of a scheme")
+    if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2):
+        raise Unreadable("this checker reads versions 1 and 2 only")
+    if certificate["version"] == 1:
+        certificate = certificate | {"where": [], "identities": [], "secrets": {}}
+    for key, shape in (VERSION_1 | VERSION_2).items():
+        if not fits(certificate.get(key), shape):
+            raise Unreadable(f"the field {key!r} is missing, or has the wrong type or shape")
+    return Checker(certificate, Work(size or len(json.dumps(certificate, separators=(",", ":"))))).check()
 
 
 @dataclass(frozen=True)
@@ -289,51 +831,65 @@ class Recheck:
     reason: str | None
 
     def __bool__(self) -> bool:
+        """True only if it holds, so that an `assert` can fail."""
         return self.holds
 
     def __str__(self) -> str:
-        proved = f"holds: causal, and every receiver decodes for almost every complex channel; DoF {self.dof}"
-        return (
-            proved
-            if self.holds
-            else f"{'does not hold' if self.readable else 'cannot be read'}: {self.reason}"
-        )
+        """The result in a line."""
+        if not self.holds:
+            return f"{'does not hold' if self.readable else 'cannot be read'}: {self.reason}"
+        return f"holds: causal, all decode and no secret leaks, for almost every channel; DoF {self.dof}"
 
 
-def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(dict(pairs)) < len(pairs):
-        raise ValueError("a key stands twice, so a reader could be shown another claim than the one checked")
-    return dict(pairs)
-
-
-def recheck(path: str | os.PathLike[str]) -> Recheck:
-    """Check the certificate at ``path``, plain or gzipped. A damaged file gives a reason, not an error."""
+def recheck(
+    path: str | os.PathLike[str], limit: bool = True, warn: Callable[[float], object] = bool
+) -> Recheck:
+    """Check the certificate at ``path``. A damaged file gives a reason. ``warn`` is told the seconds to
+    expect.
+    """
     try:
-        with open(path, "rb") as stream:
-            data = (gzip.open(stream) if stream.peek(2)[:2] == b"\x1f\x8b" else stream).read(MOST_BYTES)  # noqa: SIM115
-        certificate = json.loads(data, object_pairs_hook=without_repeats)
-        if not isinstance(certificate, dict) or certificate.get("format") != "matverify-certificate":
-            raise ValueError("it is not a matverify certificate")
-        if certificate.get("version") != 1:
-            raise ValueError("this checker reads version 1 only")
-    except (OSError, EOFError, ValueError, RecursionError, zlib.error) as error:
-        return Recheck(False, False, None, str(error))
-    try:
-        return Recheck(True, True, confirm(certificate), None)
-    except Rejected as complaint:
-        return Recheck(False, True, None, str(complaint))
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        return Recheck(False, True, None, f"a field is missing or damaged ({type(error).__name__}: {error})")
+        certificate, size = load(path)
+        warn(size / 1_000_000)
+        return Recheck(True, True, confirm(certificate, size if limit else inf), None)
+    except (Rejected, Unreadable) as complaint:
+        return Recheck(False, isinstance(complaint, Rejected), None, str(complaint))
 
 
-def exit_code(results: list[Recheck]) -> int:
+def exit_code(results: Iterable[Recheck]) -> int:
+    """The worst result's code."""
     return max((0 if result.holds else 1 if result.readable else 2 for result in results), default=2)
 
 
-if __name__ == "__main__":
-    results = [recheck(argument) for argument in sys.argv[1:]]
-    for argument, result in zip(sys.argv[1:], results, strict=True):
-        print(f"{argument}: {result}", file=sys.stdout if result.readable else sys.stderr)
+def main(arguments: list[str]) -> int:
+    """Check each file named, and return the exit code."""
+
+    def warn(seconds: float) -> None:
+        if seconds > 10 and sys.stderr.isatty():
+            print(f"this will take about {seconds:.0f} seconds", file=sys.stderr)
+
+    results = []
+    for path in (argument for argument in arguments if argument != "--no-limit"):
+        results.append(result := recheck(path, "--no-limit" not in arguments, warn))
+        line = f"{path}: {result}".encode("ascii", "backslashreplace").decode()
+        print(line, file=sys.stdout if result.readable else sys.stderr, flush=True)
     if not results:
         print(__doc__, file=sys.stderr)
-    sys.exit(exit_code(results))
+    return exit_code(results)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except (KeyboardInterrupt, BrokenPipeError) as stop:
+        os._exit(130 if isinstance(stop, KeyboardInterrupt) else 141)
+    except MemoryError:
+        print("recheck: out of memory", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        print(
+            f"recheck: {error!r} is our fault, not a verdict; MATVERIFY_TRACEBACK=1 shows more",
+            file=sys.stderr,
+        )
+        if os.environ.get("MATVERIFY_TRACEBACK"):
+            sys.excepthook(*sys.exc_info())
+        sys.exit(70)

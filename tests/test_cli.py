@@ -65,7 +65,7 @@ def test_exit_codes(cli, flags, code):
         ("--K 3 --prime 15", "not prime; try 13"),
         ("--K 3 --j 2 --scheme superposed", "try the scheme mat"),
         ("--K 3 --j 2 --scheme zero-forcing", "try the scheme mat"),
-        ("--K 100 --scheme zero-forcing", "smaller K"),
+        ("--K 300 --scheme zero-forcing", "smaller K"),
         ("--K 1000000000000", "between 1"),
         ("--K 1000", "even phase by phase"),
         ("--K 25 --method plan", "try --method phases"),
@@ -114,10 +114,11 @@ def test_names_are_never_markup_and_survive_an_ascii_terminal(tmp_path):
     (tmp_path / "f").write_text(UNALIGNED.replace("uB", "ψ").replace("B", "bold"), encoding="utf-8")
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     run = subprocess.run([*COMMAND, "check", tmp_path / "f"], capture_output=True, env=ascii_only)
-    assert (run.returncode, run.stderr) == (1, b"") and rb"\u03c8 (for bold)" in run.stdout
+    assert (run.returncode, run.stderr) == (1, b"") and b"psi (for bold)" in run.stdout
 
 
 @pytest.mark.parametrize("flags", ["--K 2", "--K 2 --json", "export --K 6"])
+@pytest.mark.posix
 def test_a_closed_pipe(flags):
     reading, writing = os.pipe()
     os.close(reading)
@@ -126,6 +127,7 @@ def test_a_closed_pipe(flags):
     assert (run.returncode, run.stderr) == (141, b"")
 
 
+@pytest.mark.posix
 def test_ctrl_c(tmp_path):
     os.mkfifo(tmp_path / "f")
     child = subprocess.Popen(

@@ -14,7 +14,7 @@ from matverify import catalog_scheme, compiled, export, parse, verify
 from matverify.field.draws import Draw
 from matverify.recheck import confirm
 from matverify.verifier.certificate import certificate_text
-from matverify.verifier.odds import Sampler
+from matverify.verifier.error_bounds import Sampler
 
 P = 2**31 - 1
 

@@ -1,16 +1,15 @@
-"""Zero-forcing: one slot, precoded with the adjugate of that same slot's channel H.
+"""Zero-forcing: one slot, each symbol on a beam that the other receive antennas cannot hear.
 
-It needs H at once, so it is causal only at delay 0.
+It needs that slot's channel at once, so it is causal only at delay 0.
 """
 
+from collections import Counter
 from collections.abc import Callable
-
-import numpy as np
 
 from matverify.catalog.mat import Shape
 from matverify.catalog.size import Size
 from matverify.errors import InputError
-from matverify.scheme import Builder
+from matverify.scheme import Builder, limits
 
 
 class ZeroForcing:
@@ -24,33 +23,33 @@ class ZeroForcing:
         if j != 1:
             raise InputError("zero-forcing sends private symbols, so it needs j = 1; try the scheme mat")
         self.n, self.N, self.rows = min(M, K * N), N, K * N
+        if self.n > limits.UNKNOWNS:
+            raise InputError(f"zero-forcing serves at most {limits.UNKNOWNS} antennas; try a smaller K or M")
 
     def size(self) -> Size:
         """The size of the whole scheme."""
         n = self.n
-        size = Size(symbols=n) + Size.of_slots(1, n, self.rows) + Size.of(n, n, 1)
-        step = Size.of(n * n, n, self.rows) + Size.of(n, n, 1) + Size.of(n**3, 2, 1)
-        return sum([step] * (n - 1), size)
+        size = Size(symbols=n) + Size.of_slots(1, n, self.rows)
+        if n == 1:
+            return size
+        beams = Size.of(n, 1, n) + Size.of(n, n, self.rows) + Size.of(n * (n - 1), 1, 1)
+        return size + beams + Size.of(n, n, 1)
 
     def write(self, b: Builder) -> None:
-        """Write the scheme, by the Faddeev–LeVerrier recursion, which needs no division.
-
-        From B = I, the steps B ← k·HB − tr(HB)·I for k = 1, ..., n − 1 end in a multiple of adj(H).
-        A value cannot multiply a value, so each symbol u runs the recursion on its own u·B.
-        """
-        n, N = self.n, self.N
-        counts = [min(N, n - row) for row in range(0, n, N)]
-        symbols = np.concatenate(
-            [b.symbol_array([[r]], c)[0] for r, c in zip(b.receivers, counts, strict=False)]
-        )
-        b.comment("Phase 1: precode with the adjugate of the channel of slot 1, by Faddeev-LeVerrier.")
-        identity, diagonal = np.eye(n, dtype=int), np.arange(n)
-        B = symbols[:, None, None] * identity  # (symbol, column, row); value 0 is zero
-        for k in range(1, n):
-            HB = b.apply_array(1, B)[..., :n]
-            trace = b.sum_array(HB[:, diagonal, diagonal], [1] * n)
-            B = b.sum_array(np.stack([HB, trace[:, None, None] * identity], axis=-1), [k, -1])
-        b.slot_array(b.sum_array(B[diagonal, diagonal].T, [1] * n))
+        """Write the scheme as papers do: each beam is chosen by its conditions."""
+        served = [(r, antenna) for r in b.receivers for antenna in range(1, self.N + 1)][: self.n]
+        symbols = [u for r, count in Counter(r for r, _ in served).items() for u in b.symbols(count, r)]
+        if self.n == 1:
+            b.slot(*symbols)
+            return
+        b.comment("Phase 1: choose each symbol's beam so that no other antenna that is served hears it.")
+        beams = []
+        for own, symbol in enumerate(symbols):
+            with b.where() as equal:
+                beams.append([b.mix(symbol) for _ in served])
+                for receiver, antenna in served[:own] + served[own + 1 :]:
+                    equal(receiver[1, antenna](*beams[-1]), 0)
+        b.slot(*(sum(entries[1:], entries[0]) for entries in zip(*beams, strict=True)))
 
     def phases(self, new: Callable[[], Builder]) -> None:
         """The scheme has no phases."""

@@ -12,8 +12,8 @@ from matverify.explanation.flow import CARRIER, PRECODING
 from matverify.explanation.notation import Notation, listed
 from matverify.explanation.slots import FOLDED, LEFT_OUT, Carrier, Equation, Transmission
 from matverify.scheme.model import APPLY, EARLY, SLOT
-from matverify.verifier.odds import Sampler
-from matverify.verifier.relations import Point, System
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.relations import Coefficients, System
 
 _WORK = 3_000_000  # terms followed, which takes a few seconds
 _DEFINITIONS = 24
@@ -94,7 +94,8 @@ class Tracer:
         self._work += int(scheme.widths[ops].sum()) * len(heard)
         if self._work > _WORK:
             raise Tangled
-        point, values = Point(scheme, Sampler(scheme, 0, None).draw(0)), [*precoding, *heard]
+        sampler = Sampler(scheme, 0, None)
+        point, values = Coefficients(scheme, sampler.conditions, sampler.draw(0)), [*precoding, *heard]
         rows = dict(
             zip(values, point.rows(System.of(scheme, scheme.operands, np.array(values))), strict=True)
         )

@@ -1,6 +1,7 @@
 """Random field elements as a function of their identity, so that none need be stored."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -29,6 +30,11 @@ def reduce(words: Words, prime: int) -> Words:
     return words
 
 
+@lru_cache(256)
+def _start(seed: int, index: int, stream: str) -> int:
+    return int.from_bytes(sha256(f"{seed} {index} {stream}".encode()).digest()[:8], "big")
+
+
 @dataclass(frozen=True)
 class Draw:
     """One point mod ``prime``: an element for each (stream, row, position). recheck.py derives the same."""
@@ -39,9 +45,18 @@ class Draw:
 
     def keys(self, stream: str, rows: NDArray[Any]) -> Words:
         """A key for each of these rows of a stream."""
-        digest = sha256(f"{self.seed} {self.index} {stream}".encode()).digest()
-        return _scramble(rows.astype(np.uint64) * _GOLDEN + np.uint64(int.from_bytes(digest[:8], "big")))
+        return _scramble(rows.astype(np.uint64) * _GOLDEN + np.uint64(_start(self.seed, self.index, stream)))
 
     def elements(self, keys: Words, positions: NDArray[Any]) -> Words:
         """The elements at these positions of the rows with these keys; the two arrays broadcast."""
         return reduce(_scramble(keys + (positions.astype(np.uint64) + np.uint64(1)) * _GOLDEN), self.prime)
+
+    def element(self, stream: str, row: int, position: int) -> int:
+        """One element, as :meth:`elements` gives it, without NumPy's overhead."""
+        word = _start(self.seed, self.index, stream)
+        for count in (row, position + 1):
+            word = (word + count * 0x9E3779B97F4A7C15) % 2**64
+            word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+            word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+            word ^= word >> 31
+        return word % self.prime

@@ -4,7 +4,7 @@ from matverify.scheme.builder import Builder
 from matverify.scheme.model import Scheme
 from matverify.scheme.reader import load, parse
 from matverify.scheme.tokens import SchemeFileError
-from matverify.scheme.values import Coefficient, Receiver, Value
+from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value
 from matverify.scheme.writer import export
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Receiver",
     "Scheme",
     "SchemeFileError",
+    "Transmitter",
     "Value",
     "export",
     "load",

@@ -1,13 +1,13 @@
 """What a coefficient is. A new kind of channel is taught here, and every engine follows.
 
-Only recheck.py, the galois reference and the tests' oracle say it again, so that they check it.
+Only recheck.py, the galois reference and the tests' oracle say it again, so that they check it. The
+vectorised path, in verifier/relations.py, knows only fresh random numbers, and asks here about
+``Scheme.irregular``.
 """
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from matverify.scheme.model import CHANNELS, MIX, SUM, Mask, Scheme
+from matverify.scheme.model import MIX, SUM, Scheme
 
 Variable = tuple[str, int, int]
 """A random variable, as (stream, row, position). docs/certificates.md lists the streams."""
@@ -46,21 +46,3 @@ def definition(scheme: Scheme, value: int) -> Iterator[tuple[Monomial, int]]:
     for position, operand in enumerate(scheme.inputs(scheme.op_of.item(value)).tolist()):
         if operand and (monomial := coefficient(scheme, value, position))[0]:
             yield monomial, operand
-
-
-def irregular_ops(scheme: Scheme) -> Mask:
-    """The operations whose matrix may be neither a sum's nor fresh random numbers throughout.
-
-    The vectorised path covers the others, and asks :func:`coefficient` about these.
-    """
-    irregular = np.zeros(len(scheme.kind), bool)
-    for where in scheme.wheres:
-        irregular[scheme.op_of[list(where.mixes)]] = True
-    if scopes := scheme.setting.repeats + scheme.setting.absent:
-        ops = np.flatnonzero(np.isin(scheme.kind, CHANNELS))
-        irregular[ops] = any(scope.slots is None for scope in scopes)
-        ops = ops[np.argsort(scheme.param[ops])]
-        slots = scheme.param[ops]
-        for first, last in (run for scope in scopes if scope.slots for run in scope.slots.runs):
-            irregular[ops[slots.searchsorted(first) : slots.searchsorted(last, side="right")]] = True
-    return irregular

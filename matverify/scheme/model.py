@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.errors import InputError
-from matverify.scheme.setting import Message, ReceiverSpec, Setting
+from matverify.scheme.setting import Message, ReceiverSpec, Setting, Slots
 
 Indices = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
@@ -204,6 +204,18 @@ class Scheme:
     def conditions(self) -> Indices:
         """The values that a ``where`` makes zero."""
         return np.array([value for where in self.wheres for value in where.conditions], np.int32)
+
+    @cached_property
+    def irregular(self) -> Indices:
+        """The mixes and channels whose matrix may be anything but fresh random numbers throughout."""
+        found = [self.ops_of(np.array([mix for where in self.wheres for mix in where.mixes], np.int32))]
+        if scopes := self.setting.repeats + self.setting.absent:
+            ops = np.flatnonzero(np.isin(self.kind, CHANNELS))
+            if all(scope.slots for scope in scopes):
+                slots = Slots.of(run for scope in scopes if scope.slots for run in scope.slots.runs)
+                ops = ops[np.array([slot in slots for slot in self.param[ops].tolist()], bool)]
+            found.append(ops)
+        return np.unique(np.concatenate(found))
 
     def heard(self, receiver: int) -> Indices:
         """The values that a receiver hears, slot by slot and antenna by antenna."""

@@ -100,7 +100,8 @@ class TransmitterSpec:
 class ReceiverSpec:
     """A receiver's name, its antennas, and its feedback delay in slots (``None`` for never).
 
-    ``delay`` holds wherever :attr:`Setting.delays` says nothing; :meth:`Setting.delay` takes both into account.
+    ``delay`` holds wherever :attr:`Setting.delays` says nothing; :meth:`Setting.delay` takes both into
+    account.
     """
 
     name: str
@@ -122,8 +123,8 @@ class Message:
 class Setting:
     """A network and its messages.
 
-    ``delays`` holds the ``delay`` statements that a receiver's own delay cannot express, and ``feedbacks`` all
-    ``feedback`` statements; in both, the scope's transmitters are those that learn. ``repeats`` holds the
+    ``delays`` holds the ``delay`` statements that a receiver's own delay cannot express, and ``feedbacks``
+    all ``feedback`` statements; in both, the scope's transmitters are those that learn. ``repeats`` holds the
     ``same channel`` statements and ``absent`` the ``no link`` statements. Ask the methods, not these lists.
     """
 
@@ -175,7 +176,7 @@ class Setting:
         return self._repeated.get((receiver, slot), (slot,))
 
     def known_from(self, receiver: int, transmitter: int, slot: int) -> int | None:
-        """The first slot in which the transmitter knows this slot's channel of the receiver, if it ever does."""
+        """The first slot, if any, in which the transmitter knows this slot's channel of the receiver."""
         slots = self.same_channel(receiver, slot)
         if (key := (receiver, transmitter, slots[0])) not in self._known_from:
             delays = ((s, self.delay(receiver, transmitter, s)) for s in slots)
@@ -188,7 +189,7 @@ class Setting:
 
     @cached_property
     def _repeated(self) -> dict[tuple[int, int], Sequence[int]]:
-        """For each receiver and slot of a ``same channel``, all its fellows: statements that overlap join up."""
+        """For each receiver and slot of a ``same channel``, its fellows. Statements that overlap join."""
         if not self.repeats:
             return {}
         from scipy.cluster.hierarchy import DisjointSet

@@ -8,7 +8,7 @@ import numpy as np
 
 from matverify.field.sparse import Elimination
 from matverify.scheme.model import Indices, Mask
-from matverify.verifier.relations import Point, System
+from matverify.verifier.relations import Coefficients, System
 from matverify.verifier.steps import full_rank_draw, invertible_blocks
 
 
@@ -55,7 +55,7 @@ def _downstream(seeds: Mask, needed: Indices, needing: Indices) -> Mask:
     return reached[:root]
 
 
-def find_blocks(point: Point, system: System, time: Callable[[int], int]) -> Blocks | None:
+def find_blocks(coefficients: Coefficients, system: System, time: Callable[[int], int]) -> Blocks | None:
     """Return steps that solve for some of the system's unknowns, or ``None`` if there are none."""
     from scipy.sparse.csgraph import connected_components
 
@@ -87,7 +87,9 @@ def find_blocks(point: Point, system: System, time: Callable[[int], int]) -> Blo
     )
 
     draws = {}
-    for doubtful in np.flatnonzero(~invertible_blocks(point, diagonal, block, values[columns])).tolist():
+    for doubtful in np.flatnonzero(
+        ~invertible_blocks(coefficients, diagonal, block, values[columns])
+    ).tolist():
         low, high = np.searchsorted(block, [doubtful, doubtful + 1])
         terms = slice(*np.searchsorted(diagonal.row, [low, high]))
         one = System(
@@ -96,19 +98,21 @@ def find_blocks(point: Point, system: System, time: Callable[[int], int]) -> Blo
             diagonal.column[terms],
             diagonal.position[terms],
         )
-        if (draw := full_rank_draw(point, one)) is None:
+        if (draw := full_rank_draw(coefficients, one)) is None:
             failed[columns[low]] = True
         elif draw:
             draws[doubtful] = draw
     solved = ~_downstream(failed, needed, needing)[columns]
     if not solved.any():
-        return _largest_step(point, system, values[columns], time)
+        return _largest_step(coefficients, system, values[columns], time)
     kept, numbers = np.unique(block[solved], return_inverse=True)
     draws = {int(kept.searchsorted(old)): draw for old, draw in draws.items() if old in kept}
     return Blocks(diagonal.relations[solved], numbers, values[columns[solved]], numbers, draws)
 
 
-def _largest_step(point: Point, system: System, values: Indices, time: Callable[[int], int]) -> Blocks | None:
+def _largest_step(
+    coefficients: Coefficients, system: System, values: Indices, time: Callable[[int], int]
+) -> Blocks | None:
     """Where the matched relations are dependent: all that any choice of relations can solve for.
 
     Drop the values that the relations among ``values`` leave open, until none is. Each connected piece
@@ -119,12 +123,14 @@ def _largest_step(point: Point, system: System, values: Indices, time: Callable[
     while len(values):
         inside = ~np.isin(system.row, system.row[~np.isin(system.column, values)])
         system = system.where(inside)
-        elimination = Elimination(point.rows(system), point.prime, time)
+        elimination = Elimination(coefficients.rows(system), coefficients.prime, time)
         if elimination.rank == len(values):
             rows, row = np.unique(system.row, return_inverse=True)
             values, column = np.unique(system.column, return_inverse=True)
             graph = _graph(row, len(rows) + column, len(rows) + len(values))
             piece = connected_components(graph, directed=False)[1]
             return Blocks(system.relations[rows], piece[: len(rows)], values, piece[len(rows) :], {})
-        values = np.setdiff1d(values, list(elimination.random_solution(values.tolist(), point.draw.seed)))
+        values = np.setdiff1d(
+            values, list(elimination.random_solution(values.tolist(), coefficients.draw.seed))
+        )
     return None

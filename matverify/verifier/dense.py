@@ -1,33 +1,29 @@
 """The dense engine: every heard equation written out over all symbols, and ranks on FLINT."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-import numpy as np
-
-from matverify.field.dense import Row, rank
-from matverify.field.draws import Draw
+from matverify.field.dense import rank
 from matverify.scheme.model import Scheme
-from matverify.verifier.relations import ITSELF, Point, System
+from matverify.verifier.point import Point
 
 
-def ranks(scheme: Scheme, draw: Draw) -> Iterator[tuple[int, int]]:
-    """For each receiver, rank[D|I] and rank[I] at this draw."""
-    symbols = scheme.symbol_values().tolist()
-    equations = _written_out(scheme, symbols, draw)
+class Ranks(NamedTuple):
+    """The ranks of what a receiver hears, once the symbols that it knows in advance are struck out."""
+
+    whole: int
+    unwanted: int  # without the symbols that it wants: rank[I]
+    not_secret: int  # without those that are secret from it
+
+
+def ranks(scheme: Scheme, point: Point) -> Iterator[Ranks]:
+    """Each receiver's ranks at this point."""
+    forms = point.written_out(scheme, scheme.values_of(scheme.slot_ops).tolist())
     for receiver in range(len(scheme.receivers)):
-        heard = [equations[value] for value in scheme.heard(receiver).tolist()]
-        others = sorted(set(symbols).difference(scheme.wanted(receiver).tolist()))
-        yield rank(heard, symbols, draw.prime), rank(heard, others, draw.prime)
-
-
-def _written_out(scheme: Scheme, symbols: list[int], draw: Draw) -> list[Row]:
-    system = System.of(scheme, scheme.operands, np.arange(scheme.size))
-    definitions = Point(scheme, draw).rows(system.where((system.position != ITSELF) & (system.column != 0)))
-    equations: list[Row] = [{} for _ in definitions]
-    for symbol in symbols:
-        equations[symbol][symbol] = 1
-    for equation, definition in zip(equations, definitions, strict=True):
-        for operand, coefficient in definition.items():
-            for symbol, entry in equations[operand].items():
-                equation[symbol] = (equation.get(symbol, 0) + coefficient * entry) % draw.prime
-    return equations
+        heard = [forms[value] for value in scheme.heard(receiver).tolist()]
+        symbols = set(scheme.symbol_values().tolist()).difference(scheme.known(receiver).tolist())
+        wanted, secret = scheme.wanted(receiver).tolist(), scheme.secret(receiver).tolist()
+        whole = rank(heard, sorted(symbols), point.prime)
+        unwanted = rank(heard, sorted(symbols.difference(wanted)), point.prime)
+        not_secret = rank(heard, sorted(symbols.difference(secret)), point.prime) if secret else whole
+        yield Ranks(whole, unwanted, not_secret)

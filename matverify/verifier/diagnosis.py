@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from matverify.scheme.coefficients import definition
+from matverify.scheme.evaluation import evaluate
 from matverify.scheme.model import SYMBOL, Indices
 from matverify.scheme.names import Names
 from matverify.verifier.planner import Plan
-from matverify.verifier.relations import Point
+from matverify.verifier.point import Point
 from matverify.verifier.remainder import Deficit
 from matverify.verifier.report import Interference, Shortfall
 
@@ -19,11 +21,11 @@ def diagnose(plan: Plan, receiver: int, deficit: Deficit, names: Names) -> Short
     difference in the other symbols cancels it: those are the slots and symbols that interfere.
     """
     scheme, wanted = plan.planner.scheme, set(plan.targets.tolist())
-    symbols = {v: x for v, x in deficit.confusion.items() if scheme.kind[scheme.op_of[v]] == SYMBOL}
+    symbols = {v: x for v, x in deficit.ambiguity.items() if scheme.kind[scheme.op_of[v]] == SYMBOL}
     undecodable = sorted(wanted.intersection(symbols))
     interference = []
     if deficit.lacking > deficit.unreached:
-        masking = _evaluate(plan, deficit.point, {v: x for v, x in symbols.items() if v not in wanted})
+        masking = _nonzero(plan, deficit.point, {v: x for v, x in symbols.items() if v not in wanted})
         heard = scheme.heard(receiver).reshape(scheme.slots, -1)
         for index in np.flatnonzero(np.isin(heard, list(masking)).any(axis=1))[:_SLOTS_LISTED].tolist():
             sources = _sources(plan, masking, heard[index])
@@ -38,8 +40,8 @@ def diagnose(plan: Plan, receiver: int, deficit: Deficit, names: Names) -> Short
     return Shortfall(listed, len(undecodable), len(wanted) - deficit.unreached, tuple(interference))
 
 
-def _evaluate(plan: Plan, point: Point, symbols: dict[int, int]) -> dict[int, int]:
-    """The non-zero values of the scheme when these symbols are sent and all others are zero."""
+def _nonzero(plan: Plan, point: Point, symbols: dict[int, int]) -> set[int]:
+    """The values that are not zero when these symbols are sent and all others are zero."""
     wiring, scheme = plan.planner.wiring, plan.planner.scheme
     ops: set[int] = set()
     pending = list(symbols)
@@ -49,20 +51,17 @@ def _evaluate(plan: Plan, point: Point, symbols: dict[int, int]) -> dict[int, in
             if op not in ops and 0 < op < plan.planner.own_ops:
                 ops.add(op)
                 pending += scheme.outputs(op)
-    values, reached = dict(symbols), scheme.values_of(np.array(sorted(ops), int))
-    for batch in np.array_split(reached, len(reached) // 100_000 + 1):
-        for value, row in zip(batch.tolist(), point.rows(wiring.system(batch)), strict=True):
-            if total := sum(entry * values.get(operand, 0) for operand, entry in row.items()) % point.prime:
-                values[value] = total
-    return values
+    reached = scheme.values_of(np.array(sorted(ops), int)).tolist()
+    sent = evaluate(scheme, point.ring, {symbol: {0: number} for symbol, number in symbols.items()}, reached)
+    return {value for value, form in sent.items() if any(form.values())}
 
 
-def _sources(plan: Plan, nonzero: dict[int, int], heard: Indices) -> list[int]:
+def _sources(plan: Plan, nonzero: set[int], heard: Indices) -> list[int]:
     """The symbols that reach the heard values through non-zero values."""
-    scheme, wiring = plan.planner.scheme, plan.planner.wiring
+    scheme = plan.planner.scheme
     seen, pending = set(), heard.tolist()
     while pending:
         if (value := pending.pop()) in nonzero and value not in seen:
             seen.add(value)
-            pending += wiring.inputs(scheme.op_of[value]).tolist()
+            pending += (operand for _, operand in definition(scheme, value))
     return sorted(value for value in seen if scheme.kind[scheme.op_of[value]] == SYMBOL)

@@ -1,25 +1,30 @@
 """From a scheme to a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
-from matverify.display import abridged
+from matverify.display import abridged, counted
 from matverify.errors import InputError, check_seed
 from matverify.field.primes import DEFAULT_PRIME, check_prime
 from matverify.files import PathLike
 from matverify.progress import Progress, silent
 from matverify.scheme import Scheme, load
-from matverify.scheme.model import check_scheme
+from matverify.scheme.model import Where, check_scheme
+from matverify.scheme.names import Names
+from matverify.scheme.setting_text import describe
 from matverify.verifier import capacity, dense
 from matverify.verifier.causality import find_violation
-from matverify.verifier.findings import Finding, by_dense_ranks, by_plans
-from matverify.verifier.odds import Sampler
-from matverify.verifier.planner import Planner
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small
+from matverify.verifier.planner import spare_primes
+from matverify.verifier.proof import MOST_TERMS
 from matverify.verifier.report import Report
 
 METHODS = ("auto", "plan", "dense", "galois", "phases")
 SMALL_PRIME = "the draws settle nothing, as the prime is too small for this scheme; try a larger prime"
-_INTERFERENCE_UP_TO = 2**21  # values times symbols, for which dense ranks take a tenth of a second
+_TOO_DEEP = "the conditions are nested too deep for ranks at random points to settle anything"
+_REPLANNED_TERMS = 200_000
 
 
 def check_options(method: str, seed: int, prime: int | None) -> tuple[int, int | None]:
@@ -37,12 +42,15 @@ def verify(
     prime: int | None = None,
     progress: Progress = silent,
 ) -> Report:
-    """Check that a scheme is causal and that each receiver decodes, for almost every complex channel.
+    """Check that a scheme is causal, that each receiver decodes and that no secret leaks, for almost every
+    channel.
 
-    A receiver whose own symbols have the columns D and the rest I decodes iff rank[D|I] − rank[I] = |D|.
-    ``plan`` proves this by a decoding plan; ``dense`` and ``galois`` measure the two ranks; ``auto`` plans,
-    and measures what is left. The same ``seed`` gives the same report.
-    Raises :class:`InputError` on a bad option, or a scheme too large for the method.
+    A receiver whose own symbols have the columns D and the rest I decodes iff rank[D|I] − rank[I] = |D|. The
+    ``method`` ``plan`` proves this by a decoding plan; ``dense`` and ``galois`` measure the two ranks;
+    ``auto`` plans, and measures what is left. Ranks are taken at random points modulo a ``prime``, which is
+    only the instrument: the verdict is about complex channels. Leave it out, and one is chosen that suits the
+    scheme. The same ``seed`` gives the same report. Raises :class:`InputError` on a bad option, or a scheme
+    too large for the method.
 
     >>> from matverify import catalog_scheme
     >>> report = verify(catalog_scheme(K=3))
@@ -50,12 +58,10 @@ def verify(
     ('proved', Fraction(18, 11))
     """
     check_scheme("verify", scheme)
-    if scheme.format > 1:
-        raise InputError("networks cannot be verified yet")
     seed, prime = check_options(method, seed, prime)
     if method in ("dense", "galois"):
         heard = scheme.slots * max(receiver.antennas for receiver in scheme.receivers)
-        capacity.check_dense(method, scheme.symbols, heard, scheme.size, "try the method plan")
+        capacity.check_dense(method, len(scheme.symbol_values()), heard, scheme.size, "try the method plan")
     capacity.check_plan(
         len(scheme.kind), scheme.size, len(scheme.operands), len(scheme.receivers), scheme.terms
     )
@@ -70,17 +76,17 @@ def verify(
         seed=seed,
         error_bound=None,
         reason="the method phases applies only to mat, superposed and tdma from the catalog; try auto",
+        setting=describe(scheme.setting),
     )
     if violation := find_violation(scheme):
         return replace(report, verdict="refuted", error_bound=0.0, reason=str(violation), violation=violation)
-    if method in ("dense", "galois"):
-        report = _by_dense_ranks(report, scheme, prime, progress)
-    elif method != "phases":
-        report = _by_plans(report, scheme, prime, method == "plan", progress)
-    if scheme.claim not in (None, scheme.dof):
-        false_claim = f"the claim is {scheme.claim}, but symbols over slots is {scheme.dof}"
+    if method != "phases":
+        report = _by_ranks(report, scheme, method, prime, progress)
+    if false_claim := _false_claim(scheme):
         also = f"; and {report.reason}" if report.verdict == "refuted" else ""
         return replace(report, verdict="refuted", error_bound=0.0, reason=false_claim + also)
+    if report.verdict == "proved" and report._proof and report._proof.is_cheap_to_recheck:
+        return replace(report, rechecked=report._proof.recheck())
     return report
 
 
@@ -89,63 +95,134 @@ def check(path: PathLike, *, method: str = "auto", seed: int = 0, prime: int | N
     return verify(load(path), method=method, seed=seed, prime=prime)
 
 
+def _false_claim(scheme: Scheme) -> str | None:
+    if not isinstance(scheme.claim, tuple):
+        if scheme.claim in (None, scheme.dof):
+            return None
+        return f"the claim is {scheme.claim}, but symbols over slots is {scheme.dof}"
+    for index, (receiver, claim) in enumerate(zip(scheme.receivers, scheme.claim, strict=True)):
+        if claim != (dof := Fraction(len(scheme.wanted(index)), scheme.slots)):
+            return f"the claim for {receiver.name} is {claim}, but its symbols over the slots is {dof}"
+    return None
+
+
+def _by_ranks(report: Report, scheme: Scheme, method: str, prime: int | None, progress: Progress) -> Report:
+    """The verdict on a causal scheme, whatever it claims."""
+    sampler = Sampler(scheme, report.seed, prime, bits=31 if method == "galois" else 63)
+    if unsolvable := sampler.conditions.unsolvable:
+        reason, doubt = (
+            f"{_conditions_of(scheme, unsolvable)} have no solution",
+            sampler.doubt_in_conditions(),
+        )
+        if doubt is None or (doubt and method == "plan"):
+            return replace(report, reason=f"{reason} at one random point, which settles nothing")
+        return replace(report, verdict="refuted", error_bound=doubt, reason=reason)
+    if method in ("dense", "galois"):
+        report = _by_dense_ranks(report, scheme, sampler, progress)
+    else:
+        report = _by_plans(report, scheme, sampler, prime, method == "plan", progress)
+    if report.verdict == "inconclusive" and sampler.doubt_in_conditions() is None:
+        return replace(report, reason=_TOO_DEEP)
+    if report.verdict == "refuted" and (only_zero := sampler.conditions.only_zero):
+        zero = f"the only solution of {_conditions_of(scheme, only_zero[0])} is zero"
+        return replace(report, reason=f"{report.reason}; {zero}")
+    return report
+
+
+def _conditions_of(scheme: Scheme, where: Where) -> str:
+    named = [scheme.names[value] for value in where.values if value in scheme.names]
+    text = f"the conditions on {abridged(named, 4)}" if named else "the conditions of a where"
+    return f"{text} (line {where.line})" if where.line else text
+
+
+def _is_settled(findings: Sequence[Finding]) -> bool:
+    """Whether the findings give a certain verdict."""
+    return all(f.certain for f in findings) or any(f.certain and f.report._fails for f in findings)
+
+
+def _planned(
+    scheme: Scheme, sampler: Sampler, prime: int | None, progress: Progress
+) -> tuple[ByPlans, list[Finding]]:
+    """Plan over one prime and, if in doubt, over another: some minor may be a multiple of the first."""
+    planning = ByPlans(scheme, sampler, prime)
+    findings = planning.findings(progress)
+    if prime is None and not _is_settled(findings) and scheme.terms <= _REPLANNED_TERMS:
+        first = planning.proof.planner.prime
+        again = ByPlans(scheme, sampler, next(p for p in spare_primes(scheme, sampler.seed) if p != first))
+        found = again.findings(progress)
+        if _is_settled(found) or any(f.report.decodable is None for f in findings):
+            return again, found
+    return planning, findings
+
+
 def _by_plans(
-    report: Report, scheme: Scheme, prime: int | None, only_certain: bool, progress: Progress
+    report: Report,
+    scheme: Scheme,
+    sampler: Sampler,
+    prime: int | None,
+    only_certain: bool,
+    progress: Progress,
 ) -> Report:
-    sampler, planner = Sampler(scheme, report.seed, prime), Planner(scheme, report.seed, prime)
-    findings = by_plans(scheme, planner, sampler, progress)
-    unsettled = SMALL_PRIME
-    if only_certain and not any(f.certain and f.report._lacking for f in findings):
+    planning, findings = _planned(scheme, sampler, prime, progress)
+    proof, unsettled = planning.proof, SMALL_PRIME
+    if only_certain and not _is_settled(findings):
         if unplanned := [f.report.name for f in findings if f.error]:
-            unsettled = (
-                f"no decoding plan was found for {abridged(unplanned)}; the method auto goes on with ranks"
-            )
+            unsettled = f"no plan was found for {abridged(unplanned)}; the method auto goes on with ranks"
         findings = [f if f.certain else f.unsettled() for f in findings]
-    report = replace(report, prime=planner.prime)
+    report = replace(report, prime=proof.planner.prime, _proof=proof if scheme.terms <= MOST_TERMS else None)
     if any(f.error for f in findings) and not only_certain:
         report = replace(report, method="dense", prime=sampler.prime)
-    if scheme.size * scheme.symbols <= _INTERFERENCE_UP_TO and scheme.terms <= _INTERFERENCE_UP_TO // 64:
-        measured = dense.ranks(scheme, sampler.draw(0))
+    if is_small(scheme) and (point := sampler.conditions.point(sampler.draw(0))).generic:
         findings = [
-            replace(f, report=replace(f.report, interference=lost))
-            if f.report.decodable == both - lost
+            replace(f, report=replace(f.report, interference=ranks.unwanted))
+            if f.report.decodable == ranks.whole - ranks.unwanted
             else f
-            for f, (both, lost) in zip(findings, measured, strict=True)
+            for f, ranks in zip(findings, dense.ranks(scheme, point), strict=True)
         ]
-    return conclude(report, findings, unsettled)
+    return _conclude(report, scheme, findings, unsettled)
 
 
-def _by_dense_ranks(report: Report, scheme: Scheme, prime: int | None, progress: Progress) -> Report:
-    sampler = Sampler(scheme, report.seed, prime, bits=63 if report.method == "dense" else 31)
+def _by_dense_ranks(report: Report, scheme: Scheme, sampler: Sampler, progress: Progress) -> Report:
     findings = by_dense_ranks(scheme, report.method, sampler, progress)
-    if any(f.report._lacking for f in findings):  # the counts stay this engine's; plans add the cause
-        causes = by_plans(scheme, Planner(scheme, report.seed), Sampler(scheme, report.seed, None), silent)
+    if any(f.report._fails for f in findings):  # the counts stay this engine's; plans add the cause
+        causes = _planned(scheme, Sampler(scheme, report.seed, None), None, silent)[1]
         findings = [
             replace(f, report=replace(f.report, shortfall=cause.report.shortfall), certain=cause.certain)
-            if f.report._lacking and f.report.decodable == cause.report.decodable
+            if f.report._fails and f.report._counts == cause.report._counts
             else f
             for f, cause in zip(findings, causes, strict=True)
         ]
     reason = (
         "the draws settle nothing: the primes in use are too small for this scheme; try auto, with no --prime"
     )
-    return conclude(replace(report, prime=sampler.prime), findings, reason)
+    return _conclude(replace(report, prime=sampler.prime), scheme, findings, reason)
 
 
-def conclude(report: Report, findings: Sequence[Finding], unsettled: str) -> Report:
+def _conclude(report: Report, scheme: Scheme, findings: Sequence[Finding], unsettled: str) -> Report:
     """Give the verdict that the findings support; ``unsettled`` is the reason if they support none."""
     report = replace(report, receivers=tuple(f.report for f in findings))
     error = sum(f.error for f in findings)
-    if failing := [f for f in findings if f.report._lacking]:
-        reason = abridged(
-            [f"{f.report.name} decodes {f.report.decodable:,} of {f.report.wanted:,}" for f in failing], 4
-        )
-        if any(f.certain for f in failing):
-            reason, error = f"{reason}; the shortfall is structural, not an unlucky draw", 0.0
-        return replace(
-            report, verdict="refuted", error_bound=error, reason=f"not every receiver decodes: {reason}"
-        )
-    if any(f.report.decodable is None for f in findings):
+    if failing := [f for f in findings if f.report._fails]:
+        reason = "; ".join([*_shortfalls(findings), *_leaks(scheme, findings)])
+        certain = any(f.certain for f in failing)
+        return replace(report, verdict="refuted", error_bound=0.0 if certain else error, reason=reason)
+    if any(None in f.report._counts for f in findings):
         return replace(report, verdict="inconclusive", error_bound=None, reason=unsettled)
     proved = all(f.certain for f in findings)
     return replace(report, verdict="proved" if proved else "probable", error_bound=error, reason=None)
+
+
+def _shortfalls(findings: Sequence[Finding]) -> Iterator[str]:
+    if lacking := [f for f in findings if f.report._lacking]:
+        counts = [f"{f.report.name} decodes {f.report.decodable:,} of {f.report.wanted:,}" for f in lacking]
+        yield f"not every receiver decodes: {abridged(counts, 4)}"
+        if any(f.certain and not f.report.leaked for f in lacking):
+            yield "the shortfall is structural, not an unlucky draw"
+
+
+def _leaks(scheme: Scheme, findings: Sequence[Finding]) -> Iterator[str]:
+    if leaking := [(r, f.report) for r, f in enumerate(findings) if f.report.leaked]:
+        names = Names(scheme)
+        for receiver, found in leaking[:4]:
+            secrets = abridged([names[value] for value in scheme.secret(receiver).tolist()])
+            yield f"{found.name} learns {counted(found.leaked or 0, 'dimension')} of {secrets}"

@@ -1,24 +1,31 @@
 """Running an engine on a causal scheme: what it finds of each receiver."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from matverify import compiled
+from matverify.field.draws import Draw
 from matverify.progress import Progress, silent
 from matverify.scheme.model import Scheme
 from matverify.scheme.names import Names
 from matverify.scheme.order import longest_paths
-from matverify.verifier import capacity, dense, reference
+from matverify.verifier import capacity, dense
 from matverify.verifier.diagnosis import diagnose
-from matverify.verifier.odds import Sampler, weights
+from matverify.verifier.error_bounds import Sampler, weights
 from matverify.verifier.planner import Planner
+from matverify.verifier.proof import MOST_TERMS, Proof
+from matverify.verifier.rank_bounds import HeardRanks
+from matverify.verifier.reference import Reference
 from matverify.verifier.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport
 
 _FEW_SYMBOLS, _MANY_TERMS_EACH = 64, 500
+_SMALL_ENTRIES, _SMALL_TERMS = 2**21, 2**15
 
 
 @dataclass(frozen=True)
@@ -26,71 +33,146 @@ class Finding:
     """One receiver's counts and the evidence for them."""
 
     report: ReceiverReport
-    certain: bool = False  # that it decodes, or that it does not
+    certain: bool = False  # that it meets its goals, or that it fails one
     error: float = 0.0  # the chance that a count is wrong; 0 if no measured rank is behind it
 
     def unsettled(self) -> "Finding":
         """The same receiver with no count claimed."""
-        return Finding(replace(self.report, decodable=None, interference=None, shortfall=None))
+        unknown = replace(self.report, decodable=None, interference=None, shortfall=None)
+        return Finding(replace(unknown, leaked=None) if self.report.secret else unknown)
 
 
-def _open(scheme: Scheme, receiver: int) -> ReceiverReport:
-    spec = scheme.receivers[receiver]
-    return ReceiverReport(spec.name, len(scheme.wanted(receiver)), None, scheme.slots * spec.antennas)
+def is_small(scheme: Scheme) -> bool:
+    """Whether writing every value out over all symbols takes about a tenth of a second, or less."""
+    return scheme.terms <= _SMALL_TERMS and scheme.size * len(scheme.symbol_values()) <= _SMALL_ENTRIES
 
 
-def by_plans(scheme: Scheme, planner: Planner, sampler: Sampler, progress: Progress) -> list[Finding]:
-    """Plan for each receiver, and measure ranks on whatever its plan leaves."""
-    names = cache(lambda: Names(scheme))
-    written_out = cache(lambda: by_dense_ranks(scheme, "dense", sampler, silent))
-    # With few symbols behind many terms, as in zero-forcing, writing everything out is the short way.
-    narrow = scheme.symbols <= _FEW_SYMBOLS and scheme.terms > _MANY_TERMS_EACH * scheme.symbols
+def _unsettled_report(scheme: Scheme, receiver: int) -> ReceiverReport:
+    spec, wanted, secret = (
+        scheme.receivers[receiver],
+        len(scheme.wanted(receiver)),
+        len(scheme.secret(receiver)),
+    )
+    heard, dof = scheme.slots * spec.antennas, Fraction(wanted, scheme.slots)
+    return ReceiverReport(
+        spec.name, wanted, None, heard, dof=dof, secret=secret, leaked=None if secret else 0
+    )
 
-    def find(receiver: int) -> Finding:
-        plan, report = planner.plan(receiver), _open(scheme, receiver)
+
+class ByPlans:
+    """Plans for each receiver, and measures ranks on whatever its plans leave. ``proof`` keeps the plans."""
+
+    def __init__(self, scheme: Scheme, sampler: Sampler, prime: int | None) -> None:
+        self._scheme, self._sampler = scheme, sampler
+        self._planner = Planner(scheme, sampler.seed, prime, sampler.conditions)
+        self.proof = Proof(scheme, self._planner)
+        # With few symbols behind many terms, writing everything out is the short way to the ranks.
+        self._narrow = scheme.symbols <= _FEW_SYMBOLS and scheme.terms > _MANY_TERMS_EACH * scheme.symbols
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self._scheme)
+
+    @cached_property
+    def _written_out(self) -> list[Finding]:
+        return by_dense_ranks(self._scheme, "dense", self._sampler, silent)
+
+    def findings(self, progress: Progress) -> list[Finding]:
+        """What is found of every receiver; of a large scheme, on several threads."""
+        count = len(self._scheme.receivers)
+        threaded = self._scheme.size > compiled.COMPILE_ABOVE and not self._narrow
+        pool, findings = ThreadPoolExecutor(capacity.threads(count)), []
+        try:
+            progress(0, count)
+            for finding in (pool.map if threaded else map)(self._find, range(count)):
+                findings.append(finding)
+                progress(len(findings), count)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+        return findings
+
+    def _find(self, receiver: int) -> Finding:
+        finding = self._decoding(receiver)
+        if finding.report.secret:
+            finding = self._with_secrecy(finding, receiver)
+        if self._sampler.conditions.certain:
+            return finding
+        # The plans stand on points that are only very likely to be generic.
+        doubt = self._sampler.doubt_in_conditions()
+        return finding.unsettled() if doubt is None else Finding(finding.report, False, finding.error + doubt)
+
+    def _decoding(self, receiver: int) -> Finding:
+        plan, report = self._planner.plan(receiver), _unsettled_report(self._scheme, receiver)
+        if self._scheme.terms <= MOST_TERMS:
+            self.proof.plans[receiver] = plan
+        decodes = replace(report, decodable=report.wanted)
         if plan.complete:
-            return Finding(replace(report, decodable=report.wanted), certain=True)
-        if narrow and written_out()[receiver].report.decodable == report.wanted:
-            return written_out()[receiver]
-        deficit = measure_deficit(plan, sampler) if plan.checked else None
-        if deficit is None or (deficit.prime_too_small and not deficit.certain):
+            return Finding(decodes, certain=True)
+        if self._narrow and self._written_out[receiver].report.decodable == report.wanted:
+            proved = is_small(self._scheme) and plan.cancel()
+            return Finding(decodes, proved, 0.0 if proved else self._written_out[receiver].error)
+        deficit = measure_deficit(plan, self._sampler) if plan.checked else None
+        if deficit is None:
             return Finding(report)
-        shortfall = diagnose(plan, receiver, deficit, names()) if deficit.lacking else None
+        if not deficit.lacking and plan.cancel():
+            return Finding(decodes, certain=True)
+        certain = deficit.certain
+        if deficit.lacking and not certain and is_small(self._scheme):
+            certain = HeardRanks(self._planner, receiver).surely_fails()
+        if deficit.prime_too_small and not certain:
+            return Finding(report)
+        shortfall = diagnose(plan, receiver, deficit, self._names) if deficit.lacking else None
         report = replace(report, decodable=report.wanted - deficit.lacking, shortfall=shortfall)
-        return Finding(report, deficit.certain, deficit.error)
+        return Finding(report, certain, deficit.error)
 
-    count = len(scheme.receivers)
-    threaded = scheme.size > compiled.COMPILE_ABOVE and not narrow
-    pool, findings = ThreadPoolExecutor(capacity.threads(count)), []
-    try:
-        progress(0, count)
-        for finding in (pool.map if threaded else map)(find, range(count)):
-            findings.append(finding)
-            progress(len(findings), count)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return findings
+    def _with_secrecy(self, decoding: Finding, receiver: int) -> Finding:
+        scheme, ranks = self._scheme, HeardRanks(self._planner, receiver)
+        if secrecy := ranks.secrecy():
+            self.proof.secrecy[receiver] = secrecy
+            return replace(decoding, report=replace(decoding.report, leaked=0))
+        advice = "no proof of secrecy was found, and measuring the leak needs it"
+        capacity.check_dense("dense", len(scheme.symbol_values()), decoding.report.heard, scheme.size, advice)
+        measured = self._written_out[receiver]
+        surely_lacks = decoding.certain and bool(decoding.report._lacking)
+        certain = surely_lacks or (bool(measured.report.leaked) and ranks.surely_leaks())
+        report = replace(decoding.report, leaked=measured.report.leaked)
+        return Finding(report, certain, decoding.error + measured.error)
 
 
 def by_dense_ranks(scheme: Scheme, method: str, sampler: Sampler, progress: Progress) -> list[Finding]:
     """Measure each receiver's whole matrix, with the engine ``dense`` or ``galois``."""
-    reports = [_open(scheme, receiver) for receiver in range(len(scheme.receivers))]
+    reports = [_unsettled_report(scheme, receiver) for receiver in range(len(scheme.receivers))]
     most_antennas = max(receiver.antennas for receiver in scheme.receivers)
     # A minor takes each heard equation at most once.
     degree, height = (
         most_antennas * int(longest_paths(scheme, w)[scheme.slot_ops].sum()) for w in weights(scheme)
     )
-    sample = sampler.sample(degree, height)
-    if sample is None or sampler.too_small(degree):
+    sample, doubt = sampler.sample(degree, height), sampler.doubt_in_conditions()
+    if sample is None or doubt is None or sampler.too_small(degree):
         return [Finding(report) for report in reports]
-    engine = dense.ranks if method == "dense" else reference.ranks
     measured = []
     for draw in sample.draws:
-        for ranks in engine(scheme, draw):
+        for ranks in _ranks_at(scheme, method, sampler, draw):
             measured.append(ranks)
             progress(len(measured), len(reports) * len(sample.draws))
-    highest = np.reshape(measured, (len(sample.draws), -1, 2)).max(axis=0).tolist()
+    if not measured:
+        return [Finding(report) for report in reports]
+    highest = np.reshape(measured, (-1, len(reports), 3)).max(axis=0).tolist()  # over the draws
     return [
-        Finding(replace(report, decodable=both - lost, interference=lost), error=sample.error)
-        for report, (both, lost) in zip(reports, highest, strict=True)
+        Finding(
+            replace(report, decodable=whole - unwanted, interference=unwanted, leaked=whole - not_secret),
+            error=sample.error + doubt,
+        )
+        for report, (whole, unwanted, not_secret) in zip(reports, highest, strict=True)
     ]
+
+
+def _ranks_at(scheme: Scheme, method: str, sampler: Sampler, draw: Draw) -> Iterator[tuple[int, int, int]]:
+    """Each receiver's ranks at a draw, or nothing if some ``where`` loses rank there."""
+    if method == "dense":
+        if (point := sampler.conditions.point(draw)).generic:
+            yield from dense.ranks(scheme, point)
+        return
+    reference = Reference(scheme, draw.prime, f"{draw.seed} {draw.index}")
+    if reference.where_ranks == [len(reading.kept) for reading in sampler.conditions.readings]:
+        yield from map(reference.ranks, range(len(scheme.receivers)))

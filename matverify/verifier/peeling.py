@@ -103,8 +103,9 @@ def _reach(
         for value in range(first[op], first[op + 1]):
             if when[value] != UNKNOWN or used[value]:
                 for position in range(start[op], start[op + 1]):
+                    waiting[op] = 1
                     if when[operands[position]] == UNKNOWN:
-                        used[operands[position]] = waiting[op] = 1
+                        used[operands[position]] = 1
                 break
 
     def visit(value: int, count: int) -> int:
@@ -143,6 +144,7 @@ class Wiring:
             _list_users, scheme.size, scheme.start, self.operands, self.arity, self.user_start, self.users
         )
         self.arity[scheme.widths == 0] = self.arity[0] = UNKNOWN  # nothing to peel
+        self.arity[scheme.irregular] = UNKNOWN  # their ranks need not be full, so they are left to blocks
         self.arrays = scheme.first, scheme.start, self.operands, scheme.op_of, self.user_start, self.users
 
     def inputs(self, op: int) -> Indices:
@@ -196,6 +198,7 @@ class Knowledge:
         scheme = self.scheme
         used, waiting = np.zeros(scheme.size, np.int8), np.zeros(len(scheme.kind), np.int8)
         found = np.empty(ops, np.int32)
+        used[self.missing(targets)] = 1
         state = self.when, ops, self.missing(targets).astype(np.int32), used, waiting, found
         count = compiled.run(_reach, scheme.size, *self.wiring.arrays, *state)
         values = scheme.values_of(np.sort(found[:count]))

@@ -8,9 +8,10 @@ import numpy as np
 
 from matverify.field.primes import DEFAULT_PRIME
 from matverify.scheme.phase import Phase, Task, whole_rounds
+from matverify.scheme.setting_text import describe
 from matverify.verifier.causality import find_violation
 from matverify.verifier.engine import SMALL_PRIME
-from matverify.verifier.odds import Sampler
+from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.planner import Plan, Planner
 from matverify.verifier.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport, Report, Verdict
@@ -46,7 +47,7 @@ def verify_phases(
         for task, what in ((phase.decode, "its symbols"), (phase.recover, "the equations it is owed")):
             if task is not None and (objection := _objection(task, what, seed, prime)):
                 objections.append((*objection[:2], f"in phase {number}, {objection[2]}"))
-        receivers = phase.decode.scheme.receivers
+        setting, receivers = phase.decode.scheme.setting, phase.decode.scheme.receivers
     if per_round[-1][3]:
         objections.append(("refuted", 0.0, "the last phase makes symbols that no phase delivers"))
 
@@ -67,8 +68,16 @@ def verify_phases(
         seed=seed,
         error_bound=0.0,
         reason=None,
+        setting=describe(setting),
+        assumes=("The scheme treats all receivers alike.", "The phases compose as docs/phases.md argues."),
         receivers=tuple(
-            ReceiverReport(r.name, wanted, None if objections else wanted, slots * r.antennas)
+            ReceiverReport(
+                r.name,
+                wanted,
+                None if objections else wanted,
+                slots * r.antennas,
+                dof=Fraction(wanted, slots),
+            )
             for r in receivers
         ),
     )

@@ -3,51 +3,66 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import count
+from itertools import chain, count, islice
 
 import numpy as np
 
+from matverify.errors import InternalError
 from matverify.field.draws import Draw
 from matverify.field.primes import DEFAULT_PRIME
+from matverify.scheme.coefficients import definition
 from matverify.scheme.model import Indices, Scheme
 from matverify.verifier.blocks import find_blocks
-from matverify.verifier.odds import Sampler
+from matverify.verifier.conditions import Conditions
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.identities import Step, cancelling_steps
 from matverify.verifier.peeling import BLOCK, Knowledge, Wiring
-from matverify.verifier.relations import Point, System
+from matverify.verifier.relations import Coefficients, System
 from matverify.verifier.splits import with_splits
 from matverify.verifier.steps import doubtful_peels, full_rank_draw
 
+_PRIMES_TRIED = 16
 
-@dataclass(frozen=True)
-class Step:
-    """The definitions of the values ``relations`` give the values ``unknowns``, as shown at this draw.
 
-    A step whose one relation is its one unknown just computes that value from its definition.
-    """
-
-    relations: tuple[int, ...]
-    unknowns: tuple[int, ...]
-    draw: int = 0
+def spare_primes(scheme: Scheme, seed: int) -> Iterator[int]:
+    """Primes of 31 bits from a hash of the scheme, so that its integers cannot be tuned to them."""
+    return (draw.prime for draw in map(Sampler(scheme, seed, None, bits=31).draw, count()))
 
 
 class Planner:
-    """Finds plans for one scheme, from any thread.
+    """Finds plans for one scheme, from any thread. Each ``where`` of the scheme must have a solution.
 
-    ``scheme`` is the given scheme followed by the values of splits.py, of which ``zeros`` vanish.
-    ``prime`` is the one asked for, unless that divides one of the scheme's integers.
+    ``scheme`` is the given scheme followed by the values of splits.py. Those in ``zeros`` vanish, and so do
+    the conditions. ``prime`` is the one asked for, unless it does not suit the scheme.
     """
 
-    def __init__(self, scheme: Scheme, seed: int, prime: int | None = None) -> None:
+    def __init__(
+        self, scheme: Scheme, seed: int, prime: int | None = None, conditions: Conditions | None = None
+    ) -> None:
         self.own_ops = len(scheme.kind)
-        self.scheme, self.zeros = with_splits(scheme)
-        self.prime = prime or DEFAULT_PRIME
-        spares = map(Sampler(scheme, seed, None, bits=31).draw, count())
-        while any(integer and integer % self.prime == 0 for integer, _ in scheme.scalars):
-            self.prime = next(spares).prime
-        self.point = Point(self.scheme, Draw(self.prime, seed))
+        self.scheme, splits = with_splits(scheme)
+        self.zeros = np.append(splits, scheme.conditions)
+        self.conditions = conditions or Sampler(scheme, seed, None).conditions
+        primes = islice(chain([prime or DEFAULT_PRIME], spare_primes(scheme, seed)), _PRIMES_TRIED)
+        suitable = next((p for p in primes if self._suits(Draw(p, seed))), None)
+        if suitable is None:
+            raise InternalError("no prime was found at which the scheme's conditions keep their rank")
+        self.prime = suitable
+        self.coefficients = Coefficients(self.scheme, self.conditions, Draw(self.prime, seed))
+        self.point = self.coefficients.point
         self.wiring = Wiring(self.scheme)
+        # What a condition sets to zero outright, such as a beam at a receiver that it avoids.
+        terms = ([*definition(scheme, condition)] for condition in scheme.conditions.tolist())
+        self.nulled = np.array([found[0][1] for found in terms if len(found) == 1], np.int32)
+
+    def _suits(self, draw: Draw) -> bool:
+        """No integer coefficient may vanish mod the prime, and the point must be generic."""
+        if any(integer and integer % draw.prime == 0 for integer, _ in self.scheme.scalars):
+            return False
+        point = self.conditions.point(draw)
+        return point.generic and self.conditions.cuts_show_at(point)
 
     def time(self, value: int) -> int:
         """A value's place in elimination: a split's stands beside its latest operand, so rows stay sparse."""
@@ -56,8 +71,9 @@ class Planner:
         return value
 
     def plan(self, receiver: int) -> Plan:
-        """How far a receiver gets towards its symbols from what it heard."""
-        return Plan(self, self.scheme.heard(receiver), self.scheme.wanted(receiver))
+        """How far a receiver gets towards its symbols from what it heard and knew."""
+        scheme = self.scheme
+        return Plan(self, np.append(scheme.heard(receiver), scheme.known(receiver)), scheme.wanted(receiver))
 
 
 class Plan:
@@ -68,16 +84,34 @@ class Plan:
         self.knowledge = Knowledge(planner.wiring, np.append(given, planner.zeros))
         self._blocks: list[tuple[Indices, Indices]] = []  # relations, and the step of each
         self._draws: dict[int, int] = {}
+        self.cancelling: list[Step] = []  # the steps that follow, once identities are found
         # The relations of the splits repeat others, which misleads a matching, so first do without them.
         reaches = sorted({planner.own_ops, len(planner.scheme.kind)})
         while len(self.knowledge.missing(targets)) and any(self._solve_blocks(ops) for ops in reaches):
             pass
-        self.checked = all(self._redraw(step) for step in doubtful_peels(planner.point, self.knowledge))
+        self.checked = all(
+            self._redraw(step) for step in doubtful_peels(planner.coefficients, self.knowledge)
+        )
 
     @property
     def complete(self) -> bool:
         """Whether the plan proves that all targets are found."""
-        return self.checked and not len(self.knowledge.missing(self.targets))
+        return self.checked and not len(self.missing())
+
+    def missing(self) -> Indices:
+        """The targets that no step reaches."""
+        missing = self.knowledge.missing(self.targets)
+        found = [value for step in self.cancelling for value in step.unknowns]
+        return np.setdiff1d(missing, found) if found else missing
+
+    def cancel(self) -> bool:
+        """Go on with identities, where structure alone has stopped. Return whether that completes it."""
+        if self.checked and not self.complete:
+            planner, missing = self.planner, self.knowledge.missing(self.targets).tolist()
+            self.cancelling = cancelling_steps(
+                planner.coefficients, planner.conditions, self.remainder(), missing
+            )
+        return self.complete
 
     def remainder(self) -> System:
         """The scheme's own relations that bear on the targets still missing."""
@@ -85,7 +119,9 @@ class Plan:
 
     def _solve_blocks(self, ops: int) -> bool:
         system = self.knowledge.remainder(self.targets, ops)
-        blocks = find_blocks(self.planner.point, system, cache(self.planner.time))
+        if len(self.planner.nulled):  # the chosen coefficients already imply these relations
+            system = system.where(~np.isin(system.relations, self.planner.nulled)[system.row])
+        blocks = find_blocks(self.planner.coefficients, system, cache(self.planner.time))
         if blocks is not None:
             steps = self.knowledge.add_blocks(blocks.values, blocks.value_block)
             self._blocks.append((blocks.relations, steps[blocks.relation_block]))
@@ -100,21 +136,41 @@ class Plan:
 
     def _redraw(self, step: int) -> bool:
         system = self.planner.wiring.system(self._peeled_relations(step))
-        draw = full_rank_draw(self.planner.point, system.where(self.knowledge.when[system.column] == step))
+        draw = full_rank_draw(
+            self.planner.coefficients, system.where(self.knowledge.when[system.column] == step)
+        )
         if draw:
             self._draws[step] = draw
         return draw is not None
 
     def steps(self) -> list[Step]:
         """The steps that the targets found rest on, in order."""
+        needed, later = set(self.targets.tolist()), []
+        for step in reversed(self.cancelling):
+            if not needed.isdisjoint(step.unknowns):
+                later.append(step)
+                needed.update(self._involved(step.relations), *(each.terms for each in step.identities))
+        return self._steps_towards(sorted(needed)) + later[::-1]
+
+    def _involved(self, relations: Sequence[int]) -> set[int]:
+        """The values that stand in these relations."""
+        scheme = self.planner.scheme
+        if scheme.setting.absent:
+            return {*relations, *(operand for value in relations for _, operand in definition(scheme, value))}
+        involved = set(relations)
+        for op in set(scheme.op_of[list(relations)].tolist()):
+            involved.update(self.planner.wiring.inputs(op).tolist())
+        return involved
+
+    def _steps_towards(self, pending: list[int]) -> list[Step]:
+        """The peels and blocks that these values rest on, in order."""
         knowledge, scheme = self.knowledge, self.planner.scheme
-        when, wiring = knowledge.when.tolist(), self.planner.wiring
+        when = knowledge.when.tolist()
         block_relations = defaultdict(list)
         for relations, steps in self._blocks:
             for relation, step in zip(relations.tolist(), steps.tolist(), strict=True):
                 block_relations[step].append(relation)
         found: dict[tuple[int, int], Step] = {}
-        pending = self.targets.tolist()
         while pending:
             value = pending.pop()
             if not 0 < (step := when[value]) <= knowledge.count:
@@ -124,18 +180,13 @@ class Plan:
                 continue
             if computed:
                 used = [value]
+            elif knowledge.steps[step - 1] == BLOCK:
+                used = block_relations[step]
             else:
-                used = (
-                    block_relations[step]
-                    if knowledge.steps[step - 1] == BLOCK
-                    else self._peeled_relations(step).tolist()
-                )
-            involved = set(used)
-            for op in set(scheme.op_of[used].tolist()):
-                involved.update(wiring.inputs(op).tolist())
+                used = self._peeled_relations(step).tolist()
+            involved = self._involved(used)
             unknowns = [value] if computed else sorted(v for v in involved if when[v] == step)
-            found[key] = Step(
-                tuple(sorted(used)), tuple(unknowns), 0 if computed else self._draws.get(step, 0)
-            )
+            draw = 0 if computed else self._draws.get(step, 0)
+            found[key] = Step(tuple(sorted(used)), tuple(unknowns), draw)
             pending += involved.difference(unknowns)
         return [found[key] for key in sorted(found)]

@@ -5,19 +5,19 @@ The relation of a value v is  Σ coefficient · operand − v = 0.  It holds wha
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
 
 import numpy as np
 
 from matverify.field.dense import Row
 from matverify.field.draws import Draw, Words
+from matverify.scheme.coefficients import ROWS_PER_SLOT, coefficient
 from matverify.scheme.model import MIX, SUM, Indices, Mask, Scheme, ranges
+from matverify.verifier.conditions import Conditions
 
 ITSELF = -1
 """The position of v in its own relation."""
-_ROWS_PER_SLOT = 2**20
 
 
 def nonzero_operands(scheme: Scheme) -> Indices:
@@ -43,33 +43,47 @@ class System:
 
     @classmethod
     def of(cls, scheme: Scheme, operands: Indices, relations: Indices) -> System:
-        """All terms of the relations of these values."""
+        """All terms of the relations of these values, but those on absent links."""
         ops, rows = scheme.op_of[relations], np.arange(len(relations))
         widths = scheme.widths[ops]
-        return cls(
+        system = cls(
             relations,
             np.concatenate([np.repeat(rows, widths), rows]),
             np.concatenate([operands[ranges(scheme.start[ops], widths)], relations]),
             np.concatenate([ranges(np.zeros_like(widths), widths), np.full(len(rows), ITSELF)]),
         )
+        if not scheme.setting.absent:
+            return system
+        keep = ~np.isin(ops, scheme.irregular)[system.row] | (system.position == ITSELF)
+        asked = zip(relations[system.row[~keep]].tolist(), system.position[~keep].tolist(), strict=True)
+        keep[~keep] = [coefficient(scheme, *entry)[0] != 0 for entry in asked]
+        return system.where(keep)
 
     def where(self, keep: Mask) -> System:
         """The same relations with only these terms."""
         return System(self.relations, self.row[keep], self.column[keep], self.position[keep])
 
 
-class Point:
-    """Every channel and coefficient of a scheme at one draw."""
+class Coefficients:
+    """A scheme's coefficients at one point, many at a time: the vectorised form of scheme/coefficients.py."""
 
-    def __init__(self, scheme: Scheme, draw: Draw) -> None:
-        self.scheme, self.draw, self.prime = scheme, draw, draw.prime
+    def __init__(self, scheme: Scheme, conditions: Conditions, draw: Draw) -> None:
+        self.scheme, self._conditions, self.draw, self.prime = scheme, conditions, draw, draw.prime
+        self.point = conditions.point(draw)
+        self._redrawn = {draw.index: self}
+
+    def redrawn(self, index: int) -> Coefficients:
+        """The same at another draw of the same prime and seed."""
+        if index not in self._redrawn:
+            self._redrawn[index] = Coefficients(
+                self.scheme, self._conditions, replace(self.draw, index=index)
+            )
+        return self._redrawn[index]
 
     @cached_property
     def _scalars(self) -> Words:
-        count = len(self.scheme.coefficients)
-        named = self.draw.elements(self.draw.keys("named", np.arange(count)), np.zeros(count, int)).tolist()
-        products = (integer * prod(named[n] for n in names) for integer, names in self.scheme.scalars)
-        return np.array([product % self.prime for product in products], np.uint64)
+        monomials = ((n, tuple(("named", c, 0) for c in named)) for n, named in self.scheme.scalars)
+        return np.array([self.point.monomial(monomial) for monomial in monomials], np.uint64)
 
     def entries(self, values: Indices, positions: Indices) -> Words:
         """The coefficient of the operand at each position in each value's definition; they broadcast."""
@@ -77,13 +91,18 @@ class Point:
         ops = scheme.op_of[values]
         kinds, params, rows = scheme.kind[ops], scheme.param[ops].astype(np.int64), values - scheme.first[ops]
         mix_keys = self.draw.keys("mix", params + rows)
-        channel_keys = self.draw.keys("channel", params * _ROWS_PER_SLOT + rows)
+        channel_keys = self.draw.keys("channel", params * ROWS_PER_SLOT + rows)
         entries = self.draw.elements(np.where(kinds == MIX, mix_keys, channel_keys), positions)
         if (sums := kinds == SUM).any():
-            entries = np.where(sums, self._scalars[scheme.factors[sums * (params + positions)]], entries)
+            factors = scheme.factors[np.where(sums, params + positions, 0)]
+            entries = np.where(sums, self._scalars[factors], entries)
+        if len(scheme.irregular) and (irregular := np.isin(ops, scheme.irregular)).any():
+            irregular, values, positions = np.broadcast_arrays(irregular, values, positions)
+            asked = zip(values[irregular].tolist(), positions[irregular].tolist(), strict=True)
+            entries[irregular] = [self.point.monomial(coefficient(scheme, *entry)) for entry in asked]
         return entries
 
-    def coefficients(self, system: System) -> Words:
+    def of_terms(self, system: System) -> Words:
         """The coefficient of each term."""
         entries = self.entries(system.relations[system.row], np.maximum(system.position, 0))
         entries[system.position == ITSELF] = self.prime - 1
@@ -92,7 +111,7 @@ class Point:
     def rows(self, system: System) -> list[Row]:
         """The non-zero coefficients of each relation, by value."""
         rows: list[Row] = [{} for _ in range(len(system.relations))]
-        terms = system.row.tolist(), system.column.tolist(), self.coefficients(system).tolist()
+        terms = system.row.tolist(), system.column.tolist(), self.of_terms(system).tolist()
         for index, column, entry in zip(*terms, strict=True):
             row = rows[index]
             if entry := (row.pop(column, 0) + entry) % self.prime:

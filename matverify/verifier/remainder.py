@@ -12,9 +12,10 @@ from matverify.field.sparse import Elimination
 from matverify.memory import check_memory
 from matverify.scheme.model import SYMBOL, Indices
 from matverify.verifier.blocks import match
-from matverify.verifier.odds import Sampler, weights
+from matverify.verifier.error_bounds import Sampler, weights
 from matverify.verifier.planner import Plan
-from matverify.verifier.relations import Point, System
+from matverify.verifier.point import Point
+from matverify.verifier.relations import Coefficients, System
 
 _BYTES_PER_TERM = 600  # in Python's dictionaries and sets, on two threads
 
@@ -29,7 +30,7 @@ class Deficit:
     error: float  # the chance that a count is wrong
     prime_too_small: bool
     point: Point
-    confusion: dict[int, int]  # a random solution at that point
+    ambiguity: dict[int, int]  # a random solution at that point
 
 
 def measure_deficit(plan: Plan, sampler: Sampler) -> Deficit | None:
@@ -52,18 +53,22 @@ def measure_deficit(plan: Plan, sampler: Sampler) -> Deficit | None:
     rank = rank_alone = -1
     rank_others = -1 if len(foreign) else len(unknown) - len(wanted)  # each is then defined by its relation
     for draw in sample.draws:
-        point = Point(scheme, draw)
+        coefficients = Coefficients(scheme, sampler.conditions, draw)
+        if not coefficients.point.generic:
+            continue
         if rank < len(system.relations):
-            elimination = Elimination(point.rows(system), draw.prime)
+            elimination = Elimination(coefficients.rows(system), draw.prime)
             if elimination.rank > rank:
-                rank, best = elimination.rank, point
-                confusion = elimination.random_solution(unknown.tolist(), draw.seed)
+                rank, best = elimination.rank, coefficients.point
+                ambiguity = elimination.random_solution(unknown.tolist(), draw.seed)
         if rank_others < len(unknown) - len(wanted):
-            rank_others = max(rank_others, Elimination(point.rows(others), draw.prime).rank)
+            rank_others = max(rank_others, Elimination(coefficients.rows(others), draw.prime).rank)
         rank_alone = (
-            max(rank_alone, Elimination(point.rows(alone), draw.prime).rank) if len(foreign) else rank
+            max(rank_alone, Elimination(coefficients.rows(alone), draw.prime).rank) if len(foreign) else rank
         )
 
+    if rank < 0:
+        return None
     # A measured rank is never too high, and a structural rank never too low.
     lacking = len(wanted) - (rank - rank_others)
     certain = lacking > 0 and (
@@ -71,7 +76,7 @@ def measure_deficit(plan: Plan, sampler: Sampler) -> Deficit | None:
         or _structural_rank(alone, unknown) < len(unknown) - len(foreign)
     )
     unreached = len(unknown) - len(foreign) - rank_alone
-    return Deficit(lacking, unreached, certain, sample.error, sampler.too_small(degree), best, confusion)
+    return Deficit(lacking, unreached, certain, sample.error, sampler.too_small(degree), best, ambiguity)
 
 
 def _structural_rank(system: System, unknown: Indices) -> int:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from math import floor, log2
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from matverify.display import Displayed, Grid, Paragraph, abridged, cell, counted, exact
+
+if TYPE_CHECKING:
+    from matverify.verifier.proof import Proof
 
 Verdict = Literal["proved", "probable", "refuted", "inconclusive"]
 _COLOURS = {"proved": "green", "probable": "green", "refuted": "red", "inconclusive": "yellow"}
@@ -17,7 +20,9 @@ _FAILURES_SHOWN = 4
 
 @dataclass(frozen=True)
 class Violation:
-    """A slot that uses a channel too early. ``legal_from`` is ``None`` where no slot would do."""
+    """A slot that sends what its transmitter does not hold by then. ``legal_from`` is ``None`` where no slot
+    would do.
+    """
 
     slot: int
     line: int | None
@@ -42,6 +47,10 @@ class Interference:
     symbols: tuple[str, ...]
     wanted_by: tuple[str, ...]
 
+    @property
+    def _whose(self) -> str:
+        return f"for {abridged(self.wanted_by)}" if self.wanted_by else "noise"
+
 
 @dataclass(frozen=True)
 class Shortfall:
@@ -64,6 +73,8 @@ class ReceiverReport:
 
     ``decodable`` is rank[D|I] − rank[I], or ``None`` where the draws settled nothing. ``heard`` counts its
     equations. ``interference`` is rank[I], or ``None`` where it was not measured: a plan has no need of it.
+    ``dof`` is the symbols that it wants over the slots. Of the ``secret`` symbols that are kept from it, it
+    learns ``leaked`` dimensions; that too is ``None`` where nothing was settled.
     """
 
     name: str
@@ -72,10 +83,21 @@ class ReceiverReport:
     heard: int
     interference: int | None = None
     shortfall: Shortfall | None = None
+    dof: Fraction | None = None
+    secret: int = 0
+    leaked: int | None = 0
 
     @property
     def _lacking(self) -> int:
         return 0 if self.decodable is None else self.wanted - self.decodable
+
+    @property
+    def _fails(self) -> bool:
+        return bool(self._lacking or self.leaked)
+
+    @property
+    def _counts(self) -> tuple[int | None, int | None]:
+        return self.decodable, self.leaked
 
     def _failure(self) -> str:
         text = f"{self.name} lacks {counted(self._lacking, 'dimension')} of {self.wanted:,}"
@@ -98,13 +120,21 @@ class ReceiverReport:
         return [self.name, self.wanted, self.heard, lost, self.decodable]
 
 
+def _public_items(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {
+        key: str(value) if isinstance(value, Fraction) else value for key, value in items if key[0] != "_"
+    }
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report(Displayed):
     """The verdict on a scheme. Print it, or show it in a notebook.
 
-    ``dof`` is symbols over slots as counted, and is attained only if the scheme ``holds``. ``error_bound``
-    is the chance that the verdict is wrong: 0 for a certain one, ``None`` for ``inconclusive``.
-    ``reason`` is ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme.
+    ``dof`` is symbols over slots as counted, and is attained only if the scheme ``holds``. ``error_bound`` is
+    the chance that the verdict is wrong: 0 for a certain one, ``None`` for ``inconclusive``. ``reason`` is
+    ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme, and where conditions have no
+    solution. ``setting`` says in words what the verdict is about. ``assumes`` lists what it rests on beyond
+    what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof.
     """
 
     verdict: Verdict
@@ -118,6 +148,10 @@ class Report(Displayed):
     reason: str | None
     receivers: tuple[ReceiverReport, ...] = ()
     violation: Violation | None = None
+    setting: str = ""
+    assumes: tuple[str, ...] = ()
+    rechecked: bool = False
+    _proof: Proof | None = field(default=None, compare=False, repr=False)
 
     @property
     def holds(self) -> bool:
@@ -129,9 +163,7 @@ class Report(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The report as ``--json`` prints it, with exact values as strings."""
-        return asdict(
-            self, dict_factory=lambda items: {k: str(v) if isinstance(v, Fraction) else v for k, v in items}
-        )
+        return asdict(self, dict_factory=_public_items)
 
     @property
     def _size(self) -> str:
@@ -143,14 +175,20 @@ class Report(Displayed):
 
     def _meaning(self) -> str:
         chance = f"at most 2^-{floor(-log2(self.error_bound))}" if self.error_bound else ""
+        secrets = " and no secret leaks," if any(r.secret for r in self.receivers) else ""
         holds = "causal, and every receiver decodes for almost every complex channel."
+        if secrets:
+            holds = f"causal, every receiver decodes{secrets} for almost every complex channel."
         if self.verdict == "proved" and self.method == "phases":
-            return (
-                f"{holds}\nEach phase was verified once, and the whole scheme was not built.\nThis rests on "
-                "the symmetry of the receivers and on the composition argument (docs/verdicts.md)."
+            built = (
+                "Each phase was verified once, and the whole scheme was not built or rechecked. This assumes:"
             )
+            return "\n".join([holds, built, *(f"- {sentence}" for sentence in self.assumes)])
         if self.verdict == "proved":
-            return f"{holds}\nEvery step of each receiver's decoding plan has full rank: no chance of error."
+            rechecked = "The standalone checker has rechecked this proof."
+            if not self.rechecked:
+                rechecked = "It was not rechecked by the standalone checker, as that would take long."
+            return f"{holds}\nEvery step of each plan has full rank: no chance of error.\n{rechecked}"
         if self.verdict == "probable":
             return f"{holds}\nThis rests on ranks at random points; the chance that it is wrong is {chance}."
         if self.verdict == "inconclusive":
@@ -160,17 +198,23 @@ class Report(Displayed):
         )
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
+        if self.setting:
+            yield Paragraph(f"setting: {self.setting}")
         if self.receivers:
-            headers = "receiver", "symbols wanted", "equations heard", "lost to interference", "decodable"
-            yield Grid(headers, [receiver._row() for receiver in self.receivers])
+            headers = ["receiver", "symbols wanted", "equations heard", "lost to interference", "decodable"]
+            rows = [receiver._row() for receiver in self.receivers]
+            if any(receiver.secret for receiver in self.receivers):
+                headers += ["secret from it", "leaked"]
+                for row, receiver in zip(rows, self.receivers, strict=True):
+                    row += [receiver.secret, "?" if receiver.leaked is None else receiver.leaked]
+            yield Grid(headers, rows)
         failing = [receiver for receiver in self.receivers if receiver._lacking]
         for receiver in failing[:_FAILURES_SHOWN]:
             slots = receiver.shortfall.slots if receiver.shortfall else ()
-            lines = [
-                f"  slot {s.slot}: {abridged(s.symbols)} (for {abridged(s.wanted_by)}) in the way"
-                for s in slots
-            ]
-            yield Paragraph("\n".join([receiver._failure() + ".", *lines[:6], *["  …"] * (len(lines) > 6)]))
+            lines = [f"  slot {s.slot}: {abridged(s.symbols)} ({s._whose}) in the way" for s in slots]
+            if len(lines) > 6:
+                lines[6:] = ["  …"]
+            yield Paragraph("\n".join([receiver._failure() + ".", *lines]))
         yield Paragraph(self._counts())
         how = f"\nmethod {self.method}, prime {self.prime}, seed {self.seed}"
         yield Paragraph(f": {self._meaning()}{how}", self.verdict, _COLOURS[self.verdict])

@@ -5,7 +5,6 @@ every complex channel. Each step is a proof of its own, so one that is unlucky m
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,18 +13,18 @@ from matverify.field.draws import reduce
 from matverify.field.sparse import Elimination
 from matverify.scheme.model import Indices, Mask
 from matverify.verifier.peeling import Knowledge
-from matverify.verifier.relations import Point, System
+from matverify.verifier.relations import Coefficients, System
 
 DRAWS = 8
 _LARGEST_BATCHED = 128  # a larger block is sparse, and goes through elimination
 
 
-def full_rank_draw(point: Point, system: System) -> int | None:
+def full_rank_draw(coefficients: Coefficients, system: System) -> int | None:
     """The first of ``DRAWS`` draws at which the system's columns are independent, if there is one."""
     columns = len(np.unique(system.column))
     for index in range(DRAWS):
-        attempt = Point(point.scheme, replace(point.draw, index=index)) if index else point
-        if Elimination(attempt.rows(system), point.prime).rank == columns:
+        attempt = coefficients.redrawn(index)
+        if attempt.point.generic and Elimination(attempt.rows(system), attempt.prime).rank == columns:
             return index
     return None
 
@@ -35,7 +34,7 @@ def _groups(keys: Indices) -> list[Indices]:
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
-def invertible_blocks(point: Point, system: System, block: Indices, pivot: Indices) -> Mask:
+def invertible_blocks(coefficients: Coefficients, system: System, block: Indices, pivot: Indices) -> Mask:
     """Which square blocks are shown invertible at this point.
 
     Relation i is in ``block[i]``, ascending from 0, and has ``pivot[i]`` on the diagonal. The system holds
@@ -52,21 +51,21 @@ def invertible_blocks(point: Point, system: System, block: Indices, pivot: Indic
             for blocks in np.array_split(alike, -(-len(alike) * n * n // CHUNK)):
                 batch[blocks], member[blocks] = len(batches), np.arange(len(blocks))
                 batches.append(blocks)
-    entries, term_block = point.coefficients(system), block[system.row]
+    entries, term_block = coefficients.of_terms(system), block[system.row]
     fine = np.zeros(len(sizes), bool)
     for terms in _groups(batch[term_block]):
         if (index := batch[term_block[terms[0]]]) >= 0:
             blocks, n = batches[index], sizes[batches[index][0]]
-            small = point.prime < 2**31  # else repeated operands could overflow when added
+            small = coefficients.prime < 2**31  # else repeated operands could overflow when added
             matrices = np.zeros((n, n, len(blocks)), np.uint64 if small else object)
             where = place[system.row[terms]], column[terms], member[term_block[terms]]
             np.add.at(matrices, where, entries[terms].astype(matrices.dtype))
-            matrices = reduce(matrices, point.prime) if small else matrices % point.prime
-            fine[blocks] = leading_minors_nonzero(matrices, point.prime)
+            matrices = reduce(matrices, coefficients.prime) if small else matrices % coefficients.prime
+            fine[blocks] = leading_minors_nonzero(matrices, coefficients.prime)
     return fine
 
 
-def doubtful_peels(point: Point, knowledge: Knowledge) -> Iterator[int]:
+def doubtful_peels(coefficients: Coefficients, knowledge: Knowledge) -> Iterator[int]:
     """Check all peeled steps in batches of one shape; yield those not shown to have full rank."""
     scheme = knowledge.scheme
     solving = np.flatnonzero(knowledge.unknowns[: knowledge.count])
@@ -82,11 +81,11 @@ def doubtful_peels(point: Point, knowledge: Knowledge) -> Iterator[int]:
         per_batch = max(1, CHUNK // max(n * n, height, width))
         for at in range(0, len(alike), per_batch):
             steps = solving[alike[at : at + per_batch]] + 1
-            yield from steps[~_invertible_peels(point, knowledge, steps, height, width, n)].tolist()
+            yield from steps[~_invertible_peels(coefficients, knowledge, steps, height, width, n)].tolist()
 
 
 def _invertible_peels(
-    point: Point, knowledge: Knowledge, steps: Indices, height: int, width: int, n: int
+    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, height: int, width: int, n: int
 ) -> Mask:
     """Each step's matrix has the first n outputs known before it as rows, and its n unknowns as columns."""
     scheme, when = knowledge.scheme, knowledge.when
@@ -98,11 +97,11 @@ def _invertible_peels(
     solved = when[operands] == steps[:, None]
     if solved.sum() == rows.size:
         positions = solved.nonzero()[1].reshape(len(steps), n)
-        matrices = point.entries(rows.T.copy()[:, None], positions.T.copy()[None])
-        return leading_minors_nonzero(matrices, point.prime)
+        matrices = coefficients.entries(rows.T.copy()[:, None], positions.T.copy()[None])
+        return leading_minors_nonzero(matrices, coefficients.prime)
     # Some unknown stands in two places, so its column is a sum.
     unknowns = np.unique(operands[solved])
     block = np.repeat(np.arange(len(steps)), n)
     system = knowledge.wiring.system(rows.ravel())
     system = system.where(when[system.column] == steps[block[system.row]])
-    return invertible_blocks(point, system, block, unknowns[np.argsort(when[unknowns], kind="stable")])
+    return invertible_blocks(coefficients, system, block, unknowns[np.argsort(when[unknowns], kind="stable")])

@@ -1,0 +1,133 @@
+"""The plans behind a verdict, and their certificate, which docs/certificates.md specifies."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from matverify.errors import InternalError
+from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, confirm
+from matverify.scheme.model import Scheme
+from matverify.scheme.writer import Writer
+from matverify.verifier.conditions import Reading
+from matverify.verifier.identities import Identity, Step
+from matverify.verifier.planner import Plan, Planner
+from matverify.verifier.point import Polynomial
+from matverify.verifier.rank_bounds import Secrecy
+
+MOST_TERMS = 5_000_000
+"""Past these a scheme gets no certificate, and its report keeps no plans."""
+_RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
+
+
+@dataclass(eq=False)
+class Proof:
+    """Each receiver's plan, complete or not, and the proofs of secrecy that were found."""
+
+    scheme: Scheme
+    planner: Planner
+    plans: dict[int, Plan] = field(default_factory=dict)
+    secrecy: dict[int, Secrecy] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy of a report, as one that is pickled, keeps no plans: they can be found again."""
+        return type(None), ()
+
+    @property
+    def is_cheap_to_recheck(self) -> bool:
+        """Whether the checker would take little time, or little beside what finding identities took."""
+        return self.scheme.terms <= _RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
+
+    def recheck(self) -> bool:
+        """Pass the proof through the checker. False if that is more work than the checker allows."""
+        try:
+            dof = confirm(self.certificate)
+        except TooMuchWork:
+            return False
+        except (Rejected, Unreadable) as complaint:
+            raise InternalError(f"the checker rejects the verifier's own proof: {complaint}") from complaint
+        if dof != self.scheme.dof:
+            raise InternalError(f"the checker counts {dof} DoF, and the verifier {self.scheme.dof}")
+        return True
+
+    @cached_property
+    def certificate(self) -> dict[str, Any]:
+        """The certificate of complete plans, ready for JSON. It is of version 1 unless it needs more."""
+        scheme, planner = self.scheme, self.planner
+        spelling = _Spelling(planner)
+        names = [receiver.name for receiver in scheme.receivers]
+        text = spelling.writer.text(planner.own_ops)
+        plans = {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items())}
+        secrets = {names[r]: spelling.secrecy(proof) for r, proof in sorted(self.secrecy.items())}
+        lemmas = spelling.lemmas()
+        fields = {
+            "format": FORMAT,
+            "version": 1,
+            "claim": {"dof": str(scheme.dof), "symbols": scheme.symbols, "slots": scheme.slots},
+            "prime": planner.prime,
+            "seed": planner.point.draw.seed,
+            "scheme": text,
+            "lemmas": [f"let {spelling.names[v]} = {spelling.writer.definition(v)}" for v in sorted(lemmas)],
+            "zeros": spelling.listed(value for value in planner.zeros.tolist() if value in lemmas),
+            "plans": plans,
+        }
+        if scheme.format == 1 and not spelling.identities:
+            return fields
+        return fields | {
+            "version": 2,
+            "where": [spelling.reading(reading) for reading in planner.conditions.readings],
+            "identities": [spelling.identity(identity) for identity in spelling.identities],
+            "secrets": secrets,
+        }
+
+
+class _Spelling:
+    """Puts names in the place of values' numbers, and notes what the steps use."""
+
+    def __init__(self, planner: Planner) -> None:
+        self._planner, self.writer = planner, Writer(planner.scheme, flat=True)
+        self.names = self.writer.names
+        self.identities: dict[Identity, int] = {}
+        self._relations: list[int] = []
+
+    def listed(self, values: Iterable[int]) -> list[str]:
+        return [self.names[value] for value in values]
+
+    def plan(self, plan: Plan) -> list[Any]:
+        return [self._step(step) for step in plan.steps()]
+
+    def _step(self, step: Step) -> Any:
+        self._relations += step.relations
+        if len(step.relations) == 1 and step.relations == step.unknowns:
+            return self.names[step.unknowns[0]]
+        numbers = [self.identities.setdefault(identity, len(self.identities)) for identity in step.identities]
+        return [[*self.listed(step.relations), *numbers], self.listed(step.unknowns), step.draw]
+
+    def lemmas(self) -> set[int]:
+        """The values that splits added, and that the steps so far rest on."""
+        scheme, found, pending = self._planner.scheme, set(), list(self._relations)
+        while pending:
+            if (op := scheme.op_of[value := pending.pop()]) >= self._planner.own_ops and value not in found:
+                found.add(value)
+                pending += scheme.inputs(op).tolist()
+        return found
+
+    def secrecy(self, proof: Secrecy) -> dict[str, Any]:
+        plans = {"rest": self.plan(proof.rest), "masked": self.plan(proof.masked)}
+        return {"basis": self.listed(proof.basis), "masks": self.listed(proof.masks), **plans}
+
+    def reading(self, reading: Reading) -> dict[str, Any]:
+        implied = [[[*self.listed(key), _terms(p)] for key, p in each.items()] for each in reading.implied]
+        return {"over": self.listed(reading.cut), "implied": implied}
+
+    def identity(self, identity: Identity) -> dict[str, Any]:
+        return {
+            "terms": {self.names[value]: _terms(p) for value, p in identity.terms.items()},
+            "using": [[*self.listed([*key, value]), _terms(p)] for (key, value), p in identity.using.items()],
+        }
+
+
+def _terms(polynomial: Polynomial) -> list[Any]:
+    return [
+        [integer, [list(variable) for variable in variables]] for variables, integer in polynomial.items()
+    ]
