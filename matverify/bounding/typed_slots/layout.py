@@ -49,9 +49,8 @@ def build(M: int, K: int, copies: int, questions: Sequence[Question] = CAN_IT_CL
             followed = [channel.after([sent])]
 
     for case in cases if copies < K else ():
-        program.add_counts(case, [])
-        for spaces in own:
-            program.add_submodular(case, [[sent, spaces["T"]], []])
+        program.add_counts(case, [sent])
+        program.add_submodular(case, [[sent], []])
     return program
 
 

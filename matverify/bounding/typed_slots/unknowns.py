@@ -101,7 +101,10 @@ class Unknowns:
         if spaces == (Space(),):
             return Identity(None, ())
         if len(spaces) == 2:
-            return Identity(step("sum", when, spaces=spaces), (Rank(when, (spaces[0].plus(spaces[1]),)),))
+            first, second = spaces
+            nested = self.channel.holds(second, first) or self.channel.holds(first, second)
+            used = None if nested else step("sum", when, spaces=spaces)
+            return Identity(used, (Rank(when, (first.plus(second),)),))
         if len(spaces) > 2 and (identity := self._dropped(rank) or self._absorbed(rank)):
             return identity
         return self._renamed(rank)

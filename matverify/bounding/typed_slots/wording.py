@@ -36,7 +36,7 @@ independent of every other. For one space, $r$ is its dimension at the end; for 
 dimensions less that of their intersection. $Δ$ is what the rows shown add to that, summed over the slots.
 An index on $n$ or $Δ$ keeps only the slots of that case. Each term is an average over the receivers' names,
 and is written in its simplest form by the rules sum, absorb and rename. The manual's page linear-bound.md
-proves the rules, and eight-fifths.md shows in two pages why Theorem 2 cannot be met for $K = 4$.
+proves the rules, and eight-fifths.md proves a weaker bound for $K = 4$ in two pages.
 """
 
 
