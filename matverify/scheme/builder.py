@@ -16,6 +16,7 @@ from matverify.scheme import limits
 from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
 from matverify.scheme.names import subset_stem
 from matverify.scheme.order import settle_early_uses
+from matverify.scheme.setting import Message
 from matverify.scheme.setting_builder import NameList, SettingBuilder, Transmitters
 from matverify.scheme.values import Coefficient, Operand, Receiver, Value, check_width, own, vector
 from matverify.scheme.where import OpenWhere
@@ -72,11 +73,11 @@ class Builder(SettingBuilder):
         return self._new_symbols(names, self._message((), at), ())
 
     def _new_symbols(
-        self, names: int | NameList, message: int, wanted_by: Sequence[Receiver]
+        self, names: int | NameList, message: Message, wanted_by: Sequence[Receiver]
     ) -> tuple[Value, ...]:
         listed = self._declare(names) if isinstance(names, Iterable) else []
         count = whole("the number of symbols", len(listed) if isinstance(names, Iterable) else names, 1)
-        first = self._columns.add(SYMBOL, message, [], count)
+        first = self._columns.add(SYMBOL, self._message_number(message), [], count)
         self._names.update(enumerate(listed, first))
         if not listed:
             stem = subset_stem([receiver.name for receiver in wanted_by]) if wanted_by else "n"
@@ -201,8 +202,9 @@ class Builder(SettingBuilder):
         self, subsets: Sequence[Sequence[Receiver]], count: int, *, at: Transmitters | None = None
     ) -> Indices:
         """Declare ``count`` symbols for each subset of receivers; the result has a row per subset."""
-        messages = np.array([self._message(self._indices(subset), at) for subset in subsets], np.int32)
         count = whole("the number of symbols", count, 1)
+        stated = [self._message(self._indices(subset), at) for subset in subsets]
+        messages = np.array([self._message_number(message) for message in stated], np.int32)
         symbols = self._columns.add_batch(SYMBOL, messages, np.empty((len(subsets), 0), np.int32), count)
         self.name_array(symbols, subsets)
         return symbols

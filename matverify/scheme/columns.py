@@ -55,7 +55,7 @@ class Columns:
     @property
     def ends_in_mix(self) -> bool:
         """Whether the newest value is a mix, made on this side of any ``where``'s edge."""
-        return self.kind[-1] == MIX and self.size > self.boundary
+        return self.kind[-1] == MIX and self.first[-1] > self.boundary
 
     def op_of(self, value: int) -> int:
         """The operation that defines a value."""
@@ -78,7 +78,7 @@ class Columns:
         return {"kind": np.array(self.kind, np.int8), "scalars": tuple(self.scalars), **arrays}
 
     def _reserve(self, values: int, operands: int) -> None:
-        if max(self.size + values, len(self.operands) + operands) > limits.INDEX:
+        if self.first[-1] + values > limits.INDEX or len(self.operands) + operands > limits.INDEX:
             raise InputError(f"a scheme can hold at most {limits.INDEX:,} values")
 
     def add(self, kind: int, param: int, operands: Sequence[int], height: int) -> int:
@@ -132,13 +132,16 @@ class Columns:
             self._shared[key] = self.new_sum(terms)
         return self._shared[key]
 
-    def mix(self, operands: Sequence[int]) -> int:
-        """Return a fresh random combination. A run of them over the same operands is one operation."""
-        if self.ends_in_mix and self.operands[self.start[-2] :] == array("i", operands):
-            self._reserve(1, 0)
-            self.first[-1] += 1
-            return self.size - 1
-        return self.add(MIX, 0, operands, 1)
+    def mix(self, operands: list[int], count: int = 1) -> int:
+        """Return the first of so many fresh random combinations.
+
+        A run of them over the same operands is one operation.
+        """
+        if self.ends_in_mix and self.operands[self.start[-2] :].tolist() == operands:
+            self._reserve(count, 0)
+            self.first[-1] += count
+            return self.first[-1] - count
+        return self.add(MIX, 0, operands, count)
 
     def slot(self, operands: Sequence[int]) -> None:
         """Send the operands in the next slot."""

@@ -29,4 +29,8 @@ def lines_of(source: str | bytes) -> list[str]:
     text = source if isinstance(source, str) else source.decode(_encoding(source), errors="replace")
     text = text.removeprefix("\ufeff").rstrip("\x1a")
     # Beside ordinary line ends, editors show a rare one inside the line, so it must not end a comment.
-    return (_LINE_END if _LINE_END.search(text.rstrip()) else _RARE_LINE_END).split(text)
+    if not _LINE_END.search(text.rstrip()):
+        return _RARE_LINE_END.split(text)
+    if text.count("\r") == text.count("\r\n"):  # the usual case, and many times faster without a pattern
+        return text.replace("\r\n", "\n").split("\n")
+    return _LINE_END.split(text)

@@ -1,5 +1,6 @@
 """The expressions of a scheme file, read into a builder's values."""
 
+import re
 from collections.abc import Mapping
 
 from matverify.scheme import limits
@@ -10,6 +11,7 @@ from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value, o
 
 Meaning = Value | Coefficient | Receiver | Transmitter
 _Factors = list[int | Coefficient]
+_AFTER_A_TERM = frozenset([",", ")", "+", "-", END])
 _CLOSER = {"(": ")", "[": "]"}
 
 
@@ -41,7 +43,9 @@ class Expressions:
             if not line.skip(","):
                 break
         if line.peek() != closer:
-            line.fail(f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}")
+            line.misread(
+                f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}{self._missing()}"
+            )
         line.at += closer != END
         return values
 
@@ -63,6 +67,17 @@ class Expressions:
         if line.peek() in ("+", "-", "*"):
             line.fail("a range stands for a list, so it cannot be part of a sum or a product", at)
         return values
+
+    def _missing(self) -> str:
+        """A hint at what should stand before the next word."""
+        word = self._line.peek()
+        if word == END:
+            return "; close the bracket"
+        if word in (")", "]"):
+            return "; no such bracket is open"
+        if word == "(" or word.lower() == "mix" or word in self._scope or word.isdigit():
+            return "; put ',' between entries, or + between terms"
+        return ""
 
     def _as_value(self, result: Value | _Factors, at: int) -> Value:
         if isinstance(result, Value):
@@ -99,9 +114,8 @@ class Expressions:
                 value = factor
             else:
                 line.fail("a value times a value is not linear", at)
-            if line.peek() == "/":
-                line.fail("there is no division; multiply the other terms by the denominator")
             if not line.skip("*"):
+                self._check_product_ends(factor, at)
                 break
         if value is None:
             return [-1, *factors] if negative else factors
@@ -109,14 +123,43 @@ class Expressions:
             value = value * coefficient
         return -value if negative else value
 
+    def _check_product_ends(self, last: Value | _Factors, at: int) -> None:
+        """Catch a division, and a factor that follows another with no ``*``."""
+        line, word = self._line, self._line.peek()
+        if word in _AFTER_A_TERM:
+            return
+        if word == "/" and line.words[line.at + 1] in ("/", "*"):
+            line.misread("expected an operator, found '/'")
+        if word == "/":
+            line.fail("there is no division; multiply the other terms by the denominator")
+        following = self._scope.get(word)
+        is_factor = following is not None or word == "(" or word.lower() == "mix" or word.isdigit()
+        is_number = isinstance(following, Coefficient) or word.isdigit()
+        if is_factor and word.lower() != "where" and (is_number or not isinstance(last, Value)):
+            product = f"{line.words[at]}*{word}" if line.at == at + 1 and word != "(" else "2*(u + v)"
+            line.fail(
+                f"expected an operator, found {quoted(word)}; write a product with *, as in {quoted(product)}"
+            )
+        if word.startswith(
+            ("@", "\\", ".", "%")
+        ):  # or else a coefficient alone would be taken for the mistake
+            line.misread(f"expected an operator, found {quoted(word)}")
+
     def _atom(self) -> Value | _Factors:
         line = self._line
         if line.skip("("):
             inner = self._sum()
-            line.expect(")")
+            if line.peek() == ",":
+                line.fail(
+                    "a list in brackets is not a value; give a vector's entries one by one, or write mix(…)"
+                )
+            if not line.skip(")"):
+                line.misread(f"expected ')', found {quoted(line.peek())}{self._missing()}")
             return inner
         if line.peek()[:1].isdigit():
-            if line.peek()[-1].isalpha():
+            if re.fullmatch(r"[0-9]+[^\W\d][\w']*", line.peek()) and not re.fullmatch(
+                "[0-9]+e[0-9]*", line.peek()
+            ):
                 line.fail(f"{quoted(line.peek())} is neither a number nor a name; write a product with *")
             return [line.integer("a coefficient")]
         at, word = line.at, line.word("a value")
@@ -128,16 +171,40 @@ class Expressions:
             with line.blaming(at):
                 return self._builder.mix(*entries)
         if word not in self._scope:
-            choices = ["mix"] if line.peek() == "(" else self._scope
-            line.fail(f"{quoted(word)} is not declared{nearest(word, choices)}", at)
+            line.misread(f"{quoted(word)} is not declared{self._hint(word)}", at)
         meaning = self._scope[word]
         if isinstance(meaning, Receiver):
             return self._heard(meaning)
         if isinstance(meaning, Transmitter):
             line.fail(f"{quoted(word)} is a transmitter, not a value", at)
         if line.peek() == "[":
-            line.fail(f"{quoted(word)} is not a receiver, so it hears no slot", at)
+            line.fail(f"{quoted(word)} is not a receiver, so it hears no slot; a name takes no index", at)
         return meaning if isinstance(meaning, Value) else [meaning]
+
+    def _hint(self, word: str) -> str:
+        """What may be meant by this undeclared name, which has just been taken."""
+        following, scope = self._line.peek(), self._scope
+        receivers = [receiver.name for receiver in self._builder.receivers]
+        if following == "[":
+            example = "; write what a receiver heard with the receiver's own name, as in "
+            return nearest(word, receivers) or f"{example}{receivers[-1]}[1]"
+        if following == "(":
+            return (
+                nearest(word, ["mix"])
+                or "; write mix(u, v) for a random combination, B[1](u, v) for a channel's"
+            )
+        if (found := re.fullmatch(r"(.{1,40}?)_?([1-9][0-9]{0,8})", word)) and found[1] in receivers:
+            return f"; what {found[1]} heard in slot {found[2]} is {found[1]}[{found[2]}]"
+        for cut in range(1, min(len(word), 40)):
+            if isinstance(scope.get(word[:cut]), Coefficient) and isinstance(scope.get(word[cut:]), Value):
+                return f"; write a product with *, as in {quoted(word[:cut] + '*' + word[cut:])}"
+        if following == "*":
+            coefficients = [name for name, meaning in scope.items() if isinstance(meaning, Coefficient)]
+            return (
+                nearest(word, coefficients)
+                or "; declare a random coefficient first, as in 'coefficients a b'"
+            )
+        return nearest(word, scope) or "; declare it above, with 'symbols' or 'let'"
 
     def _heard(self, receiver: Receiver) -> Value:
         line = self._line
@@ -151,6 +218,12 @@ class Expressions:
         )
         line.expect("]")
         heard = receiver[slot, antenna]
+        if (
+            line.peek() == "*"
+            and line.words[line.at + 1] in _CLOSER
+            and _opens_vector(line.words, line.at + 1)
+        ):
+            line.fail("a channel is applied to a vector with no *, as in B[1](u, v)")
         return heard(*self.values(")", self._builder.antennas)) if line.skip("(") else heard
 
 

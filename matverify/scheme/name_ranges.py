@@ -21,8 +21,9 @@ class Ranges:
         """Take a name, or a range of names."""
         if not line.at_range():
             return [line.word(what)]
-        with line.blaming(line.at):
-            return self.written_out(line.dotted(what))
+        at, text = line.at, line.dotted(what)
+        with line.blaming(at):
+            return self.written_out(text)
 
     def written_out(self, text: str) -> list[str]:
         """The names in a range. Its ends are single letters, or differ in one number.

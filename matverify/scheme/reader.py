@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from matverify.errors import InputError
 from matverify.files import PathLike
+from matverify.progress import expect
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
 from matverify.scheme.decoding import lines_of
@@ -14,6 +15,7 @@ from matverify.scheme.expressions import Expressions
 from matverify.scheme.model import Claim, Scheme, Source
 from matverify.scheme.name_ranges import Ranges
 from matverify.scheme.names import CLAUSE_WORDS
+from matverify.scheme.plain_lines import PlainLines, reading_seconds
 from matverify.scheme.setting import Setting
 from matverify.scheme.setting_statements import SettingStatements
 from matverify.scheme.statements import HEADER, KEYWORDS, begins_conditions, statements
@@ -31,24 +33,22 @@ def parse(text: str | bytes, name: str = "<text>") -> Scheme:
     >>> parse("antennas 1\\nreceivers A\\nsymbols u for A\\nslot 1: u")
     <Scheme: 1 antennas, 1 receivers, 1 symbols in 1 slots>
     """
-    if not isinstance(text, str | bytes):
-        raise InputError(f"parse takes a file's text or bytes, not {type(text).__name__}; load takes a path")
-    return _Reader(name, text).scheme()
+    return _Reader(name, _lines(text, name)).scheme()
 
 
 def read(stream: BinaryIO, name: str) -> Scheme:
     """Read a scheme file from a stream, and no more of it than the limit allows."""
-    return parse(stream.read(limits.FILE_BYTES + 1), name)
+    return _Reader(name, _lines(stream.read(limits.FILE_BYTES + 1), name)).scheme()
 
 
 def load(path: PathLike) -> Scheme:
     """Read the scheme file at ``path``. Raises :class:`InputError` if it is unreadable or malformed."""
-    return parse(_content(path), str(path))
+    return _Reader(str(path), _lines(_content(path), str(path))).scheme()
 
 
 def parse_setting(text: str | bytes, name: str = "<text>") -> tuple[Setting, Scheme | None]:
     """Read a file that needs no slots: return its setting, and its scheme if it has slots."""
-    reader = _Reader(name, text)
+    reader = _Reader(name, _lines(text, name))
     scheme = reader.scheme() if reader.slot_lines else None
     return scheme.setting if scheme else reader.setting(), scheme
 
@@ -56,6 +56,14 @@ def parse_setting(text: str | bytes, name: str = "<text>") -> tuple[Setting, Sch
 def load_setting(path: PathLike) -> tuple[Setting, Scheme | None]:
     """:func:`parse_setting` for the file at ``path``."""
     return parse_setting(_content(path), str(path))
+
+
+def _lines(text: str | bytes, name: str) -> list[str]:
+    if not isinstance(text, str | bytes):
+        raise InputError(f"parse takes a file's text or bytes, not {type(text).__name__}; load takes a path")
+    if len(text) > limits.FILE_BYTES:
+        raise SchemeFileError(f"{name}: a scheme file may hold at most {limits.FILE_BYTES >> 20} MiB")
+    return lines_of(text)
 
 
 def _content(path: PathLike) -> bytes:
@@ -73,11 +81,10 @@ def _content(path: PathLike) -> bytes:
 class _Reader(SettingStatements):
     """Two passes: the first finds the channel's shape, which a builder needs from the start."""
 
-    def __init__(self, name: str, text: str | bytes) -> None:
-        if len(text) > limits.FILE_BYTES:
-            raise SchemeFileError(f"{name}: a scheme file may hold at most {limits.FILE_BYTES >> 20} MiB")
+    def __init__(self, name: str, texts: list[str]) -> None:
         super().__init__()
-        self._name, self._texts = name, lines_of(text)
+        self._name, self._texts = name, texts
+        expect(reading_seconds(self._texts), f"reading {name}")
         self._antennas: int | None = None
         self._senders: dict[str, int] = {}  # each transmitter's antennas
         self._shape: dict[str, int] = {}  # each receiver's antennas
@@ -85,9 +92,7 @@ class _Reader(SettingStatements):
         self._dof: Claim | None = None
         self.slot_lines: dict[int, int] = {}
 
-        for line in statements(
-            name, self._texts, lambda _, text: text.startswith(("let ", "slot ", "symbols "))
-        ):
+        for line in statements(name, self._texts, _is_no_header):
             if _keyword(line) in HEADER:
                 self._read(line)
         top = Line(name, 1, self._texts[0])
@@ -100,17 +105,15 @@ class _Reader(SettingStatements):
         self._builder = Builder(self._antennas, self._shape, transmitters=self._senders or None)
         parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
         self._parties = {party.name: party for party in parties}
-        for line in statements(name, self._texts):
+        plain = PlainLines(self._builder, self._scope, self._stated, self.slot_lines)
+        for line in statements(name, self._texts, plain.read):
             self._read(line)
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
         with self._last_line().blaming(0):
             scheme = self._builder.build(self._dof)
-        if self._says_format_1 and scheme.format > 1:
-            self._says_format_1.fail(
-                "the file uses what only format 2 has; write 'format 2', or drop this line", 1
-            )
+        self._check_format(needs_2=scheme.format > 1)
         return replace(scheme, lines=self.slot_lines, source=Source(self._name, self._texts))
 
     def setting(self) -> Setting:
@@ -118,7 +121,13 @@ class _Reader(SettingStatements):
         setting = self._builder._finished()[0]
         if not any(message.wanted_by for message in setting.messages):
             self._last_line().fail("the file has no symbols; say who wants what, as in 'symbols u for A'", 0)
+        self._check_format(needs_2=not setting.is_broadcast)
         return setting
+
+    def _check_format(self, needs_2: bool) -> None:
+        if needs_2 and self._says_format_1:
+            cause = "the file uses what only format 2 has; write 'format 2', or drop this line"
+            self._says_format_1.fail(cause, 1)
 
     def _last_line(self) -> Line:
         return Line(self._name, len(self._texts), self._texts[-1])
@@ -186,9 +195,13 @@ class _Reader(SettingStatements):
             self._read_names(line, expressions)
             line.expect("where")
             while True:
-                left = expressions.value()
+                at, left = line.at, expressions.value()
+                if line.peek() in (",", END):
+                    line.fail("a condition is an equation, as in 'B[1](x, y) = 0'")
                 line.expect("=")
-                equal(left, expressions.value())
+                right = expressions.value()
+                with line.blaming(at):
+                    equal(left, right)
                 if not line.skip(","):
                     break
         builder._wheres[-1] = replace(builder._wheres[-1], line=line.number)
@@ -200,8 +213,12 @@ class _Reader(SettingStatements):
             name = self._new_name(line, line.word("a name"), at)
             line.expect("=")
             self._scope[name] = self._builder.let(name, expressions.value())
+            if line.peek() in self._scope and not begins_conditions(line.words, line.at):
+                line.fail(f"expected an operator, found {quoted(line.peek())}; put + or - between terms")
             if not line.skip(","):
                 return
+            if line.peek() != END and line.words[line.at + 1] != "=" and line.peek() in self._scope:
+                line.fail("a name stands for one value; give each its own, as in 'let x = u, y = v'")
 
     def _read_slot(self, line: Line) -> None:
         slot = len(self.slot_lines) + 1
@@ -217,14 +234,19 @@ class _Reader(SettingStatements):
         values = [_fraction(line)]
         while line.skip(","):
             values.append(_fraction(line))
-        self._dof = self._builder._claim(values) if len(values) > 1 else values[0]
+        with line.blaming(2):
+            self._dof = self._builder._claim(values) if len(values) > 1 else values[0]
+
+
+def _is_no_header(number: int, text: str) -> bool:
+    return text.startswith(("let ", "slot ", "symbols "))
 
 
 def _keyword(line: Line) -> str:
     keyword = line.words[0].lower()
     if keyword not in KEYWORDS:
         hint = nearest(keyword, KEYWORDS) or f"; a line starts with one of: {', '.join(KEYWORDS)}"
-        line.fail(f"{quoted(line.words[0])} is not a statement{hint}", 0)
+        line.misread(f"{quoted(line.words[0])} is not a statement{hint}", 0)
     return keyword
 
 

@@ -15,6 +15,8 @@ from matverify.scheme.model import SYMBOL
 from matverify.scheme.name_ranges import split_names
 from matverify.scheme.names import CLAUSE_WORDS, check_name, default_receivers
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
+from matverify.scheme.setting_text import wait_line
+from matverify.scheme.tokens import quoted
 from matverify.scheme.values import Receiver, Transmitter, Value, own
 
 NameList = str | Iterable[str]
@@ -57,7 +59,8 @@ class SettingBuilder:
             for r, (name, count) in enumerate(hearers.items())
         )
         self._names: dict[int, str] = {}
-        self._messages: dict[Message, int] = {}
+        self._messages: list[Message] = []
+        self._message_numbers: dict[Message, int] = {}
         self._amended: dict[int, Message] = {}  # the symbols that `known` or `secret` set apart
         self._own_delays: dict[int, int | None] = {}
         self._waits: dict[str, list[Wait]] = {"delay": [], "feedback": []}
@@ -68,10 +71,12 @@ class SettingBuilder:
 
     def _declare(self, names: NameList) -> list[str]:
         listed = [check_name(name) for name in (split_names(names) if isinstance(names, str) else names)]
+        new: set[str] = set()
         for name in listed:
-            if name in self._declared:
+            if name in self._declared or name in new:
                 raise InputError(f"{name!r} is already declared")
-            self._declared.add(name)
+            new.add(name)
+        self._declared |= new
         return listed
 
     def _parties(self, role: str, given: NameList | Mapping[str, int], most: int) -> dict[str, int]:
@@ -117,11 +122,12 @@ class SettingBuilder:
         slots = None if slots is None else whole("the delay", slots, 0, limits.DELAY)
         wait = Wait(slots, self._scope(receivers, at, during))
         if at is not None or during is not None:
-            own_delays = (Wait(delay, Scope(frozenset([r]))) for r, delay in self._own_delays.items())
-            _check_agrees("delay", wait, own_delays)
+            one_of_each = {delay: receiver for receiver, delay in self._own_delays.items()}
+            own_delays = [Wait(delay, Scope(frozenset([r]))) for delay, r in one_of_each.items()]
+            self._check_agrees("delay", wait, own_delays)  # only a line with no `for` can tie with these
             self._add_wait("delay", wait)
         elif receivers:
-            _check_agrees("delay", wait, self._waits["delay"])
+            self._check_agrees("delay", wait, self._waits["delay"])
             self._own_delays.update(dict.fromkeys(self._indices(receivers), slots))
         else:
             self._usual_delay, self._own_delays = slots, {}
@@ -143,8 +149,21 @@ class SettingBuilder:
     def _add_wait(self, statement: str, wait: Wait) -> None:
         waits = self._waits[statement]
         _check_room(statement, len(waits))
-        _check_agrees(statement, wait, waits)
+        self._check_agrees(statement, wait, waits)
         waits.append(wait)
+
+    def _check_agrees(self, statement: str, new: Wait, earlier: Iterable[Wait]) -> None:
+        for old in earlier:
+            if (
+                old.slots != new.slots
+                and old.scope.clauses == new.scope.clauses
+                and old.scope.meets(new.scope)
+            ):
+                stated = wait_line(Setting(self._senders, self._receiver_specs(), ()), statement, old)
+                raise InputError(
+                    f"this overlaps the earlier {quoted(stated)}, which has as many clauses, "
+                    "so neither wins; narrow one with for, at or in"
+                )
 
     # The channel.
 
@@ -171,14 +190,20 @@ class SettingBuilder:
 
     # Messages.
 
-    def _message(self, wanted_by: tuple[int, ...], at: Transmitters | None) -> int:
-        """The number of the message that these receivers want and these transmitters have."""
+    def _message(self, wanted_by: tuple[int, ...], at: Transmitters | None) -> Message:
+        """The message that these receivers want and these transmitters have."""
         if at is None and len(self.transmitters) > 1:
             raise InputError(
                 f"say which transmitter has these symbols, as in 'at {self.transmitters[0].name}'"
             )
-        held_by = (0,) if at is None else self._indices(at, Transmitter)
-        return self._messages.setdefault(Message(wanted_by, held_by), len(self._messages))
+        return Message(wanted_by, held_by=(0,) if at is None else self._indices(at, Transmitter))
+
+    def _message_number(self, message: Message) -> int:
+        """Where a message stands in the setting, to which it is added if it is new."""
+        if message not in self._message_numbers:
+            self._message_numbers[message] = len(self._messages)
+            self._messages.append(message)
+        return self._message_numbers[message]
 
     def known(self, symbols: Value | Iterable[Value], *receivers: Receiver) -> None:
         """Give these symbols, or this noise, to these receivers in advance, as a cache or a key."""
@@ -194,45 +219,48 @@ class SettingBuilder:
         known_to: tuple[int, ...] = (),
         secret_from: tuple[int, ...] = (),
     ) -> None:
-        columns, declared, amended = self._columns, list(self._messages), {}
+        columns, amended = self._columns, {}
+        becomes: dict[Message, Message] = {}
         for symbol in symbols if isinstance(symbols, Iterable) else [symbols]:
             value = own(columns, symbol)._number()
-            op, name = columns.op_of(value), self._names.get(value, "this")
+            op, name = columns.op_of(value), self._names.get(value, "this value")
             if columns.kind[op] != SYMBOL:
                 raise InputError(
                     f"{name} is not a symbol or noise, so it cannot be known in advance or secret"
                 )
-            old = self._amended.get(value, declared[columns.param[op]])
-            amended[value] = new = replace(
-                old,
-                known_to=tuple(sorted({*old.known_to, *known_to})),
-                secret_from=tuple(sorted({*old.secret_from, *secret_from})),
-            )
-            for one, other, clash in (
-                (
-                    new.wanted_by,
-                    new.known_to,
-                    "wants {}, so cannot know it in advance: it would count as sent",
-                ),
-                (new.wanted_by, new.secret_from, "wants {}, so it cannot be secret from it"),
-                (new.known_to, new.secret_from, "knows {} in advance, so it cannot be secret from it"),
-            ):
-                if both := set(one) & set(other):
-                    raise InputError(f"{self.receivers[min(both)].name} {clash.format(name)}")
+            old = self._amended.get(value, self._messages[columns.param[op]])
+            if old not in becomes:
+                knowing, barred = sorted({*old.known_to, *known_to}), sorted({*old.secret_from, *secret_from})
+                becomes[old] = replace(old, known_to=tuple(knowing), secret_from=tuple(barred))
+                self._check_roles(becomes[old], name)
+            amended[value] = becomes[old]
         self._amended.update(amended)
 
-    def _finished(self) -> tuple[Setting, dict[str, Any]]:
-        """The setting, and the columns of a scheme with one message to each declaration."""
-        columns, messages = self._columns.frozen(), list(self._messages)
-        if self._amended:
-            messages = _split_symbols(columns, messages, self._amended)
-        receivers = tuple(
+    def _check_roles(self, message: Message, name: str) -> None:
+        """A receiver may want a symbol, or know it in advance, or be kept from it, but only one of these."""
+        wanting, knowing, barred = set(message.wanted_by), set(message.known_to), set(message.secret_from)
+        for both, clash in (
+            (wanting & knowing, f"wants {name}, so cannot know it in advance: it would count as sent"),
+            (wanting & barred, f"wants {name}, so it cannot be secret from it"),
+            (knowing & barred, f"knows {name} in advance, so it cannot be secret from it"),
+        ):
+            if both:
+                raise InputError(f"{self.receivers[min(both)].name} {clash}")
+
+    def _receiver_specs(self) -> tuple[ReceiverSpec, ...]:
+        return tuple(
             ReceiverSpec(r.name, len(r.rows), self._own_delays.get(r._index, self._usual_delay))
             for r in self.receivers
         )
+
+    def _finished(self) -> tuple[Setting, dict[str, Any]]:
+        """The setting, and the columns of a scheme with one message to each declaration."""
+        columns, messages = self._columns.frozen(), self._messages
+        if self._amended:
+            messages = _split_symbols(columns, messages, self._amended)
         waits = tuple(self._waits["delay"]), tuple(self._waits["feedback"])
         channel = tuple(self._repeats), tuple(self._absent)
-        return Setting(self._senders, receivers, tuple(messages), *waits, *channel), columns
+        return Setting(self._senders, self._receiver_specs(), tuple(messages), *waits, *channel), columns
 
 
 def _slots(during: During) -> Slots:
@@ -241,8 +269,12 @@ def _slots(during: During) -> Slots:
     for item in during if isinstance(during, Iterable) and not isinstance(during, range) else [during]:
         if isinstance(item, range) and item.step == 1:
             runs += [(item[0], item[-1])] if item else []
+        elif isinstance(item, range):
+            if item[limits.RANGED :]:
+                raise InputError(f"a range of slots with a step may have at most {limits.RANGED:,} of them")
+            runs += [(slot, slot) for slot in item]
         else:
-            runs += [(slot, slot) for slot in (item if isinstance(item, range) else [item])]
+            runs.append((item, item))
     if not runs:
         raise InputError("give at least one slot")
     return Slots.of(
@@ -256,16 +288,6 @@ def _check_room(statement: str, count: int) -> None:
         raise InputError(f"a scheme may have at most {most}; one can list many slots")
 
 
-def _check_agrees(statement: str, new: Wait, earlier: Iterable[Wait]) -> None:
-    for old in earlier:
-        if old.slots != new.slots and old.scope.clauses == new.scope.clauses and old.scope.meets(new.scope):
-            stated = "never" if old.slots is None else old.slots
-            raise InputError(
-                f"this overlaps an earlier '{statement} {stated}' that has as many clauses, so neither wins; "
-                "narrow one with for, at or in"
-            )
-
-
 def _split_symbols(
     columns: dict[str, Any], declared: list[Message], amended: Mapping[int, Message]
 ) -> list[Message]:
@@ -273,8 +295,10 @@ def _split_symbols(
     kind, param, first, start = (columns[name] for name in ("kind", "param", "first", "start"))
 
     def message(value: int) -> Message | None:
+        if value in amended:
+            return amended[value]
         op = first.searchsorted(value, side="right") - 1
-        return amended.get(value, declared[param[op]]) if op < len(kind) and kind[op] == SYMBOL else None
+        return declared[param[op]] if op < len(kind) and kind[op] == SYMBOL else None
 
     edges = {edge for value in amended for edge in (value, value + 1)}
     cuts = np.union1d(first, np.array([v for v in edges if message(v) != message(v - 1)], np.int32))

@@ -44,7 +44,7 @@ class SettingStatements:
         try:
             name = check_name(word)
         except InputError as error:
-            line.fail(str(error), at)
+            line.misread(str(error), at)
         if name in self._stated:
             line.fail(f"{quoted(name)} is already declared on line {self._stated[name]}", at)
         self._stated[name] = line.number_of(at)
@@ -102,7 +102,7 @@ class SettingStatements:
                     hint = f": it is a {'value' if isinstance(meaning, Value) else _NOUN[type(meaning)]}"
                 elif role is Transmitter and not choices:
                     hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
-                line.fail(f"{quoted(name)} is not a declared {noun}{hint}", at)
+                line.misread(f"{quoted(name)} is not a declared {noun}{hint}", at)
             meanings.append(meaning)
         return meanings
 
@@ -126,7 +126,7 @@ class SettingStatements:
         while (keyword := line.peek().lower()) != END:
             if keyword not in left:
                 choices = ", ".join(map(quoted, left)) + " or " if left else ""
-                line.fail(
+                line.misread(
                     f"expected {choices}{quoted(END)}, found {quoted(line.peek())}{nearest(keyword, left)}"
                 )
             left.remove(keyword)
@@ -142,9 +142,10 @@ class SettingStatements:
     # Channels, and when they are learnt.
 
     def _wait(self, line: Line, what: str, least: int) -> int | None:
-        if line.peek().isalpha():
-            line.expect("never")
+        if line.skip("never"):
             return None
+        if hint := nearest(line.peek(), ["never"]):
+            line.fail(f"expected a number or 'never', found {quoted(line.peek())}{hint}")
         return line.integer(what, least, limits.DELAY)
 
     def _read_delay(self, line: Line) -> None:
@@ -181,7 +182,8 @@ class SettingStatements:
         receivers, _, during = self._clauses(line, "for", "in")
         if during is None:
             line.fail("say in which slots, as in 'same channel for A in 1 2'")
-        self._builder.same_channel(*receivers, during=during)
+        with line.blaming(0):
+            self._builder.same_channel(*receivers, during=during)
 
     def _read_no(self, line: Line) -> None:
         line.expect("link")
@@ -189,14 +191,16 @@ class SettingStatements:
         transmitters = self._transmitters(line)
         line.expect("to")
         receivers = self._receivers(line)
-        self._builder.no_link(transmitters, *receivers, during=self._clauses(line, "in")[2])
+        during = self._clauses(line, "in")[2]
+        with line.blaming(0):
+            self._builder.no_link(transmitters, *receivers, during=during)
 
     # Messages.
 
     def _read_symbols(self, line: Line) -> None:
         if not any(word.lower() == "for" for word in line.words):
             receivers = [at for at, word in enumerate(line.words) if self._is_a(Receiver, word)]
-            at = receivers[0] - 1 if receivers else len(line.words) - 1
+            at = max(1, receivers[0] - 1) if receivers else len(line.words) - 1
             hint = nearest(line.words[at], ["for"])
             line.fail(f"say who wants these symbols, as in 'symbols u v for A'{hint}", at)
         names = self._new_symbols(line)
@@ -212,12 +216,16 @@ class SettingStatements:
             self._scope.update(zip(names, self._builder.noise(names, at=at), strict=True))
 
     def _new_symbols(self, line: Line) -> list[str]:
-        """The names declared. Among them ``at`` begins a clause only before a transmitter."""
+        """The names declared, up to any clause. Among them ``at`` is a name unless a transmitter follows."""
+        ats = [index for index, word in enumerate(line.words) if word.lower() == "at"]
+        clauses = {index for index in ats if self._is_a(Transmitter, line.words[index + 1])}
+        if not clauses and len(self._builder.transmitters) > 1:
+            clauses = set(ats)  # the clause is required, so the mistake is in what follows it
+        if line.at in clauses:
+            line.fail("name the symbols first, as in 'noise m n at S'")
         names: list[str] = []
         for _ in self._listed(line):
-            if line.peek().lower() == "at" and self._is_a(Transmitter, line.words[line.at + 1]):
-                if not names:
-                    line.fail("name the symbols first, as in 'noise m n at S'")
+            if line.at in clauses:
                 break
             names += self._new_names(line)
         return names

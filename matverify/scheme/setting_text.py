@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from matverify.display import abridged, counted
-from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec
+from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
 
 _LINES_TOLD = 6
 
@@ -28,6 +28,11 @@ def _clauses(setting: Setting, scope: Scope) -> str:
     return text if scope.slots is None else f"{text} in {scope.slots}"
 
 
+def wait_line(setting: Setting, keyword: str, wait: Wait) -> str:
+    """A ``delay`` or ``feedback`` statement."""
+    return f"{keyword} {_wait(wait.slots)}{_clauses(setting, wait.scope)}"
+
+
 def party_lines(setting: Setting) -> Iterator[str]:
     """The statements that declare the transmitters and the receivers."""
     if setting.transmitters[0].name:
@@ -38,8 +43,9 @@ def party_lines(setting: Setting) -> Iterator[str]:
 
 
 def _usual_delay(setting: Setting) -> int | None:
-    """The delay to state with no clause. It must be that of any receiver whose own line would tie with
-    another.
+    """The delay to state with no clause.
+
+    It is the commonest, unless some receiver's own line would tie with another line of one clause.
     """
     rivals = {wait.slots for wait in setting.delays if wait.scope.clauses == 1}
     delays = [r.delay for r in setting.receivers]
@@ -51,8 +57,7 @@ def channel_lines(setting: Setting, usual: int | None = 1) -> Iterator[str]:
     for delay in dict.fromkeys(r.delay for r in setting.receivers if r.delay != usual):
         yield f"delay {_wait(delay)} for " + " ".join(r.name for r in setting.receivers if r.delay == delay)
     for keyword, waits in (("delay", setting.delays), ("feedback", setting.feedbacks)):
-        for wait in waits:
-            yield f"{keyword} {_wait(wait.slots)}{_clauses(setting, wait.scope)}"
+        yield from (wait_line(setting, keyword, wait) for wait in waits)
     for scope in setting.repeats:
         yield f"same channel{_clauses(setting, scope)}"
     for scope in setting.absent:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from matverify.errors import InputError
 from matverify.scheme.tokens import END, NESTS, PUNCTUATION, Line
 
 HEADER = ("format", "antennas", "transmitters", "receivers")
@@ -32,8 +33,11 @@ def statements(
         if not text:
             continue
         is_whole = done == count or _SURELY_BEGINS.match(lines[done])
-        if is_whole and shortcut and shortcut(done, text):
-            continue
+        try:
+            if is_whole and shortcut and shortcut(done, text):
+                continue
+        except InputError as error:
+            Line(source, done, text).fail(str(error))
         line = Line(source, done, text)
         if line.peek() != END:
             if not is_whole:

@@ -14,6 +14,7 @@ from rich.cells import cell_len
 
 from matverify.errors import InputError
 from matverify.scheme import limits
+from matverify.scheme.cures import cure
 
 END = ""
 PUNCTUATION = frozenset("+-*/()[],:=")
@@ -131,6 +132,12 @@ class Line:
         message = f"{place}: {cause}\n    {left}{right}\n    {' ' * cell_len(left)}^"
         raise SchemeFileError(message, number, column + 1) from None
 
+    def misread(self, cause: str, at: int | None = None) -> NoReturn:
+        """:meth:`fail` at a word that has no place here. A known cure replaces any hint after ``"; "``."""
+        if advice := cure(self.words, self.at if at is None else at):
+            cause = f"{cause.partition('; ')[0]}; {advice}"
+        self.fail(cause, at)
+
     @contextmanager
     def blaming(self, at: int) -> Iterator[None]:
         """Point at word number ``at`` if a builder objects in this block."""
@@ -154,14 +161,14 @@ class Line:
     def expect(self, word: str) -> None:
         """Pass over this keyword or sign, or fail."""
         if not self.skip(word):
-            hint = nearest(self.peek(), [word]) if word.isalpha() else ""
-            self.fail(f"expected {quoted(word)}, found {quoted(self.peek())}{hint}")
+            hint = nearest(self.peek(), [word]) if word.isalpha() and self.peek() != END else ""
+            self.misread(f"expected {quoted(word)}, found {quoted(self.peek())}{hint}")
 
     def word(self, what: str) -> str:
         """Take a word that is not a sign."""
         word = self.peek()
         if word == END or word in PUNCTUATION:
-            self.fail(f"expected {what}, found {quoted(word)}")
+            self.misread(f"expected {what}, found {quoted(word)}")
         self.at += 1
         return word
 
@@ -169,7 +176,7 @@ class Line:
         """Take a whole number."""
         word = self.peek()
         if not (word.isascii() and word.isdigit()):
-            self.fail(f"expected {what}, a whole number, found {quoted(word)}")
+            self.misread(f"expected {what}, a whole number, found {quoted(word)}")
         if len(word) > limits.DIGITS:
             self.fail(f"a number may have at most {limits.DIGITS:,} digits")
         number = int(word) if len(word) < 600 else int(Decimal(word))  # int() caps the length of a string
@@ -197,7 +204,7 @@ class Line:
         at, text = self.at, self.dotted(what)
         found = re.fullmatch(r"([0-9]{1,20})(?:\.\.([0-9]{1,20}))?", text)
         if not found:
-            self.fail(f"expected {what}, or a range such as 3..5, found {quoted(text)}", at)
+            self.misread(f"expected {what}, or a range such as 3..5, found {quoted(text)}", at)
         first, last = int(found[1]), int(found[2] or found[1])
         if self.peek() == "-":
             self.fail("a range is written with two dots, as in 3..5")

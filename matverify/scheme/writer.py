@@ -123,22 +123,22 @@ class Writer:
 
     def where(self, where: Where) -> str:
         """The whole statement. Unless flat, what has no name and only one condition uses is written there."""
-        named, inner = self.names.__getitem__, set[int]()
-        if not self._flat:
-            scheme = self._scheme
-            terms = (v for c in where.conditions for v in scheme.inputs(scheme.op_of[c]).tolist())
-            inner = {v for v in terms if v in where.values and self._uses[v] == 1 and not self.names.given(v)}
-            inner = {v for v in inner if scheme.kind[scheme.op_of[v]] != SUM}.union(where.conditions)
-        if self._flat or inner.issuperset(where.values):
-            conditions, inner = [f"{named(value)} = 0" for value in where.conditions], set()
-        else:
-            spelt = [
-                self.definition(c, lambda v: self.definition(v) if v in inner else named(v))
-                for c in where.conditions
-            ]
-            conditions = [f"{text} = 0" for text in spelt]
-        lets = [f"{named(value)} = {self.definition(value)}" for value in where.values if value not in inner]
-        return f"let {', '.join(lets)} where {', '.join(conditions)}"
+        names, inside = self.names, set() if self._flat else self._written_in_conditions(where)
+
+        def spelt(value: int) -> str:
+            return self.definition(value) if value in inside else names[value]
+
+        conditions = [self.definition(c, spelt) if c in inside else names[c] for c in where.conditions]
+        lets = [f"{names[value]} = {self.definition(value)}" for value in where.values if value not in inside]
+        return f"let {', '.join(lets)} where {', '.join(f'{text} = 0' for text in conditions)}"
+
+    def _written_in_conditions(self, where: Where) -> set[int]:
+        """The conditions, and their terms that need no name; or nothing, if that would leave no ``let``."""
+        scheme, values = self._scheme, set(where.values)
+        terms = {v for c in where.conditions for v in scheme.inputs(scheme.op_of[c]).tolist()} & values
+        unnamed = {v for v in terms if self._uses[v] == 1 and not self.names.given(v)}
+        inside = {v for v in unnamed if scheme.kind[scheme.op_of[v]] != SUM}.union(where.conditions)
+        return set() if inside == values else inside
 
     def sent(self, op: int) -> list[str]:
         """What each antenna sends in the slot that this operation is."""
