@@ -19,7 +19,7 @@ _NAME = rf"[A-Za-z_]\w{{0,{limits.NAME_LENGTH - 1}}}"
 _LET = re.compile(rf"let ({_NAME}) = mix\((.*)\)", re.ASCII)
 _SYMBOLS = re.compile(rf"symbols ((?:{_NAME} ){{1,100}})for ({_NAME})", re.ASCII)
 _BETWEEN_ENTRIES = re.compile(r", (?![0-9]+\])")
-_SLOT_AND_ANTENNA = re.compile(r"([1-9][0-9]{0,8}), ([1-9][0-9]{0,3})\]")
+_INDEX = re.compile(r"([1-9][0-9]{0,8})(?:, ([1-9][0-9]{0,3}))?\]")
 _LOOKS_PLAIN = re.compile(r"let \w+ = mix\([^-+*()]*\)|(?:slot|symbols) [^-+*]*")
 
 _SECONDS_A_CHARACTER = {True: 5e-8, False: 5e-7}  # by whether the line is plain
@@ -113,7 +113,7 @@ class PlainLines:
                     numbers.append(meaning._number())
                 elif index in self._heard and isinstance(meaning, Receiver):
                     numbers.append(self._heard[index] + meaning.rows.start)
-                elif isinstance(meaning, Receiver) and (heard := self._heard_on_antenna(meaning, index)):
+                elif isinstance(meaning, Receiver) and (heard := self._heard_at(meaning, index)):
                     numbers.append(heard)
                 else:
                     return None
@@ -125,9 +125,11 @@ class PlainLines:
             return text.split(", ")
         return _BETWEEN_ENTRIES.split(text)
 
-    def _heard_on_antenna(self, receiver: Receiver, index: str) -> int | None:
-        """The value for an index such as ``1, 2]``."""
-        found = _SLOT_AND_ANTENNA.fullmatch(index)
-        if not found or int(found[1]) > len(self._slot_lines) or int(found[2]) > len(receiver.rows):
+    def _heard_at(self, receiver: Receiver, index: str) -> int | None:
+        """The value for any index such as ``1]`` or ``1, 2]``."""
+        if not (found := _INDEX.fullmatch(index)):
             return None
-        return self._columns.heard(int(found[1])) + receiver.rows[int(found[2]) - 1]
+        slot, antenna = int(found[1]), int(found[2] or 1)
+        if slot > len(self._slot_lines) or antenna > len(receiver.rows):
+            return None
+        return self._columns.heard(slot) + receiver.rows[antenna - 1]
