@@ -95,7 +95,7 @@ def test_export_and_dense_ranks_agree(name):
 )
 def test_a_twin_that_does_not_decode(name, old, new, decodable):
     report = twin(name, old, new)
-    assert report.verdict == "refuted"
+    assert (report.verdict, report.error_bound) == ("refuted", 0)
     assert [receiver.decodable for receiver in report.receivers] == decodable
 
 
@@ -128,7 +128,7 @@ def test_a_twin_that_cannot_be_sent(name, old, new, slot, cause):
 )
 def test_a_twin_that_decodes_but_leaks(old, new, leaked):
     report = twin("confidential", old, new)
-    assert report.verdict == "refuted"
+    assert (report.verdict, report.error_bound) == ("refuted", 0)
     assert [(r.decodable, r.leaked) for r in report.receivers] == [(2, count) for count in leaked]
 
 
