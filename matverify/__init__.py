@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matverify.claims.audit import prove
     from matverify.explanation.graph import side_information
     from matverify.explanation.story import explain
+    from matverify.locating import verify
+    from matverify.running.checking import check
     from matverify.running.single import CatalogReport, verify_catalog
     from matverify.running.sweeps import sweep
     from matverify.scheme import (
@@ -34,7 +36,7 @@ if TYPE_CHECKING:
     from matverify.simulation import erasure, simulate
     from matverify.theory.overhead import overhead
     from matverify.theory.region import region
-    from matverify.verifier import Report, check, verify
+    from matverify.verifier import Report
     from matverify.verifier.certificate import write_certificate
 
 _HOMES = {
@@ -43,6 +45,8 @@ _HOMES = {
     "claims.audit": ["prove"],
     "explanation.graph": ["side_information"],
     "explanation.story": ["explain"],
+    "locating": ["verify"],
+    "running.checking": ["check"],
     "running.single": ["CatalogReport", "verify_catalog"],
     "running.sweeps": ["sweep"],
     "scheme": [
@@ -60,7 +64,7 @@ _HOMES = {
     "simulation": ["erasure", "simulate"],
     "theory.overhead": ["overhead"],
     "theory.region": ["region"],
-    "verifier": ["Report", "check", "verify"],
+    "verifier": ["Report"],
     "verifier.certificate": ["write_certificate"],
 }
 

@@ -120,6 +120,45 @@ class ReceiverReport:
         return [self.name, self.wanted, self.heard, lost, self.decodable]
 
 
+@dataclass(frozen=True)
+class Place:
+    """A line of a scheme file that is worth a look, with its ``text``, and ``why``."""
+
+    file: str
+    line: int
+    text: str
+    why: str
+
+    def __str__(self) -> str:
+        return f"{_shown(self.file, 4096)}:{self.line}: {self.why}\n    {_shown(self.text.strip(), 200)}"
+
+
+@dataclass(frozen=True)
+class Repair:
+    """With ``new`` for ``old`` this line becomes ``text``, and the file was verified to have this verdict.
+
+    ``changes`` is ``scheme``, or else ``setting`` or ``claim``: the file then says something else.
+    """
+
+    line: int
+    old: str
+    new: str
+    text: str
+    verdict: Verdict
+    changes: Literal["scheme", "setting", "claim"]
+
+    def __str__(self) -> str:
+        edit = f"with `{_shown(self.new, 200)}` for `{_shown(self.old, 200)}` on line {self.line}"
+        caveat = "" if self.changes == "scheme" else f", but that changes the {self.changes}"
+        return f"{edit} it is {self.verdict}{caveat}"
+
+
+def _shown(text: str, most: int) -> str:
+    """Text from a file, cut short and with nothing that a terminal would obey."""
+    safe = "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text[:most])
+    return safe + ("…" if len(text) > most else "")
+
+
 def _public_items(items: list[tuple[str, Any]]) -> dict[str, Any]:
     return {
         key: str(value) if isinstance(value, Fraction) else value for key, value in items if key[0] != "_"
@@ -135,6 +174,9 @@ class Report(Displayed):
     ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme, and where conditions have no
     solution. ``setting`` says in words what the verdict is about. ``assumes`` lists what it rests on beyond
     what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof.
+
+    A refuted file has up to three ``places`` to look at, the likeliest first. ``causes`` are plain facts that
+    may explain it, and ``repairs`` are small edits, each of which was verified to make it hold.
     """
 
     verdict: Verdict
@@ -151,6 +193,9 @@ class Report(Displayed):
     setting: str = ""
     assumes: tuple[str, ...] = ()
     rechecked: bool = False
+    places: tuple[Place, ...] = field(default=(), compare=False)
+    causes: tuple[str, ...] = field(default=(), compare=False)
+    repairs: tuple[Repair, ...] = field(default=(), compare=False)
     _proof: Proof | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -218,3 +263,11 @@ class Report(Displayed):
         yield Paragraph(self._counts())
         how = f"\nmethod {self.method}, prime {self.prime}, seed {self.seed}"
         yield Paragraph(f": {self._meaning()}{how}", self.verdict, _COLOURS[self.verdict])
+        if self.places:
+            yield Paragraph("\n".join([":", *self._advice()]), "where to look")
+
+    def _advice(self) -> Iterator[str]:
+        for place in self.places:
+            yield str(place)
+            yield from (f"  {repair}." for repair in self.repairs if repair.line == place.line)
+        yield from (f"{cause}." for cause in self.causes if all(cause != p.why for p in self.places))

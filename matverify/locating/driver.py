@@ -1,0 +1,103 @@
+"""The public ``verify``: the verifier's report, with where to look in a refuted file."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+from math import isfinite
+from numbers import Real
+
+from matverify import verifier
+from matverify.errors import InputError
+from matverify.locating import places
+from matverify.locating.causes import plain_causes
+from matverify.locating.places import MOST_PLACES, Pointer
+from matverify.progress import Progress, silent
+from matverify.scheme import Scheme
+from matverify.scheme.model import Source
+from matverify.verifier.report import Place, Repair, Report
+
+REPAIR_SECONDS = 2.0
+
+
+def check_seconds(seconds: object) -> float:
+    """Return the time allowed for repairs, or raise :class:`InputError`."""
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not isfinite(seconds) or seconds < 0:
+        raise InputError(f"the seconds for repairs must be a number from 0 up, not {seconds!r}")
+    return float(seconds)
+
+
+def verify(
+    scheme: Scheme,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    prime: int | None = None,
+    progress: Progress = silent,
+    repair_seconds: float = 0,
+) -> Report:
+    """Check that a scheme is causal, that each receiver decodes and that no secret leaks, for almost every
+    channel.
+
+    A receiver whose own symbols have the columns D and the rest I decodes iff rank[D|I] − rank[I] = |D|. The
+    ``method`` ``plan`` proves this by a decoding plan; ``dense`` and ``galois`` measure the two ranks;
+    ``auto`` plans, and measures what is left. Ranks are taken at random points modulo a ``prime``, which is
+    only the instrument: the verdict is about complex channels. Leave it out, and one is chosen that suits the
+    scheme. The same ``seed`` gives the same report. Raises :class:`InputError` on a bad option, or a scheme
+    too large for the method.
+
+    If a refuted scheme was read from a file, the report has ``places`` and ``causes``. Give
+    ``repair_seconds`` to look for ``repairs`` too, as :func:`check` does.
+
+    >>> from matverify import catalog_scheme
+    >>> report = verify(catalog_scheme(K=3))
+    >>> report.verdict, report.dof
+    ('proved', Fraction(18, 11))
+    """
+    seconds = check_seconds(repair_seconds)
+    report = verifier.verify(scheme, method=method, seed=seed, prime=prime, progress=progress)
+    if report.verdict == "refuted" and scheme.source is not None:
+        with keeping_the_verdict("finding where to look"):
+            return _located(report, scheme, scheme.source, seconds)
+    return report
+
+
+@contextmanager
+def keeping_the_verdict(work: str) -> Iterator[None]:
+    """Turn an error in what only adds to a report into a warning, so that it cannot cost the verdict."""
+    try:
+        yield
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        warnings.warn(f"{work} failed ({cause}); the verdict does not rest on it", RuntimeWarning, 1)
+
+
+def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> Report:
+    causes = plain_causes(scheme, source, report)
+    repairs: list[Repair] = []
+    if seconds:
+        from matverify.locating.repairs import find_repairs
+
+        repairs = find_repairs(scheme, source, report, seconds)
+    certain = list(_certain(report, scheme, source))
+    guesses = [] if repairs or certain else list(places.of_receivers(scheme, source, report))
+
+    why = dict(reversed([*certain, *causes, *guesses]))  # the first reason for each line
+    lines = dict.fromkeys([r.line for r in repairs] + [p.line for p in (*certain, *causes, *guesses)])
+    found = (
+        Place(source.name, line, source.lines[line - 1], why.get(line, "one edit here makes it hold"))
+        for line in islice(lines, MOST_PLACES)
+    )
+    return replace(
+        report, places=tuple(found), causes=tuple(cause.why for cause in causes), repairs=tuple(repairs)
+    )
+
+
+def _certain(report: Report, scheme: Scheme, source: Source) -> Iterator[Pointer]:
+    """The lines that the refutation itself is about."""
+    if report.violation:
+        yield from places.of_violation(scheme, source, report.violation)
+    yield from places.of_conditions(scheme, report)
+    if claim := places.claim_statement(scheme, source):
+        yield Pointer(claim.number, f"the scheme has {report._size}")

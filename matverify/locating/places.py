@@ -1,0 +1,96 @@
+"""Finding the lines that a refutation is about, without reading more of a large file than is needed."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from matverify.display import abridged
+from matverify.scheme.model import Scheme, Source
+from matverify.scheme.name_ranges import Ranges
+from matverify.scheme.statements import statements
+from matverify.scheme.tokens import Line
+from matverify.verifier.report import Report, Violation
+
+MOST_PLACES = 3
+
+
+class Pointer(NamedTuple):
+    """A line of the file, and why it is worth a look."""
+
+    line: int
+    why: str
+
+
+def statements_with(source: Source, *texts: str) -> Iterator[Line]:
+    """The statements that hold one of these texts, and some others: any that may be wrapped."""
+    return statements(source.name, source.lines, lambda _, line: not any(text in line for text in texts))
+
+
+def statement_at(source: Source, number: int) -> Line:
+    """The statement that begins on this line."""
+    return next(
+        s for s in statements(source.name, source.lines, lambda n, _: n != number) if s.number == number
+    )
+
+
+def line_of(source: Source, name: str) -> int:
+    """The line on which a name is declared, which is the first that has it."""
+    for line in statements_with(source, name if name.isascii() else "", ".."):
+        keyword = line.words[0].lower()
+        if keyword in ("symbols", "noise", "let") and name in line.words[1:]:
+            return line.number_of(line.words.index(name, 1))
+        line.at = 1
+        while keyword in ("symbols", "noise") and line.at < len(line.words) - 1:
+            if not line.skip(",") and name in Ranges().names(line, "a name"):
+                return line.number_of(line.at - 1)
+    return 1
+
+
+def claim_statement(scheme: Scheme, source: Source) -> Line | None:
+    """The statement of the claim, if that is false."""
+    dofs = tuple(Fraction(len(scheme.wanted(r)), scheme.slots) for r in range(len(scheme.receivers)))
+    if scheme.claim in (None, scheme.dof, dofs):
+        return None
+    found = statements(source.name, source.lines, lambda _, text: "claim" not in text.lower())
+    return next(line for line in found if line.words[0].lower() == "claim")
+
+
+def of_violation(scheme: Scheme, source: Source, violation: Violation) -> Iterator[Pointer]:
+    """The lines along the chain from a slot to what it may not use, from that end back to the slot."""
+    names, number = set(scheme.names.values()), scheme.lines[violation.slot]
+    pointers, user = [], f"slot {violation.slot}"
+    for link in violation.chain[:-1]:
+        pointers.append(Pointer(number, f"{user} uses {link}"))
+        if link in names:
+            number, user = line_of(source, link), link
+        else:
+            slot = int(link.partition("[")[2].rstrip("]").partition(",")[0])
+            number, user = scheme.lines[slot], f"slot {slot}"
+        if len(pointers) > 20:
+            break
+    else:
+        pointers.append(Pointer(number, f"{user} uses {violation.chain[-1]}, but {violation.cause}"))
+    yield from [pointers[-1], pointers[0], *reversed(pointers[1:-1])]
+
+
+def of_conditions(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """The ``where`` that the reason names."""
+    for where in scheme.wheres:
+        if where.line and f"(line {where.line})" in (report.reason or "") and not report.violation:
+            but_zero = " but zero" if report.receivers else ""
+            yield Pointer(where.line, f"these conditions have no solution{but_zero}")
+
+
+def of_receivers(scheme: Scheme, source: Source, report: Report) -> Iterator[Pointer]:
+    """The last slots in which interference is in the way, or else where what is lost is declared."""
+    for receiver in report.receivers:
+        if shortfall := receiver.shortfall:
+            for slot in reversed(shortfall.slots[-MOST_PLACES:]):
+                why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
+                yield Pointer(scheme.lines[slot.slot], why)
+            if shortfall.undecodable and not shortfall.slots:
+                lost = shortfall.undecodable[0]
+                why = f"too few equations in {abridged(shortfall.undecodable, 4)} reach {receiver.name}"
+                yield Pointer(line_of(source, lost), why)
+        elif receiver._fails:
+            yield Pointer(scheme.lines[scheme.slots], f"after this slot {receiver.name} has not met its goal")

@@ -1,0 +1,135 @@
+"""Testing every edit of one node at once.
+
+If a node's value changes by the row d, then the matrix M that a receiver hears becomes M + g·d, where the
+column g says how strongly the node shows in each equation. Such a change moves the rank by at most one:
+
+- up, if g is outside the span of M's columns and d is outside the span of its rows;
+- down, if both are inside, and 1 + d·w = 0 for a w with M·w = g.
+
+So one elimination of M serves for all edits. This fails for a node that a ``where`` depends on.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from matverify.locating.budget import Budget
+from matverify.locating.edits import Edits, Pool
+from matverify.locating.modular import PRIME, Residues, reduce, times
+from matverify.locating.values import Goal, Values, combined
+from matverify.scheme.model import Indices
+
+
+class _Eliminated:
+    """Some columns of what a receiver hears, and what tells how their rank moves."""
+
+    def __init__(self, values: Values, rows: list[int], columns: list[int], pool: Residues) -> None:
+        heard, draw = np.array([values.of[row] for row in rows])[:, columns], values.sketch.draw
+        both = np.hstack([heard, np.eye(len(rows), dtype=np.int64)])
+        pivots = reduce(both, len(columns))
+        self.rank = rank = len(pivots)
+        reduced, steps = both[:rank, : len(columns)], both[:, len(columns) :]
+        self._pivots, self._steps = np.array(columns, int)[pivots], steps[:rank].astype(float)
+
+        # A vector lies in a span iff a random vector that annuls the span annuls it too.
+        self._annuls_columns = times(np.array([draw() for _ in rows[rank:]]), steps[rank:]).astype(float)
+        null = np.array([draw() for _ in columns], np.int64)
+        null[pivots] = 0
+        null[pivots] = -times(reduced, null) % PRIME
+        self._annuls_rows = np.zeros(pool.shape[1])
+        self._annuls_rows[columns] = null
+        self._pool_outside = times(pool, self._annuls_rows)
+        self._pool_at_pivots = pool[:, self._pivots].astype(float)
+
+    def spans(self, shows: Residues) -> bool:
+        """Whether this column g lies in the span of the columns."""
+        return not times(self._annuls_columns, shows)
+
+    def moves(self, shows: Residues, base: Residues, scale: int, chosen: Indices) -> Residues:
+        """How the rank moves for each d = base + scale · x, where x is one of the pool's chosen values."""
+        outside = (times(base, self._annuls_rows) + scale * self._pool_outside[chosen]) % PRIME != 0
+        if not self.spans(shows):
+            return np.asarray(outside, np.int64)
+        moves = np.zeros(len(chosen), np.int64)
+        if len(inside := np.flatnonzero(~outside)):
+            w = times(self._steps, shows)
+            products = times(base[self._pivots], w) + scale * times(self._pool_at_pivots[chosen[inside]], w)
+            moves[inside[(1 + products) % PRIME == 0]] = -1
+        return moves
+
+
+class _Test:
+    """One goal, whose two matrices are eliminated when first needed."""
+
+    def __init__(self, goal: Goal, places: Indices, values: Values, pool: Residues, budget: Budget) -> None:
+        self.goal, self.places, self._values, self._pool, self._budget = goal, places, values, pool, budget
+
+    def _eliminated(self, columns: list[int]) -> _Eliminated:
+        rows = len(self.goal.rows)
+        self._budget.charge(100 + rows * (25 + rows * (rows + len(columns)) / 1000) + self._pool.size / 300)
+        return _Eliminated(self._values, self.goal.rows, columns, self._pool)
+
+    @cached_property
+    def whole(self) -> _Eliminated:
+        return self._eliminated(self.goal.whole)
+
+    @cached_property
+    def part(self) -> _Eliminated:
+        return self._eliminated(self.goal.part)
+
+    @cached_property
+    def short(self) -> int:
+        """By how much the gap between the two ranks must grow."""
+        return self.goal.gap - (self.whole.rank - self.part.rank)
+
+    def may_mend(self, shows: Residues) -> bool:
+        """Whether any change to a node that shows so could meet the goal, which is not met now."""
+        rises, falls = (self.whole, self.part) if self.short > 0 else (self.part, self.whole)
+        return bool(shows.any()) and (not rises.spans(shows) or falls.spans(shows))
+
+
+class Screen:
+    """Finds the edits after which every goal is met at the sketch's point."""
+
+    def __init__(self, values: Values, pool: Pool, budget: Budget) -> None:
+        self._values, self._budget = values, budget
+        heard = list(values.sketch.heard.values())  # ascending
+        rows = np.array([values.of[node] for node in pool.nodes], float)
+        tests = [_Test(g, np.searchsorted(heard, g.rows), values, rows, budget) for g in values.goals]
+        self._failing = [test for test in tests if test.short]
+        self._tests = self._failing + [test for test in tests if not test.short]
+        self._shows = self._how_nodes_show(heard)
+
+    def _how_nodes_show(self, heard: list[int]) -> dict[int, Residues]:
+        """For each node, its coefficient in each equation heard: the chain rule, run backwards."""
+        values = self._values
+        shows = dict(zip(heard, np.eye(len(heard), dtype=np.int64), strict=True))
+        for statement in reversed(values.sketch.statements):
+            for node in reversed(statement.nodes):
+                if node in shows:
+                    self._budget.charge(len(values.terms(node)) * (2 + len(heard) / 200))
+                    for coefficient, operand in values.terms(node):
+                        if coefficient == 1 and operand not in shows:
+                            shows[operand] = shows[node]
+                        else:
+                            shows[operand] = (shows.get(operand, 0) + coefficient * shows[node]) % PRIME
+        return shows
+
+    def may_mend(self, node: int) -> bool:
+        """Whether some change to this node could meet each goal that is not met now."""
+        self._budget.charge(15)
+        if node not in self._shows:
+            return False
+        return all(test.may_mend(self._shows[node][test.places]) for test in self._failing)
+
+    def passing(self, edits: Edits) -> Indices:
+        """Those of the edits' choices from the pool that meet every goal."""
+        values, chosen = self._values, edits.choices
+        base = (combined(edits.kept, values.of) - values.of[edits.node]) % PRIME
+        for test in self._tests:
+            self._budget.charge(60 + len(chosen) / 20 + len(base) / 20)
+            change = (self._shows[edits.node][test.places], base, edits.scale, chosen)
+            chosen = chosen[test.whole.moves(*change) - test.part.moves(*change) == test.short]
+            if not len(chosen):
+                break
+        return chosen
