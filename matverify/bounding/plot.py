@@ -52,17 +52,13 @@ def _draw_three(axes: Any, sides: dict[Point, set[Point]], label: str) -> None:
     ]
     polygons = polygons or [[list(map(float, corner)) for corner in sorted(corners)]]
     axes.computed_zorder = False
-    axes.add_collection3d(
-        Poly3DCollection(polygons, facecolor=_FILL, edgecolor=_EDGE, alpha=0.7, label=label)
-    )
-    axes.plot(
-        *np.array([corner for corner in sorted(corners) if any(corner)] or [[0] * 3], float).T,
-        "o",
-        color=_EDGE,
-    )
+    for number, polygon in enumerate(polygons):
+        look = {"facecolor": _FILL, "edgecolor": _EDGE, "alpha": 0.7}
+        axes.add_collection3d(Poly3DCollection([polygon], label=None if number else label, **look))
+    axes.plot(*np.array(sorted(corners)[1:], float).reshape(-1, 3).T, "o", color=_EDGE)  # all but the origin
     best = max(sorted(corners), key=sum)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
-    axes.text(*map(float, best[:2]), float(best[2]) + 0.1, _label(best), ha="center", bbox=box, zorder=5)
+    axes.text(*map(float, best[:2]), float(best[2]) + 0.1, _label(best), ha="center", bbox=box, zorder=5, in_layout=False)
     axes.view_init(elev=20, azim=32)
     axes.set_box_aspect((1, 1, 1), zoom=0.88)
     axes.locator_params(nbins=3)

@@ -54,7 +54,8 @@ def broadcast_setting(
     K = whole("K, the receivers,", len(states[0]), 1, MOST_RECEIVERS)
     if listed is not None and len(listed) != K:
         raise InputError(f"N is one number, or one for each of the {K} receivers, not {len(listed)}")
-    antennas = [whole("N, a receiver's antennas,", n, 1, limits.ANTENNAS) for n in listed or [N] * K]
+    each: Sequence[object] = [N] * K if listed is None else listed
+    antennas = [whole("N, a receiver's antennas,", n, 1, limits.ANTENNAS) for n in each]
     M = whole("M, the transmit antennas,", sum(antennas) if M is None else M, 1, limits.ANTENNAS)
     j = whole("j, the receivers that want each symbol,", j, 1, K)
     if comb(K, j) > MOST_MESSAGES:
