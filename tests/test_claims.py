@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from matverify.catalog import catalog_scheme
-from matverify.claims import audit, bounds, errata, examples, schemes, two_user
+from matverify.claims import audit, bounds, converse, errata, examples, schemes, two_user
 from matverify.claims.claim import Status
 from matverify.claims.identities import identity_claims
 from matverify.theory.paper import DEFINITIONS
@@ -33,7 +33,17 @@ def test_errata_are_results_and_the_converse_is_assumed(cli):
     corrections = " ".join(claim["correction"] or "" for claim in claims)
     for expected in ("h_B2[1]", "KN", "(2n − 4)/(3n/2 + 1)", "general position", "Theorem 2's hypotheses"):
         assert expected in corrections
-    assert any("physically degraded" in c["name"] for c in claims if c["status"] == "assumed")
+    assumed = " ".join(c["name"] for c in claims if c["status"] == "assumed")
+    assert "physically degraded" in assumed and "rules of entropy" in assumed and "not derived here" in assumed
+    assert sum("rules of entropy" in c["name"] for c in claims if c["status"] == "checked up to a limit") == 2
+    kinds = Counter(c["kind"] for c in claims if c["status"] == "wrong as printed")
+    assert kinds == {"error": 2, "typing slip": 4, "unstated hypothesis": 5}
+    assert all(c["kind"] is None for c in claims if c["status"] != "wrong as printed")
+
+
+def test_the_converse_is_not_derived_from_a_looser_bound(monkeypatch):
+    monkeypatch.setattr(converse, "chain_bound", lambda M, K, *rest: Fraction(M))
+    assert len(failed(converse.converse_claims(3))) == 2
 
 
 def test_a_wrong_formula_makes_prove_exit_1(cli, monkeypatch):
@@ -41,7 +51,7 @@ def test_a_wrong_formula_makes_prove_exit_1(cli, monkeypatch):
     run = cli("prove", "--limit", 3)
     assert run.code == 1
     assert "FAILED\n  The hockey-stick identity" in run.out
-    assert "converse are assumed" in run.out
+    assert "are assumed, not checked" in " ".join(run.out.split())
 
 
 def test_a_formula_that_goes_wrong_past_the_limit_is_not_called_proved():

@@ -99,3 +99,21 @@ def test_other_work_is_never_overwritten(cli, tmp_path):
     assert cli("prove", "--write", tmp_path / "README.md").code == 2
     assert cli("prove", "--check", tmp_path / "absent").code == 2
     assert (tmp_path / "README.md").read_text() == "mine"
+
+
+def test_stored_bounds_are_listed_and_rechecked(cli, proofs):
+    (proofs / "bounds").mkdir()
+    path = proofs / "bounds" / "two.json"
+    cli("bound", "--K", 2, "--certificate", path)
+    assert cli("prove", "--check", proofs).code == 1
+    assert cli("prove", "--write", proofs).code == cli("prove", "--check", proofs).code == 0
+    assert "at most 4/3 for any scheme" in (proofs / "README.md").read_text(encoding="utf-8")
+    text = path.read_text(encoding="utf-8")
+    for forged, problem in [
+        (text.replace('"upper_bound": "4/3"', '"upper_bound": "5/4"'), "does not hold"),
+        (text[:50], "cannot be read"),
+        ('{"format": "matverify-linear-bound"}', "cannot be read"),
+    ]:
+        path.write_text(forged, encoding="utf-8")
+        run = cli("prove", "--check", proofs)
+        assert run.code == 1 and f"bounds/two.json {problem}" in run.out

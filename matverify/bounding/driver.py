@@ -20,6 +20,7 @@ from matverify.bounding.program import Program
 from matverify.bounding.request import broadcast_setting, read_weights
 from matverify.bounding.result import Bound
 from matverify.bounding.symmetry import Symmetry
+from matverify.display import counted
 from matverify.errors import InputError, InternalError
 from matverify.files import PathLike
 from matverify.memory import brief
@@ -94,11 +95,22 @@ class Prover:
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
             _heading=(*heading, proof.claim_text(family, padded, value)),
+            _varies=len(network.states) > 1,
             _proof=lambda latex: (proof.as_latex if latex else proof.as_text)(
                 family, steps, padded, value, linear
             ),
         )
         return result, point[: len(weights)]
+
+
+def chain_bound(M: int, K: int, j: int, weights: Coordinates | None = None) -> Fraction:
+    """A confirmed bound for the paper's setting from the coarsest family, which is enough for its proofs."""
+    network = network_of(broadcast_setting(M, K, j, 1, None))
+    values = read_weights(weights, names_of(network))
+    *_, family = families(network, Symmetry(network, values))
+    value, steps, _ = Program(family, inequalities(family, False)).prove(values)
+    certify(network, values, False, value, steps)
+    return value
 
 
 def _is_delayed_broadcast(network: Network) -> bool:
@@ -112,10 +124,7 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     """The bound of the larger program that sorts slots by type, where that applies and is smaller."""
     if not (result.linear and len(set(result.weights)) == 1 and _is_delayed_broadcast(network)):
         return result
-    try:
-        from matverify.bounding.typed_slots import find
-    except ImportError:
-        return result
+    from matverify.bounding.typed_slots import find
 
     found = find(network.sending[0], network.K)
     if found is None or (value := found.upper_bound * result.weights[0]) >= result.upper_bound:
@@ -162,7 +171,10 @@ def bound_network(
         return result
     from matverify.verifier import verify
 
-    return _compared(result, network, scheme, verify(scheme).holds)
+    report = verify(scheme)
+    size = f"{counted(scheme.symbols, 'symbol')} in {counted(scheme.slots, 'slot')}"
+    heading = (*result._heading, f"The scheme has {size}, and its verdict is {report.verdict}.")
+    return _compared(replace(result, _heading=heading), network, scheme, report.holds)
 
 
 def bound(

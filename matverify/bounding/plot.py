@@ -58,9 +58,11 @@ def _draw_three(axes: Any, sides: dict[Point, set[Point]], label: str) -> None:
     axes.plot(*np.array(sorted(corners)[1:], float).reshape(-1, 3).T, "o", color=_EDGE)  # all but the origin
     best = max(sorted(corners), key=sum)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
-    axes.text(*map(float, best[:2]), float(best[2]) + 0.1, _label(best), ha="center", bbox=box, zorder=5, in_layout=False)
+    axes.text(*map(float, best[:2]), float(best[2]) + 0.1, _label(best), ha="center", bbox=box, zorder=5)
     axes.view_init(elev=20, azim=32)
-    axes.set_box_aspect((1, 1, 1), zoom=0.88)
+    axes.set_box_aspect((1, 1, 1), zoom=0.95)
+    axes.figure.set_layout_engine("none")  # it cannot measure the labels of three axes
+    axes.set_position((0.06, 0.17, 0.94, 0.86))
     axes.locator_params(nbins=3)
 
 

@@ -31,6 +31,7 @@ class Bound(Displayed):
     optimal: bool | None = None
     certificate: dict[str, Any] = field(repr=False, compare=False)
     _heading: tuple[str, ...] = field(repr=False, compare=False)
+    _varies: bool = field(repr=False, compare=False)
     _proof: Callable[[bool], str] = field(repr=False, compare=False)
 
     def proof(self, latex: bool = False) -> str:
@@ -56,8 +57,9 @@ class Bound(Displayed):
     def line(self) -> str:
         """The bound in one line, with how the scheme compares."""
         schemes = "linear schemes" if self.linear else "any scheme"
+        setting = "with these shares of the CSIT states" if self._varies else "in this setting"
         weighted = "" if set(self.weights) == {1} else " on the weighted sum,"
-        text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes} in this setting."
+        text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes} {setting}."
         if self.optimal:
             return f"{text} The scheme meets it: optimal{' among linear schemes' if self.linear else ''}."
         if self.achieved is not None:

@@ -3,13 +3,20 @@
 from matverify.claims.claim import Claim, Status
 
 CAVEAT = (
-    "The information-theoretic steps of the converse are assumed, not checked, and so every statement "
-    "that a DoF is optimal rests on them."
+    "At the sizes named, the converse is derived exactly from a few rules of entropy. Those rules, and at other "
+    "sizes the paper's own steps of the converse, are assumed, not checked, and so every "
+    "statement that a DoF is optimal rests on one or the other."
 )
 
 ASSUMED = tuple(
     Claim(name, place, Status.ASSUMED, source)
     for name, place, source in (
+        (
+            "The rules of entropy hold: the chain rule, and rules 1 to 5 of `matverify bound`",
+            "in place of Section IV",
+            "the arguments in docs/bounds.md, for channels that are i.i.d. over time and across receivers and "
+            "have a density, and under a power constraint",
+        ),
         (
             "Giving each receiver the outputs of those before it makes a larger, physically degraded channel",
             "Section IV",
@@ -31,7 +38,8 @@ ASSUMED = tuple(
             "the no-CSIT DoF bound (the paper's citations NOCSIT_Jafar_J and vaze_noCSIT)",
         ),
         (
-            "No scheme passes the bound: Theorem 2, Corollary 1, and the converses of Theorems 3 and 5",
+            "No scheme passes the bound at the sizes not derived here, or on channels with no density: "
+            "Theorem 2, Corollary 1, and the converses of Theorems 3 and 5",
             "Section II",
             "the four steps above; only the algebra that follows from them is checked",
         ),

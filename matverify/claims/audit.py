@@ -6,6 +6,7 @@ from itertools import chain
 from matverify.claims.assumed import ASSUMED
 from matverify.claims.bounds import bound_claims
 from matverify.claims.claim import Claim, Status
+from matverify.claims.converse import converse_claims
 from matverify.claims.errata import errata_claims
 from matverify.claims.identities import identity_claims
 from matverify.claims.schemes import scheme_claims
@@ -36,8 +37,9 @@ def prove(limit: int = 30, progress: Progress = silent) -> Audit:
     """Check the paper claim by claim, and say on what evidence each one stands.
 
     Formulas are proved for all parameters and also evaluated for all M, K and j up to ``limit``. Schemes
-    are built and verified at small sizes, and each erratum's counterexample is computed. The
-    information-theoretic steps of the converse are assumed, and listed as such.
+    are built and verified at small sizes, and each erratum's counterexample is computed. At small sizes the
+    converse is derived from a few rules of entropy. Those rules, and the paper's information-theoretic steps
+    for the other sizes, are assumed, and listed as such.
 
     Raises :class:`InputError` unless 3 ≤ limit ≤ 100.
 
@@ -48,6 +50,7 @@ def prove(limit: int = 30, progress: Progress = silent) -> Audit:
     parts = (
         identity_claims(DEFINITIONS, limit),
         bound_claims(limit),
+        converse_claims(limit),
         chain(two_user_claims(limit), errata_claims()),
         scheme_claims(limit),
     )

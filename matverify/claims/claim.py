@@ -19,12 +19,24 @@ class Status(StrEnum):
         return self if confirmed else Status.FAILED
 
 
+class Fault(StrEnum):
+    """Why a statement is wrong as printed."""
+
+    ERROR = "error"  # the step or the count itself is mistaken
+    SLIP = "typing slip"  # one wrong character, where the text around it shows what was meant
+    HYPOTHESIS = "unstated hypothesis"  # right under a condition that is not stated there
+
+
 @dataclass(frozen=True)
 class Claim:
-    """A claim, its place in the paper, its status and the evidence; an erratum has a ``correction``."""
+    """A claim, its place in the paper, its status and the evidence.
+
+    An erratum also has a ``correction``, and a ``kind``.
+    """
 
     name: str
     place: str
     status: Status
     evidence: str
     correction: str | None = None
+    kind: Fault | None = None

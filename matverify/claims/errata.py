@@ -10,7 +10,7 @@ from operator import ge, gt
 from sympy import Matrix
 
 from matverify.claims.bounds import maximisers
-from matverify.claims.claim import Claim, Status
+from matverify.claims.claim import Claim, Fault, Status
 from matverify.claims.examples import (
     COMMON,
     PRIVATE,
@@ -37,6 +37,7 @@ def _antenna_count() -> Claim:
         Status.WRONG.provided(claimed > K * M and claimed == achievable(K * N, K, N=N)),
         f"at M = {M}, K = {K}, N = {N} it promises {claimed} from {K * M} antennas, more than 1 each",
         "KN transmit antennas",
+        Fault.SLIP,
     )
 
 
@@ -57,6 +58,7 @@ def _general_position() -> Claim:
         "symbols; under any scheme B hears all that C does, so its one antenna would have to carry every "
         f"message, and {achievable(2, 3, 2)} is out of reach",
         "the channels must be in general position: every M of them independent",
+        Fault.HYPOTHESIS,
     )
 
 
@@ -71,6 +73,7 @@ def _constant_channel() -> Claim:
         Status.WRONG.provided(H.rank() == 2 and got > upper_bound(2, 3)),
         f"a constant channel is one; stale CSI is then current, and zero-forcing gives {got} symbols a slot",
         "equality needs Theorem 2's hypotheses too: channels i.i.d. over time and across receivers",
+        Fault.HYPOTHESIS,
     )
 
 
@@ -85,6 +88,7 @@ def _region_needs_rank() -> Claim:
         f"Theorem 2 bounds the sum by {upper_bound(1, 2)}; the region holds (2/3, 2/3), where the scheme "
         f"gives A {got['A']} of its 2 symbols",
         "H must also have full rank almost surely, as the introduction assumes but the theorem omits",
+        Fault.HYPOTHESIS,
     )
 
 
@@ -100,6 +104,7 @@ def _fixed_antennas() -> Claim:
         f"with K = 2 and H the identity, B hears nothing from antenna 1 and decodes {fixed['B']} of its 2 "
         "symbols; with the last slot spread over both antennas it decodes both",
         "send K − j + 1 random beams over all M antennas; the DoF is unchanged",
+        Fault.HYPOTHESIS,
     )
 
 
@@ -113,6 +118,7 @@ def _any_combinations() -> Claim:
         Status.WRONG.provided(Matrix([alpha, beta]).rank() == 2 and got < 4 and mended),
         f"L12 and L14 + L16 are independent, but C already holds L12 and decodes {got} of its 4 symbols",
         "all three 2 × 2 minors of (α; β) must be non-zero, as they are for random coefficients",
+        Fault.ERROR,
     )
 
 
@@ -132,6 +138,7 @@ def _ties() -> Claim:
         "where two coordinates are equal no π passes that test, yet some π is a maximum; "
         "with ≥ it is right at every point of {1, 2, 3, 4}⁴",
         "≥ for >; the rest of the proof already allows ties",
+        Fault.SLIP,
     )
 
 
@@ -143,6 +150,7 @@ def _one_antenna() -> Claim:
         Status.WRONG.provided(values == {1}),
         "at M = 1 both Theorem 4 and the bound give 1 for K = 2, 3 and 4",
         "both statements need M ≥ 2, if increasing is meant strictly",
+        Fault.HYPOTHESIS,
     )
 
 

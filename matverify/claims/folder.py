@@ -9,6 +9,7 @@ from matverify.catalog import catalog_scheme
 from matverify.claims.audit import Audit
 from matverify.claims.readme import MARK, readme_text
 from matverify.claims.schemes import EXAMPLES
+from matverify.claims.stored_bounds import recheck_stored
 from matverify.errors import InputError
 from matverify.files import PathLike, check_writable, write_atomically
 from matverify.scheme import Scheme, load
@@ -29,7 +30,7 @@ def _stored(path: Path) -> bytes | None:
 
 
 class Folder:
-    """A folder of evidence. ``records/*.scheme`` in it are inputs; the rest is generated.
+    """A folder of evidence. ``records/`` and ``bounds/`` in it are inputs; the rest is generated.
 
     Raises :class:`InputError` if a record is malformed, or the folder cannot be used as asked.
     """
@@ -41,7 +42,7 @@ class Folder:
         if self._path.is_dir():
             held = {entry.name for entry in self._path.iterdir() if not entry.name.startswith(".")}
             ours = (_stored(self._path / "README.md") or b"").startswith(MARK.encode())
-            if writing and held - {"records"} and not ours:
+            if writing and held - {"records", "bounds"} and not ours:
                 raise InputError(
                     f"{path} holds files that `prove --write` did not make; name an empty or new folder"
                 )
@@ -80,13 +81,20 @@ class Folder:
             files[f"certificates/{file}"] = text
             link = f"[{file}](certificates/{file})"
             rows.append((link, description, f"{scheme.symbols:,}", f"{scheme.slots:,}", str(report.dof)))
-        return {"README.md": readme_text(audit, rows).encode(), **files}, problems
+        bounds = []
+        for name in self._certificates_in("bounds"):
+            if isinstance(result := recheck_stored(self._path / name), str):
+                problems.append(f"{name} {result}")
+            else:
+                bounds.append((f"[{Path(name).name}]({name})", f"{float(result[0]):.4f}", result[1]))
+        return {"README.md": readme_text(audit, rows, bounds).encode(), **files}, problems
+
+    def _certificates_in(self, part: str) -> list[str]:
+        found = (path for ending in ("json", "json.gz") for path in self._path.glob(f"{part}/*.{ending}"))
+        return sorted(f"{part}/{path.name}" for path in found)
 
     def _left_over(self, files: dict[str, bytes]) -> list[str]:
-        found = (
-            path for ending in ("json", "json.gz") for path in self._path.glob(f"certificates/*.{ending}")
-        )
-        return sorted({f"certificates/{path.name}" for path in found} - set(files))
+        return [name for name in self._certificates_in("certificates") if name not in files]
 
     def check(self, audit: Audit) -> list[str]:
         """Return a line for each file that is not what :meth:`write` would leave."""

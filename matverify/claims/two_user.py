@@ -6,7 +6,7 @@ from fractions import Fraction
 import sympy
 from sympy import Matrix
 
-from matverify.claims.claim import Claim, Status
+from matverify.claims.claim import Claim, Fault, Status
 from matverify.claims.examples import PRIVATE, rank, symbolic_channel, two_users, uA, uB, vA
 from matverify.theory.overhead import break_even, overhead
 
@@ -36,6 +36,7 @@ def _alignment() -> Iterator[Claim]:
         Status.WRONG.provided(follows(1) and not follows(2)),
         "expanding y_A[3] − h_A1[3] y_A[2] gives v_A the coefficient h_A1[3] h_B2[1]",
         "h_B2[1] for h_B2[2]",
+        Fault.SLIP,
     )
     first = Matrix([heard[0] for heard in two_users(h).values()])
     yield Claim(
@@ -44,6 +45,7 @@ def _alignment() -> Iterator[Claim]:
         Status.WRONG.provided(first.has(vA) and not first.has(uB)),
         "y_A[1] and y_B[1] hold v_A and no u_B",
         "u_A and v_A",
+        Fault.SLIP,
     )
 
 
@@ -70,6 +72,7 @@ def _training(limit: int) -> Iterator[Claim]:
         "at the paper's two symbols a resource, two pilots leave 2(n − 2), not 2n − 2, and its own terms, "
         "n + (2n − 2)/4 + 2, add up to 3n/2 + 3/2",
         f"(2n − 4)/(3n/2 + 1), which beats 1 from n = {smallest['corrected']}, not n = {smallest['printed']}",
+        Fault.ERROR,
     )
     limits = {symbols.coeff(n) / used.coeff(n) for symbols, used in counts.values()}
     yield Claim(
