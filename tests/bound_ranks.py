@@ -64,7 +64,7 @@ def kernel(rows):
 
 
 class Played:
-    """One scheme on one draw of the channel. ``sent[s]`` and ``heard[s][r]`` list the signals of slot s + 1."""
+    """One scheme on one channel. ``sent[s]`` and ``heard[s][r]`` are the signals of slot s + 1."""
 
     def __init__(self, setting, messages, slots, dice):
         self.setting, self.messages, self.dice = setting, messages, dice

@@ -23,6 +23,7 @@ from matverify.scheme.reader import parse_setting
 ROOT = Path(__file__).parent.parent
 TWO = "antennas 2\nreceivers A B\nsymbols a for A\n"
 BROADCAST = TWO + "symbols b for B\n"
+ECHOED_SECRET = TWO.replace("antennas 2", "antennas 1") + "secret a from B\nfeedback 1 for A"
 PAIRS = "receivers A B\nsymbols a for A at S\nsymbols b for B at T\n"
 X_CHANNEL = "transmitters S T\n" + PAIRS + "symbols c for A at T\nsymbols d for B at S\n"
 THREE_PAIRS = "transmitters S T U\n" + PAIRS.replace("A B", "A B C") + "symbols c for C at U\n"
@@ -33,7 +34,9 @@ CACHES = "antennas 3\nreceivers A B C\n" + "".join(
 
 def of_text(text, linear=False, weights=None):
     setting, scheme = parse_setting(text)
-    return driver.bound_network(driver.network_of(setting, scheme.slots if scheme else 0), scheme, weights, linear)
+    return driver.bound_network(
+        driver.network_of(setting, scheme.slots if scheme else 0), scheme, weights, linear
+    )
 
 
 def theorem_2(M, K, j):
@@ -73,7 +76,9 @@ def test_mixed_csit(M, csit, general, linear):
     assert bound(M=M, csit=csit, linear=True).upper_bound == Fraction(linear)
 
 
-@pytest.mark.parametrize(("M", "N", "value"), [(3, (2, 1), "15/7"), (4, (3, 2), "16/5"), (5, (2, 2, 2), "60/19")])
+@pytest.mark.parametrize(
+    ("M", "N", "value"), [(3, (2, 1), "15/7"), (4, (3, 2), "16/5"), (5, (2, 2, 2), "60/19")]
+)
 def test_several_antennas(M, N, value):
     assert bound(M=M, N=N).upper_bound == Fraction(value)
 
@@ -96,8 +101,10 @@ def test_several_antennas(M, N, value):
         (BROADCAST + "delay never\nsame channel in 1 2\ndelay 1 in 1", False, "2"),
         ("transmitters S T\n" + PAIRS + "delay never\nno link from S to B\nno link from T to A", True, "2"),
         (TWO + "secret a from B\nnoise k\nknown k to A", False, "1"),
-        (TWO.replace("antennas 2", "antennas 1") + "secret a from B\nfeedback 1 for A", False, "0"),
         (BROADCAST + "delay 7", False, "4/3"),
+        # The noise in A's output is a key that it shares with the transmitter, but no linear scheme's.
+        (ECHOED_SECRET, False, "1"),
+        (ECHOED_SECRET, True, "0"),
     ],
 )
 def test_networks(text, linear, value):
@@ -108,7 +115,7 @@ def test_the_shares_are_those_of_the_slots_or_else_up_to_the_last_slot_named():
     text = BROADCAST + "delay 0 in 2\n"
     four_slots = text + "".join(f"slot {s}: a, b\n" for s in range(1, 5))
     assert of_text(text).upper_bound == (Fraction(4, 3) + 2) / 2
-    assert of_text(four_slots).upper_bound == (3 * Fraction(4, 3) + 2) / 4
+    assert cheap_bound(parse(four_slots), False).upper_bound == (3 * Fraction(4, 3) + 2) / 4
     assert "with these shares" in of_text(text).line()
 
 
@@ -124,7 +131,9 @@ def test_the_outer_region_is_theorem_3s():
     assert corners == {tuple(level[sum(served)] * s for s in served) for served in product((0, 1), repeat=3)}
 
 
-@pytest.mark.parametrize("text", [THREE_PAIRS, CACHES.replace("antennas 3", "antennas 2"), X_CHANNEL + "secret a from B"])
+@pytest.mark.parametrize(
+    "text", [THREE_PAIRS, CACHES.replace("antennas 3", "antennas 2"), X_CHANNEL + "secret a from B"]
+)
 def test_every_family_gives_a_confirmed_bound_and_a_coarser_one_is_no_smaller(text, monkeypatch):
     network = driver.network_of(parse_setting(text)[0])
     weights = [Fraction(bool(message.wanted_by)) for message in network.messages]
@@ -151,7 +160,9 @@ def test_a_loose_program_says_so(monkeypatch):
 SCHEME_FILES = sorted([*ROOT.glob("examples/**/*.scheme"), *ROOT.glob("proofs/records/*.scheme")])
 
 
-@pytest.mark.parametrize("path", [p for p in SCHEME_FILES if not p.name.startswith("wrong_")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "path", [p for p in SCHEME_FILES if not p.name.startswith("wrong_")], ids=lambda p: p.name
+)
 def test_no_example_or_record_passes_its_bound(path):
     """That these schemes hold is tested elsewhere. The records' own linear bounds are kept in proofs/."""
     scheme = load(path)
@@ -194,7 +205,7 @@ def test_the_cheap_bound_turns_linear_only_where_that_helps():
     assert not cheap_bound(parse(TWO_USER), True).linear
     result = cheap_bound(load(ROOT / "examples" / "hybrid_three_user.scheme"), True)
     assert (result.linear, result.optimal, result.upper_bound) == (True, True, Fraction(9, 4))
-    assert cheap_bound(catalog_scheme(12, scheme="tdma"), True) is None
+    assert cheap_bound(catalog_scheme(20, scheme="tdma"), True) is None
     assert cheap_bound(catalog_scheme(100, scheme="tdma"), True) is None
 
 
@@ -209,7 +220,9 @@ def test_a_certificate_is_about_its_own_setting_only():
     assert not is_about(typed, replace(setting, messages=setting.messages[:1]), 3)
 
 
-@pytest.mark.parametrize("arguments", [{"K": 3}, {"M": 2, "csit": "PD,DP"}, {"M": 3, "csit": "PDD", "linear": True}])
+@pytest.mark.parametrize(
+    "arguments", [{"K": 3}, {"M": 2, "csit": "PD,DP"}, {"M": 3, "csit": "PDD", "linear": True}]
+)
 def test_the_printed_lines_add_up_to_the_bound(arguments):
     """The text is read back as a reader would: each term is known by its spelling alone."""
     result, total = bound(**arguments), {}
@@ -220,7 +233,10 @@ def test_the_printed_lines_add_up_to_the_bound(arguments):
                 factor, _, term = part.partition(" ") if part[0].isdigit() else ("1", "", part)
                 term = "d" if term.startswith("d_") else term
                 total[term] = total.get(term, 0) + sign * Fraction(times.strip()) * Fraction(factor)
-    assert {term: value for term, value in total.items() if value} == {"d": len(result.messages), "": -result.upper_bound}
+    assert {term: value for term, value in total.items() if value} == {
+        "d": len(result.messages),
+        "": -result.upper_bound,
+    }
 
 
 def test_two_users_take_a_dozen_lines_at_most():

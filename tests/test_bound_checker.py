@@ -70,15 +70,31 @@ NOTHING = {"messages": [], "outputs": []}
 NO_ANTENNAS, ONE_FRESH = {"named": [], "fresh": 0}, {"named": [], "fresh": 1}
 SWAP = {"rule": "symmetry", "message": 0, "receivers": [1, 0], "transmitters": [0]}
 SEPARATE = {"rule": "separate_transmitters", "past": NOTHING, "receiver": 0, "versus": 1}
-SILENT = {"rule": "span", "past": {"messages": [0, 1], "outputs": []}, "state": 0, "antennas": ONE_FRESH, "other": NO_ANTENNAS}
+SILENT = {
+    "rule": "span",
+    "past": {"messages": [0, 1], "outputs": []},
+    "state": 0,
+    "antennas": ONE_FRESH,
+    "other": NO_ANTENNAS,
+}
 HEARS_A = {"messages": [], "outputs": [0]}
 
 
 @pytest.mark.parametrize(
     ("text", "linear", "step", "cause"),
     [
-        (BROADCAST + "feedback 1 for A", False, {"rule": "monotone", "past": NOTHING, "more": HEARS_A}, "is fed back"),
-        (BROADCAST, False, {"rule": "submodular", "past": NOTHING, "first": HEARS_A, "second": HEARS_A}, "share an output"),
+        (
+            BROADCAST + "feedback 1 for A",
+            False,
+            {"rule": "monotone", "past": NOTHING, "more": HEARS_A},
+            "is fed back",
+        ),
+        (
+            BROADCAST,
+            False,
+            {"rule": "submodular", "past": NOTHING, "first": HEARS_A, "second": HEARS_A},
+            "share an output",
+        ),
         (BROADCAST, False, {"rule": "decoding", "past": HEARS_A, "receiver": 1}, "lacks"),
         (BROADCAST + "known b to A", False, {"rule": "decoding", "past": HEARS_A, "receiver": 0}, "lacks"),
         (BROADCAST + "secret a from B", False, SILENT, "do not determine"),
@@ -86,7 +102,12 @@ HEARS_A = {"messages": [], "outputs": [0]}
         (BROADCAST, False, {**SILENT, "rule": "power", "antennas": {"named": [0], "fresh": 0}}, "not named"),
         (BROADCAST, False, {**SILENT, "rule": "fresh_is_best", "extra": ONE_FRESH}, "linear schemes only"),
         (NEVER, False, {**SEPARATE, "rule": "least_alignment"}, "linear schemes only"),
-        (NEVER, True, {**SEPARATE, "rule": "least_alignment", "past": HEARS_A}, "holds the receiver's output"),
+        (
+            NEVER,
+            True,
+            {**SEPARATE, "rule": "least_alignment", "past": HEARS_A},
+            "holds the receiver's output",
+        ),
         (NEVER.replace("A B", "A B:2"), True, {**SEPARATE, "rule": "least_alignment"}, "too few antennas"),
         (PAIRS, False, SEPARATE, "linear schemes only"),
         (PAIRS, True, {**SEPARATE, "past": HEARS_A}, "holds an output"),
@@ -128,7 +149,9 @@ def test_every_step_and_the_stated_bound_matter(sample):
     forgeries = [{"upper_bound": "7/4"}, {"linear": False}]
     for i, step in enumerate(steps):
         forgeries.append({"steps": steps[:i] + steps[i + 1 :]})
-        forgeries.append({"steps": [*steps[:i], {**step, "times": str(Fraction(step["times"]) / 2)}, *steps[i + 1 :]]})
+        forgeries.append(
+            {"steps": [*steps[:i], {**step, "times": str(Fraction(step["times"]) / 2)}, *steps[i + 1 :]]}
+        )
     for forgery in forgeries:
         with pytest.raises(Rejected):
             confirm({**sample, **forgery})
@@ -155,11 +178,12 @@ def test_damage_gives_a_reason_or_leaves_the_true_bound(sample):
 
 def test_work_is_limited_by_size(sample, monkeypatch):
     monkeypatch.setattr(recheck_bound, "WORK_FOR_FREE", 0)
+    monkeypatch.setattr(recheck_bound, "WORK_PER_BYTE", 1)
     assert confirm(sample)
-    many = {**sample["setting"], "messages": sample["setting"]["messages"] * 5_000}
-    steps = [{"rule": "secrecy", "receiver": 0, "times": "1"}] * 5_000
+    many = {**sample["setting"], "messages": sample["setting"]["messages"] * 500}
+    steps = [{"rule": "secrecy", "receiver": 0, "times": "1"}] * 2_000
     with pytest.raises(Unreadable, match="more work"):
-        confirm({**sample, "setting": many, "weights": ["1"] * 15_000, "steps": steps})
+        confirm({**sample, "setting": many, "weights": ["1"] * 1_500, "steps": steps})
     steps = [{"rule": "nonnegative", "message": 0, "times": f"1/{10**900 + i}"} for i in range(50)]
     with pytest.raises(Unreadable, match="too long"):
         confirm({**sample, "steps": steps})

@@ -15,8 +15,15 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def test_json(cli):
-    general, linear = (cli("bound", "--M", 3, "--csit", "pdd", "--json", *flag).json for flag in ([], ["--linear"]))
-    assert (general["upper_bound"], general["linear"], linear["upper_bound"], linear["linear"]) == ("17/9", False, "9/5", True)
+    general, linear = (
+        cli("bound", "--M", 3, "--csit", "pdd", "--json", *flag).json for flag in ([], ["--linear"])
+    )
+    assert (general["upper_bound"], general["linear"], linear["upper_bound"], linear["linear"]) == (
+        "17/9",
+        False,
+        "9/5",
+        True,
+    )
     assert "optimal" not in general
     assert not any("linear" in rule for rule in general["assumes"])
     assert any(rule.startswith("rule 6") for rule in linear["assumes"])
@@ -25,7 +32,10 @@ def test_json(cli):
 def test_a_file_needs_no_slots_and_may_come_on_standard_input(cli, tmp_path, monkeypatch):
     (path := tmp_path / "mine.scheme").write_text(HEAD, encoding="utf-8")
     run = cli("bound", path)
-    assert run.code == 0 and run.out.splitlines()[-1] == "outer bound: 4/3 ≈ 1.3333 for any scheme in this setting."
+    assert (
+        run.code == 0
+        and run.out.splitlines()[-1] == "outer bound: 4/3 ≈ 1.3333 for any scheme in this setting."
+    )
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(TWO_USER.encode())))
     result = cli("bound", "-", "--json").json
     assert (result["upper_bound"], result["achieved"], result["optimal"]) == ("4/3", "4/3", True)
@@ -39,7 +49,9 @@ def test_the_x_channel_is_optimal_among_linear_schemes_only(cli):
 
 
 def test_typed_slots_are_used_only_in_their_own_setting(cli, monkeypatch):
-    found = SimpleNamespace(upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=lambda latex: "")
+    found = SimpleNamespace(
+        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=lambda latex: ""
+    )
     monkeypatch.setattr(typed_slots, "find", lambda M, K: found)
 
     def value(*words):
@@ -55,7 +67,9 @@ def test_proofs_and_certificates(cli, tmp_path):
     tex, certificate = tmp_path / "proof.tex", tmp_path / "bound.json.gz"
     assert cli("bound", "--K", 2, "--proof", tex, "--certificate", certificate, "--json").code == 0
     text = tex.read_text(encoding="utf-8")
-    assert text.isascii() and text.count("{") == text.count("}") and r"\le \tfrac{4}{3}$, for any scheme" in text
+    assert (
+        text.isascii() and text.count("{") == text.count("}") and r"\le \tfrac{4}{3}$, for any scheme" in text
+    )
     assert recheck_bound.confirm(recheck_bound.read(certificate)) == Fraction(4, 3)
     assert cli("bound", "--K", 2, "--certificate", "-").json["upper_bound"] == "4/3"
 

@@ -107,13 +107,14 @@ def test_ranks_obey_every_inequality_that_is_generated():
     assert set(tested) == set(recheck_bound.RULES) - {"symmetry"}
 
 
-def test_the_checker_derives_the_same_inequality_as_the_finder():
-    def collected(form):
-        total = Counter()
-        for term, coefficient in form:
-            total[term] += coefficient
-        return {term: value for term, value in total.items() if value}
+def collected(form):
+    total = Counter()
+    for term, coefficient in form:
+        total[term] += coefficient
+    return {term: value for term, value in total.items() if value}
 
+
+def test_the_checker_derives_the_same_inequality_as_the_finder():
     for trial, dice in trials(range(100, 112)):
         setting, steps = trial.checker(), trial.steps()
         dice.shuffle(steps)
@@ -121,6 +122,30 @@ def test_the_checker_derives_the_same_inequality_as_the_finder():
             for step in islice((step for step in steps if step.rule == rule), 15):
                 record = step_record(trial.network, step, Fraction(1))
                 assert collected(derived(setting, record)) == collected(trial.translated(step.form))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BROADCAST + "delay 0\nknown a to B\nknown b to A\nsymbols c for A B\nfeedback 1",
+        BROADCAST + "secret a from B\nsecret b from A\nnoise k\nknown k to A B\ndelay never",
+        PAIRS + "no link from S to B in 1\nno link from T to A in 1\nsecret a from B\nsecret b from A",
+        X_CHANNEL + "symbols d for A at T\ndelay never",
+    ],
+)
+@pytest.mark.parametrize("linear", [False, True])
+def test_the_checker_accepts_every_step_of_every_family(text, linear):
+    trial = Trial(parse_setting(text)[0], Random(0))
+    net, setting = trial.network, trial.checker()
+    setting.linear = linear
+    symmetry = Symmetry(net, [Fraction(1)] * len(net.messages))
+    assert symmetry.classes == [[0, 1]]
+    for family in islice(families(net, symmetry), 1, None):
+        steps = list(inequalities.inequalities(family, linear))
+        terms = {term for step in steps for term, _ in step.form}
+        for step in steps + [step for term in terms for step in family.steps_to_standard(term)]:
+            record = step_record(net, step, Fraction(1))
+            assert collected(derived(setting, record)) == collected(trial.translated(step.form))
 
 
 def arbitrary_step(dice, rule, trial):

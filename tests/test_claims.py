@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+from matverify.bounding import bound
 from matverify.catalog import catalog_scheme
 from matverify.claims import audit, bounds, converse, errata, examples, schemes, two_user
 from matverify.claims.claim import Status
@@ -34,7 +35,9 @@ def test_errata_are_results_and_the_converse_is_assumed(cli):
     for expected in ("h_B2[1]", "KN", "(2n − 4)/(3n/2 + 1)", "general position", "Theorem 2's hypotheses"):
         assert expected in corrections
     assumed = " ".join(c["name"] for c in claims if c["status"] == "assumed")
-    assert "physically degraded" in assumed and "rules of entropy" in assumed and "not derived here" in assumed
+    assert (
+        "physically degraded" in assumed and "rules of entropy" in assumed and "not derived here" in assumed
+    )
     assert sum("rules of entropy" in c["name"] for c in claims if c["status"] == "checked up to a limit") == 2
     kinds = Counter(c["kind"] for c in claims if c["status"] == "wrong as printed")
     assert kinds == {"error": 2, "typing slip": 4, "unstated hypothesis": 5}
@@ -42,7 +45,7 @@ def test_errata_are_results_and_the_converse_is_assumed(cli):
 
 
 def test_the_converse_is_not_derived_from_a_looser_bound(monkeypatch):
-    monkeypatch.setattr(converse, "chain_bound", lambda M, K, *rest: Fraction(M))
+    monkeypatch.setattr(converse, "bound", lambda K, **rest: bound(csit="P" * K))
     assert len(failed(converse.converse_claims(3))) == 2
 
 

@@ -103,16 +103,6 @@ class Prover:
         return result, point[: len(weights)]
 
 
-def chain_bound(M: int, K: int, j: int, weights: Coordinates | None = None) -> Fraction:
-    """A confirmed bound for the paper's setting from the coarsest family, which is enough for its proofs."""
-    network = network_of(broadcast_setting(M, K, j, 1, None))
-    values = read_weights(weights, names_of(network))
-    *_, family = families(network, Symmetry(network, values))
-    value, steps, _ = Program(family, inequalities(family, False)).prove(values)
-    certify(network, values, False, value, steps)
-    return value
-
-
 def _is_delayed_broadcast(network: Network) -> bool:
     """Whether it is the paper's setting with private messages, or one with even less CSIT."""
     private = [Message((r,)) for r in range(network.K)]

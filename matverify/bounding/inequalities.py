@@ -28,7 +28,7 @@ def estimate(family: Family, linear: bool) -> int:
     """About how many inequalities there are, without making them."""
     network = family.network
     kinds_of_atom = len(family.loose) + sum(
-        sum(map(bool, family.columns[group[0]])) * min(len(group), 2) for group in family.classes
+        sum(map(bool, family.columns[group[0]])) * min(len(group), 4) for group in family.classes
     )
     total = family.size() * (kinds_of_atom + 2) ** 2 // 8
     for state, named in enumerate(network.named):
@@ -47,7 +47,8 @@ def _on_whole_pasts(family: Family, past: int) -> Iterator[Step]:
     network = family.network
     yield rules.chain(network, past)
     for first, second in combinations(family.extensions(past, each=2), 2):
-        yield rules.submodular(past, first, second)
+        if not first & second & network.outputs:
+            yield rules.submodular(past, first, second)
     for r in family.typical(past):
         if not (1 << r | network.known[r]) & ~past:
             yield rules.decoding(network, past, r)

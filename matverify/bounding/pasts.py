@@ -197,8 +197,15 @@ def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
         for m, message in enumerate(network.messages)
         if message.wanted_by or message.known_to or message.secret_from or network.T > 1
     ]
-    plain_broadcast = network.T == 1 and not any(network.known) and not any(network.secret)
-    if set(singles) <= set(network.wanted) or (plain_broadcast and len(symmetry.classes) == 1):
+    informed = [output | known for output, known in zip(outputs, network.known, strict=True)]
+    decoded = [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)]
+    alike = network.T == len(symmetry.classes) == 1 and not any(network.known) and not any(network.secret)
+    if alike and network.always_fresh == network.learnt == network.outputs and not network.echoed:
+        # The paper's setting. The coarsest family gives Theorem 2, and no finer one was seen to give less.
+        yield by_receiver(informed, decoded)
+        return
+
+    if alike or set(singles) <= set(network.wanted):
         yield by_receiver(outputs, network.wanted)
     else:
         yield Family(network, symmetry, apart, [[output] for output in outputs], singles)
@@ -209,10 +216,5 @@ def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
             yield by_receiver(*kinds, [network.held[t] for t in symmetry.own])
         else:
             yield by_receiver(*kinds, loose=network.held)
-
-    # The last two take a receiver's output only with what it knows, and then its messages only with both.
-    informed = [output | known for output, known in zip(outputs, network.known, strict=True)]
-    yield by_receiver(informed, network.wanted)
-    yield by_receiver(
-        informed, [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)]
-    )
+    yield by_receiver(informed, network.wanted)  # an output comes only with what its receiver knows
+    yield by_receiver(informed, decoded)  # and what it wants only with both

@@ -3,9 +3,9 @@
 from matverify.claims.claim import Claim, Status
 
 CAVEAT = (
-    "At the sizes named, the converse is derived exactly from a few rules of entropy. Those rules, and at other "
-    "sizes the paper's own steps of the converse, are assumed, not checked, and so every "
-    "statement that a DoF is optimal rests on one or the other."
+    "At the sizes named, the converse is derived exactly from a few rules of entropy. Those rules, and at "
+    "other sizes the paper's own steps of the converse, are assumed, not checked. Every statement that a DoF "
+    "is optimal rests on one or the other."
 )
 
 ASSUMED = tuple(
@@ -14,8 +14,8 @@ ASSUMED = tuple(
         (
             "The rules of entropy hold: the chain rule, and rules 1 to 5 of `matverify bound`",
             "in place of Section IV",
-            "the arguments in docs/bounds.md, for channels that are i.i.d. over time and across receivers and "
-            "have a density, and under a power constraint",
+            "the arguments in docs/bounds.md, for channels that are i.i.d. over time and across receivers "
+            "and have a density, and under a power constraint",
         ),
         (
             "Giving each receiver the outputs of those before it makes a larger, physically degraded channel",

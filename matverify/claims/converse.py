@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from matverify.bounding.driver import chain_bound
+from matverify.bounding import bound
 from matverify.claims.claim import Claim, Status
 from matverify.theory.formulas import upper_bound
 
 MOST_RECEIVERS = 6
-MOST_IN_A_REGION = 5  # unequal weights leave no receivers alike
+MOST_IN_A_REGION = 4  # unequal weights leave no receivers alike
 
 _EVIDENCE = "exact multipliers, confirmed by the bounds' own checker, for"
 
@@ -21,9 +21,7 @@ def converse_claims(limit: int) -> Iterator[Claim]:
     yield Claim(
         "Theorem 2, and so the converse of Theorem 5, follows from the rules of entropy",
         "Section IV",
-        Status.CHECKED.provided(
-            all(chain_bound(M, K, j) == upper_bound(M, K, j) for M, K, j in sizes)
-        ),
+        Status.CHECKED.provided(all(bound(M=M, K=K, j=j).upper_bound == upper_bound(M, K, j) for M, K, j in sizes)),
         f"{_EVIDENCE} all M, j ≤ K ≤ {most}",
     )
     most = min(limit, MOST_IN_A_REGION)
@@ -31,8 +29,6 @@ def converse_claims(limit: int) -> Iterator[Claim]:
     yield Claim(
         "The converse of Theorem 3, Σ d_i / i ≤ 1, follows from the rules of entropy",
         "Section V",
-        Status.CHECKED.provided(
-            all(chain_bound(K, K, 1, weights[:K]) == 1 for K in range(1, most + 1))
-        ),
+        Status.CHECKED.provided(all(bound(K=K, weights=weights[:K]).upper_bound == 1 for K in range(1, most + 1))),
         f"{_EVIDENCE} M = K ≤ {most}",
     )

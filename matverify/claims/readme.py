@@ -72,8 +72,8 @@ def _proofs() -> Iterator[str]:
 def readme_text(audit: Audit, certificates: Iterable[Sequence[str]], bounds: Sequence[Sequence[str]]) -> str:
     """Return the page.
 
-    ``certificates`` has a row (file, scheme, symbols, slots, DoF) for each, and ``bounds`` a row (file, bound,
-    what it says).
+    ``certificates`` has a row (file, scheme, symbols, slots, DoF) for each, and ``bounds`` a row (file,
+    bound, what it says).
     """
     claims = (
         (
