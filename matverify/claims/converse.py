@@ -21,7 +21,9 @@ def converse_claims(limit: int) -> Iterator[Claim]:
     yield Claim(
         "Theorem 2, and so the converse of Theorem 5, follows from the rules of entropy",
         "Section IV",
-        Status.CHECKED.provided(all(bound(M=M, K=K, j=j).upper_bound == upper_bound(M, K, j) for M, K, j in sizes)),
+        Status.CHECKED.provided(
+            all(bound(M=M, K=K, j=j).upper_bound == upper_bound(M, K, j) for M, K, j in sizes)
+        ),
         f"{_EVIDENCE} all M, j ≤ K ≤ {most}",
     )
     most = min(limit, MOST_IN_A_REGION)
@@ -29,6 +31,8 @@ def converse_claims(limit: int) -> Iterator[Claim]:
     yield Claim(
         "The converse of Theorem 3, Σ d_i / i ≤ 1, follows from the rules of entropy",
         "Section V",
-        Status.CHECKED.provided(all(bound(K=K, weights=weights[:K]).upper_bound == 1 for K in range(1, most + 1))),
+        Status.CHECKED.provided(
+            all(bound(K=K, weights=weights[:K]).upper_bound == 1 for K in range(1, most + 1))
+        ),
         f"{_EVIDENCE} M = K ≤ {most}",
     )
