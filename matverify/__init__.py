@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from matverify.errors import InputError
-from matverify.recheck import recheck
+from matverify.rechecking import recheck  # at once, or the module of that name would take its place
 
 if TYPE_CHECKING:
     from matverify import theory

@@ -24,7 +24,7 @@ import sys
 import unicodedata
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -34,8 +34,10 @@ from math import inf
 from typing import Any, BinaryIO
 
 FORMAT = "matverify-certificate"
-MOST_BYTES = 2**30
+MOST_BYTES, BYTES_A_SECOND = 2**30, 1_500_000
+FREE_WORK, WORK_A_BYTE = 30_000_000, 200
 ROW = r"([^\s\[]+)\[([1-9][0-9]{0,9})(?:, ([1-9][0-9]{0,3}))?\]"  # B[3], or B[3, 2] for B's second antenna
+AS_TYPED = str.maketrans("\xa0−–’′", " --''")
 
 Variable = tuple[str, int, int]  # a random variable: (stream, row, position)
 Product = tuple[Variable, ...]
@@ -91,11 +93,20 @@ def fits(data: Any, shape: Any) -> bool:
     return isinstance(data, shape) and type(data) is not bool
 
 
-def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def tidied(data: Any) -> Any:
+    """Undo what an editor may do to JSON data, as the reader of scheme files does: `1.0`, `–`, stray spaces."""
+    if isinstance(data, str):
+        return (data if data.isascii() else unicodedata.normalize("NFC", data).translate(AS_TYPED)).strip()
+    if isinstance(data, list):
+        return list(map(tidied, data))
+    return int(data) if isinstance(data, float) and data.is_integer() else data
+
+
+def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """A JSON object. With a key twice, a reader could be shown another claim than the one checked."""
-    if len(dict(pairs)) < len(pairs):
+    if len(found := {tidied(key): tidied(value) for key, value in pairs}) < len(pairs):
         raise Unreadable("a key stands twice in one object")
-    return dict(pairs)
+    return found
 
 
 def content(stream: BinaryIO | gzip.GzipFile, keep: bool = True) -> bytes:
@@ -117,7 +128,8 @@ def load(path: str | os.PathLike[str]) -> tuple[Any, int]:
             content(gzip.GzipFile(fileobj=io.BytesIO(data)), keep=False)
             data = gzip.decompress(data)
         text = data.decode(json.detect_encoding(data)).rstrip("\x1a")
-        return json.loads(text, object_pairs_hook=without_repeats), len(text)
+        text = re.sub(r"(?m)^[ \t]*(```|//|#).*", "", text)  # fences and comments; no string spans lines
+        return json.loads(re.sub(r",(?=\r?\n\s*[]}])", "", text), object_pairs_hook=json_object), len(text)
     except UnicodeDecodeError as error:
         raise Unreadable(f"byte {error.start} is not Unicode text; save the file as UTF-8") from error
     except json.JSONDecodeError as error:
@@ -298,7 +310,7 @@ class Program:
 
     def __init__(self, text: str, work: "Work") -> None:
         """Read the text."""
-        lines = [line for line in text.split("\n") if line]
+        lines = [line.strip() for line in text.split("\n") if line.strip()]
         need(len(lines) > 3, "the scheme has too few lines")
         self.work, self.setting = work, Setting(lines, work)
         self.owner = [self.setting.transmitters.index(sender) for sender in self.setting.senders]
@@ -475,7 +487,7 @@ class Work:
 
     def __init__(self, size: float) -> None:
         """``size`` is the certificate's length."""
-        self.left, self.terms_left = 30_000_000 + 200 * size, 6_000_000
+        self.left, self.terms_left = FREE_WORK + WORK_A_BYTE * size, 6_000_000
 
     def spend(self, units: int) -> None:
         """Count work that is about to be done."""
@@ -812,7 +824,7 @@ def confirm(certificate: Any, size: float | None = None) -> Fraction:
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Unreadable("it is not a matverify certificate of a scheme")
     if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2):
-        raise Unreadable("this checker reads versions 1 and 2 only")
+        raise Unreadable(f"its version is {certificate.get('version')!r:.20}, and this checker reads 1 and 2")
     if certificate["version"] == 1:
         certificate = certificate | {"where": [], "identities": [], "secrets": {}}
     for key, shape in (VERSION_1 | VERSION_2).items():
@@ -841,15 +853,12 @@ class Recheck:
         return f"holds: causal, all decode and no secret leaks, for almost every channel; DoF {self.dof}"
 
 
-def recheck(
-    path: str | os.PathLike[str], limit: bool = True, warn: Callable[[float], object] = bool
-) -> Recheck:
-    """Check the certificate at ``path``. A damaged file gives a reason. ``warn`` is told the seconds to
-    expect.
-    """
+def recheck(path: str | os.PathLike[str], limit: bool = True) -> Recheck:
+    """Check the certificate at ``path``. A damaged file gives a reason, not an error."""
     try:
         certificate, size = load(path)
-        warn(size / 1_000_000)
+        if __name__ == "__main__" and size > 10 * BYTES_A_SECOND and sys.stderr.isatty():
+            print(f"this will take about {size // BYTES_A_SECOND} seconds", file=sys.stderr)
         return Recheck(True, True, confirm(certificate, size if limit else inf), None)
     except (Rejected, Unreadable) as complaint:
         return Recheck(False, isinstance(complaint, Rejected), None, str(complaint))
@@ -862,14 +871,9 @@ def exit_code(results: Iterable[Recheck]) -> int:
 
 def main(arguments: list[str]) -> int:
     """Check each file named, and return the exit code."""
-
-    def warn(seconds: float) -> None:
-        if seconds > 10 and sys.stderr.isatty():
-            print(f"this will take about {seconds:.0f} seconds", file=sys.stderr)
-
     results = []
     for path in (argument for argument in arguments if argument != "--no-limit"):
-        results.append(result := recheck(path, "--no-limit" not in arguments, warn))
+        results.append(result := recheck(path, "--no-limit" not in arguments))
         line = f"{path}: {result}".encode("ascii", "backslashreplace").decode()
         print(line, file=sys.stdout if result.readable else sys.stderr, flush=True)
     if not results:

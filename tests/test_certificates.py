@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import ONE_RECEIVER, SUPERPOSED, TWO_USER, UNALIGNED, ZERO_FORCING
+from samples import ONE_RECEIVER, SUPERPOSED, TWO_USER, UNALIGNED
 
 from matverify import InputError, catalog_scheme, parse, recheck, verify, write_certificate
 from matverify.verifier.certificate import certificate_text
@@ -58,7 +58,7 @@ def test_the_checker_stands_alone(tmp_path):
     tree = ast.parse(CHECKER.read_text())
     imported = {alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names}
     imported |= {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert imported <= sys.stdlib_module_names
+    assert {name.partition(".")[0] for name in imported} <= sys.stdlib_module_names
     shutil.copy(CHECKER, tmp_path)
     for certificate, code in ((TWO, 0), (TWO | {"prime": 4}, 1), ([], 2)):
         (tmp_path / "c.json").write_text(json.dumps(certificate))
@@ -70,7 +70,7 @@ def test_the_checker_stands_alone(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "flags", "code"),
-    [(UNALIGNED, [], 1), (ZERO_FORCING, [], 2), (TWO_USER, ["--method", "dense"], 2)],
+    [(UNALIGNED, [], 1), (TWO_USER, ["--method", "dense"], 2)],
 )
 def test_no_plan_no_certificate(cli, tmp_path, text, flags, code):
     (tmp_path / "f").write_text(text)

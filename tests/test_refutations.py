@@ -6,6 +6,7 @@ import pytest
 from samples import HEAD, ONE_RECEIVER, TWO_USER, UNALIGNED, ZERO_FORCING, decodable
 
 from matverify import catalog_scheme, export, parse, verify
+from matverify.verifier import polynomials
 
 ENGINES = ["auto", "plan", "dense", "galois"]
 
@@ -77,7 +78,14 @@ def test_too_few_equations_are_named():
     assert "too few equations" in str(report)
 
 
-def test_a_cancellation_is_refuted_with_a_stated_error_and_not_by_plan():
+@pytest.mark.parametrize("method", ENGINES)
+def test_a_cancellation_is_refuted_with_certainty(method):
+    report = verify(parse(ONE_RECEIVER + "slot 1: a*u + b*v\nslot 2: 2*a*u + 2*b*v"), method=method)
+    assert (report.verdict, report.error_bound, decodable(report)) == ("refuted", 0, [1])
+
+
+def test_a_cancellation_too_long_to_expand_is_refuted_with_a_stated_error(monkeypatch):
+    monkeypatch.setattr(polynomials, "WORK", 0)
     scheme = parse(ONE_RECEIVER + "slot 1: a*u + b*v\nslot 2: 2*a*u + 2*b*v")
     report = verify(scheme)
     assert report.verdict == "refuted" and 0 < report.error_bound <= 2**-40
@@ -91,11 +99,12 @@ def test_a_false_claim():
     assert verify(parse(TWO_USER + "claim dof 8/6")).verdict == "proved"
 
 
-def test_a_scheme_with_no_plan_is_only_probable():
+def test_a_scheme_with_no_plan_is_only_probable(monkeypatch):
+    monkeypatch.setattr(polynomials, "WORK", 0)
     scheme = parse(ZERO_FORCING)
     report = verify(scheme)
     assert report.verdict == "probable" and 0 < report.error_bound <= 2**-40
-    assert verify(scheme, method="plan").verdict == "inconclusive"
+    assert not report.rechecked and verify(scheme, method="plan").verdict == "inconclusive"
     assert verify(scheme, prime=3).verdict == "inconclusive"
     assert verify(parse(ZERO_FORCING.replace("- A[1](b, 0)", "+ A[1](b, 0)"))).verdict == "refuted"
 

@@ -38,7 +38,8 @@ class Kind(IntEnum):
     EARLY = 5  # stands for a slot not yet sent, so no causal slot depends on it; the slot
 
 
-SYMBOL, SUM, MIX, SLOT, APPLY, EARLY = Kind
+# NumPy compares with a plain integer many times faster than with a member of an enum.
+SYMBOL, SUM, MIX, SLOT, APPLY, EARLY = (kind.value for kind in Kind)
 CHANNELS = (SLOT, APPLY, EARLY)
 """The kinds that define one value for each receive antenna."""
 

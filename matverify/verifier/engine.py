@@ -82,9 +82,9 @@ def verify(
         return replace(report, verdict="refuted", error_bound=0.0, reason=str(violation), violation=violation)
     if method != "phases":
         report = _by_ranks(report, scheme, method, prime, progress)
-    if false_claim := _false_claim(scheme):
+    if wrong_count := false_claim(scheme):
         also = f"; and {report.reason}" if report.verdict == "refuted" else ""
-        return replace(report, verdict="refuted", error_bound=0.0, reason=false_claim + also)
+        return replace(report, verdict="refuted", error_bound=0.0, reason=wrong_count + also)
     if report.verdict == "proved" and report._proof and report._proof.is_cheap_to_recheck:
         return replace(report, rechecked=report._proof.recheck())
     return report
@@ -95,7 +95,8 @@ def check(path: PathLike, *, method: str = "auto", seed: int = 0, prime: int | N
     return verify(load(path), method=method, seed=seed, prime=prime)
 
 
-def _false_claim(scheme: Scheme) -> str | None:
+def false_claim(scheme: Scheme) -> str | None:
+    """Why the DoF that a scheme claims is not its count, if it is not."""
     if not isinstance(scheme.claim, tuple):
         if scheme.claim in (None, scheme.dof):
             return None
