@@ -47,7 +47,8 @@ def network_of(setting: Setting, slots: int = 0) -> Network:
 
 def names_of(network: Network) -> tuple[str, ...]:
     """The names of the messages that someone wants."""
-    return tuple(wording.message_names(network.wanted_messages, [r.name for r in network.setting.receivers]))
+    receivers, _ = wording.node_names(network)
+    return tuple(wording.message_names(network.wanted_messages, receivers))
 
 
 def _with_noise(network: Network, weights: Sequence[Fraction]) -> list[Fraction]:

@@ -78,9 +78,13 @@ class _Text:
 
     at_most, tilde, before = "≤", "Ỹ", "[<t]"
 
-    def __init__(self, family: Family, receivers: Sequence[str]) -> None:
-        self.network, self.receivers = family.network, receivers
-        self.messages = wording.message_names(self.network.messages, receivers)
+    def __init__(self, family: Family) -> None:
+        self.network = family.network
+        self.receivers, self.transmitters = self.names()
+        self.messages = wording.message_names(self.network.messages, self.receivers)
+
+    def names(self) -> tuple[list[str], list[str]]:
+        return wording.node_names(self.network)
 
     def indexed(self, letter: str, index: str) -> str:
         return f"{letter}_{index}"
@@ -141,6 +145,8 @@ class _Text:
             which = f"the slots with CSIT {wording.letters(network, state)}, a share of {state.share}"
             slots = "all slots" if state.share == 1 else which
             yield f"{formula(self.over_slots(number))} adds over {slots}."
+        if messages := wording.message_legend(network, self.receivers, self.transmitters):
+            yield f"The messages are {', '.join(messages)}."
         for group in family.classes:
             if len(group) > 1:
                 names = ", ".join(self.receivers[r] for r in group)
@@ -151,6 +157,13 @@ class _Latex(_Text):
     """The same in LaTeX's math mode."""
 
     at_most, tilde, before = r"\le", r"\tilde{Y}", "^{t-1}"
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """The file's names if LaTeX can take them as they are, and else plain ones in the same order."""
+        receivers, transmitters = super().names()
+        if all(re.fullmatch("[A-Za-z0-9]*", name) for name in receivers + transmitters):
+            return receivers, transmitters
+        return default_receivers(len(receivers)), [f"T{t + 1}" for t in range(len(transmitters))]
 
     def indexed(self, letter: str, index: str) -> str:
         return rf"{letter}_{{\mathrm{{{index}}}}}"
@@ -181,7 +194,7 @@ def _conclusion(family: Family, weights: Sequence[Fraction], bound: Fraction) ->
 
 def claim_text(family: Family, weights: Sequence[Fraction], bound: Fraction) -> str:
     """What is proved, as in ``d_A + d_B ≤ 4/3``. The middle of a long sum is left out."""
-    notation = _Text(family, [spec.name for spec in family.network.setting.receivers])
+    notation = _Text(family)
     parts = notation.side(_conclusion(family, weights, bound), 1).split(" + ")
     return f"{' + '.join(parts if len(parts) <= 9 else [*parts[:3], '…', parts[-1]])} ≤ {bound}"
 
@@ -192,7 +205,7 @@ def _scope(linear: bool) -> str:
 
 def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool) -> str:
     """The proof as plain text, a line for each inequality."""
-    notation = _Text(family, [spec.name for spec in family.network.setting.receivers])
+    notation = _Text(family)
     rows = [
         (
             f"{line.times} ×",
@@ -212,9 +225,7 @@ def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fr
 def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool) -> str:
     """The proof as a LaTeX document."""
     network = family.network
-    names = [spec.name for spec in network.setting.receivers]
-    plain = all(re.fullmatch("[A-Za-z0-9]+", name) for name in names)
-    notation = _Latex(family, names if plain else default_receivers(network.K))
+    notation = _Latex(family)
     rows = [
         rf"${notation.number(line.times)} \times$ "
         rf"& ${notation.statement(line.terms, line.rule in EQUALITIES)}$ "

@@ -63,7 +63,7 @@ class Bound(Displayed):
         if self.optimal:
             return f"{text} The scheme meets it: optimal{' among linear schemes' if self.linear else ''}."
         if self.achieved is not None:
-            return f"{text} The scheme is {self.upper_bound - self.achieved} short of it."
+            return f"{text} The scheme is {self.upper_bound - self.achieved} short; the bound may be loose."
         return text if self.optimal is None else f"{text} The scheme is not shown to hold."
 
     def _blocks(self) -> Iterator[Paragraph]:

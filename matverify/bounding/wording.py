@@ -69,18 +69,21 @@ def message_names(messages: Sequence[Message], receivers: Sequence[str]) -> list
     return names
 
 
-def message_legend(network: Network, message: Message) -> str:
-    """Who wants, has and knows a message, and who must not learn it."""
-    receivers = [spec.name for spec in network.setting.receivers]
-    transmitters = [spec.name for spec in network.setting.transmitters]
-    parts = (
-        ("for", [receivers[r] for r in message.wanted_by]),
-        ("at", [transmitters[t] for t in message.held_by] if network.T > 1 else []),
-        ("known to", [receivers[r] for r in message.known_to]),
-        ("secret from", [receivers[r] for r in message.secret_from]),
-    )
-    words = [f"{role} {' '.join(names)}" for role, names in parts if names]
-    return ", ".join(words if message.wanted_by else ["noise", *words])
+def message_legend(network: Network, receivers: Sequence[str], transmitters: Sequence[str]) -> list[str]:
+    """For each message, who wants, has and knows it and who must not learn it, unless names say all."""
+    if network.T == 1 and not any(network.known) and not any(network.secret):
+        return []
+    legend = []
+    for name, message in zip(message_names(network.messages, receivers), network.messages, strict=True):
+        parts = (
+            ("for", [receivers[r] for r in message.wanted_by]),
+            ("at", [transmitters[t] for t in message.held_by] if network.T > 1 else []),
+            ("known to", [receivers[r] for r in message.known_to]),
+            ("secret from", [receivers[r] for r in message.secret_from]),
+        )
+        if words := [f"{role} {' '.join(names)}" for role, names in parts if names]:
+            legend.append(f"{name} ({', '.join(words)})")
+    return legend
 
 
 def letters(network: Network, state: State) -> str:
@@ -116,11 +119,13 @@ def setting_lines(network: Network) -> list[str]:
         lines.append(
             "A channel with an absent link counts as known at once (P), which can make the bound loose."
         )
-    names = message_names(network.messages, [spec.name for spec in setting.receivers])
-    if network.T > 1 or any(network.known) or any(network.secret):
-        pairs = zip(names, network.messages, strict=True)
-        legend = [
-            f"{name} ({message_legend(network, message)})" for name, message in pairs if message.wanted_by
-        ]
+    legend = message_legend(network, *node_names(network))[: len(network.wanted_messages)]
+    if legend:
         lines.append(f"Messages: {abridged(legend, 16)}.")
     return lines
+
+
+def node_names(network: Network) -> tuple[list[str], list[str]]:
+    """The names of the receivers, and of the transmitters."""
+    setting = network.setting
+    return [spec.name for spec in setting.receivers], [spec.name for spec in setting.transmitters]
