@@ -23,7 +23,7 @@ class Fault(StrEnum):
     """Why a statement is wrong as printed."""
 
     ERROR = "error"  # the step or the count itself is mistaken
-    SLIP = "typing slip"  # one wrong character, where the text around it shows what was meant
+    SLIP = "typing slip"  # one wrong symbol, where the text around it shows what was meant
     HYPOTHESIS = "unstated hypothesis"  # right under a condition that is not stated there
 
 
