@@ -94,7 +94,7 @@ def fits(data: Any, shape: Any) -> bool:
 
 
 def tidied(data: Any) -> Any:
-    """Undo what an editor may do to JSON data, as the reader of scheme files does: `1.0`, `–`, stray spaces."""
+    """Undo what an editor may do to JSON data, as the reader of scheme files does: `1.0`, `–`, spaces."""
     if isinstance(data, str):
         return (data if data.isascii() else unicodedata.normalize("NFC", data).translate(AS_TYPED)).strip()
     if isinstance(data, list):

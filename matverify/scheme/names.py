@@ -55,9 +55,23 @@ class Names:
         for stem, array in scheme.stems:
             values = array.tolist()
             lettered = len(values) <= 3 and stem[0] == "u" and scheme.kind[scheme.op_of[values[0]]] == SYMBOL
+            if not lettered and self._assign_all(values, stem):
+                continue
             for index, value in enumerate(values):
                 if value not in self._names:
                     self._assign(value, stem, ("uvw"[index] + stem[1:]).rstrip("_") if lettered else None)
+
+    def _assign_all(self, values: list[int], stem: str) -> bool:
+        """Number the values all at once, which is several times faster, unless one would need skipping."""
+        done = self._counts.get(stem, 0)
+        fresh = {value: f"{stem}{number}" for number, value in enumerate(values, done + 1)}
+        clear = self._names.keys().isdisjoint(fresh) and self._taken.isdisjoint(fresh.values())
+        if not clear or len(fresh) < len(values):
+            return False
+        self._counts[stem] = done + len(values)
+        self._taken.update(fresh.values())
+        self._names.update(fresh)
+        return True
 
     def _assign(self, value: int, stem: str, name: str | None = None) -> str:
         while name is None or name in self._taken or name.lower() in RESERVED:

@@ -7,9 +7,8 @@ from fractions import Fraction
 from matverify.display import abridged, counted
 from matverify.errors import InputError, check_seed
 from matverify.field.primes import DEFAULT_PRIME, check_prime
-from matverify.files import PathLike
 from matverify.progress import Progress, silent
-from matverify.scheme import Scheme, load
+from matverify.scheme import Scheme
 from matverify.scheme.model import Where, check_scheme
 from matverify.scheme.names import Names
 from matverify.scheme.setting_text import describe
@@ -88,11 +87,6 @@ def verify(
     if report.verdict == "proved" and report._proof and report._proof.is_cheap_to_recheck:
         return replace(report, rechecked=report._proof.recheck())
     return report
-
-
-def check(path: PathLike, *, method: str = "auto", seed: int = 0, prime: int | None = None) -> Report:
-    """Read the scheme file at ``path`` and :func:`verify` it."""
-    return verify(load(path), method=method, seed=seed, prime=prime)
 
 
 def false_claim(scheme: Scheme) -> str | None:

@@ -85,14 +85,21 @@ class Coefficients:
         monomials = ((n, tuple(("named", c, 0) for c in named)) for n, named in self.scheme.scalars)
         return np.array([self.point.monomial(monomial) for monomial in monomials], np.uint64)
 
+    def keys(self, ops: Indices, values: Indices) -> Words:
+        """The key that the draw gives each value's row, if its operation in ``ops`` is a mix or a channel."""
+        scheme = self.scheme
+        is_mix, params = scheme.kind[ops] == MIX, scheme.param[ops].astype(np.int64)
+        rows = np.where(is_mix, params, params * ROWS_PER_SLOT) - scheme.first[ops] + values
+        if is_mix.all() or not is_mix.any():
+            return self.draw.keys("mix" if is_mix.any() else "channel", rows)
+        return np.where(is_mix, self.draw.keys("mix", rows), self.draw.keys("channel", rows))
+
     def entries(self, values: Indices, positions: Indices) -> Words:
         """The coefficient of the operand at each position in each value's definition; they broadcast."""
         scheme = self.scheme
         ops = scheme.op_of[values]
-        kinds, params, rows = scheme.kind[ops], scheme.param[ops].astype(np.int64), values - scheme.first[ops]
-        mix_keys = self.draw.keys("mix", params + rows)
-        channel_keys = self.draw.keys("channel", params * ROWS_PER_SLOT + rows)
-        entries = self.draw.elements(np.where(kinds == MIX, mix_keys, channel_keys), positions)
+        kinds, params = scheme.kind[ops], scheme.param[ops].astype(np.int64)
+        entries = self.draw.elements(self.keys(ops, values), positions)
         if (sums := kinds == SUM).any():
             factors = scheme.factors[np.where(sums, params + positions, 0)]
             entries = np.where(sums, self._scalars[factors], entries)
@@ -104,7 +111,12 @@ class Coefficients:
 
     def of_terms(self, system: System) -> Words:
         """The coefficient of each term."""
-        entries = self.entries(system.relations[system.row], np.maximum(system.position, 0))
+        scheme, positions = self.scheme, np.maximum(system.position, 0)
+        ops = scheme.op_of[system.relations]
+        entries = self.draw.elements(self.keys(ops, system.relations)[system.row], positions)
+        if (not_drawn := (scheme.kind[ops] == SUM) | np.isin(ops, scheme.irregular)).any():
+            terms = np.flatnonzero(not_drawn[system.row])
+            entries[terms] = self.entries(system.relations[system.row[terms]], positions[terms])
         entries[system.position == ITSELF] = self.prime - 1
         return entries
 
