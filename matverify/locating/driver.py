@@ -19,6 +19,7 @@ from matverify.scheme.model import Source
 from matverify.verifier.report import Place, Repair, Report
 
 REPAIR_SECONDS = 2.0
+_MOST_NOTES = 3
 
 
 def check_seconds(seconds: object) -> float:
@@ -83,12 +84,13 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
     certain = list(_certain(report, scheme, source))
     guesses = [] if repairs or certain else list(places.of_receivers(scheme, source, report))
 
-    why = dict(reversed([*certain, *causes, *guesses]))  # the first reason for each line
-    lines = dict.fromkeys([r.line for r in repairs] + [p.line for p in (*certain, *causes, *guesses)])
-    found = (
-        Place(source.name, line, source.lines[line - 1], why.get(line, "one edit here makes it hold"))
-        for line in islice(lines, MOST_PLACES)
-    )
+    mended = [Pointer(repair.line, str(repair)) for repair in repairs]
+    reasons = [*certain, *causes, *guesses]
+    found = []
+    for line in islice(dict.fromkeys(pointer.line for pointer in mended + reasons), MOST_PLACES):
+        notes = [pointer.why for pointer in reasons if pointer.line == line][:_MOST_NOTES]
+        notes += [pointer.why for pointer in mended if pointer.line == line]
+        found.append(Place(source.name, line, source.lines[line - 1], tuple(dict.fromkeys(notes))))
     return replace(
         report, places=tuple(found), causes=tuple(cause.why for cause in causes), repairs=tuple(repairs)
     )

@@ -36,7 +36,7 @@ class CheckReport(Report):
     def _line(self) -> str:
         """The verdict in one line."""
         if not self.holds:
-            place = next((f"; see {p.file}:{p.line}: {p.why}" for p in self.places), "")
+            place = next((f"; see {p.file}:{p.line}: {p.notes[-1]}" for p in self.places), "")
             return f"{self.verdict}: {self.reason}{place}"
         text = f"{self.verdict}: {self._size} = {exact(self.dof)}"
         if self.optimal:

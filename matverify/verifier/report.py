@@ -122,15 +122,16 @@ class ReceiverReport:
 
 @dataclass(frozen=True)
 class Place:
-    """A line of a scheme file that is worth a look, with its ``text``, and ``why``."""
+    """A line of a scheme file that is worth a look, with its ``text``, and ``notes`` that say why."""
 
     file: str
     line: int
     text: str
-    why: str
+    notes: tuple[str, ...]
 
     def __str__(self) -> str:
-        return f"{_shown(self.file, 4096)}:{self.line}: {self.why}\n    {_shown(self.text.strip(), 200)}"
+        heading = f"{_shown(self.file, 4096)}:{self.line}: {_shown(self.text.strip(), 200)}"
+        return "\n".join([heading, *(f"  {note}." for note in self.notes)])
 
 
 @dataclass(frozen=True)
@@ -264,10 +265,6 @@ class Report(Displayed):
         how = f"\nmethod {self.method}, prime {self.prime}, seed {self.seed}"
         yield Paragraph(f": {self._meaning()}{how}", self.verdict, _COLOURS[self.verdict])
         if self.places:
-            yield Paragraph("\n".join([":", *self._advice()]), "where to look")
-
-    def _advice(self) -> Iterator[str]:
-        for place in self.places:
-            yield str(place)
-            yield from (f"  {repair}." for repair in self.repairs if repair.line == place.line)
-        yield from (f"{cause}." for cause in self.causes if all(cause != p.why for p in self.places))
+            noted = {note for place in self.places for note in place.notes}
+            others = [f"{cause}." for cause in self.causes if cause not in noted]
+            yield Paragraph("\n".join([":", *map(str, self.places), *others]), "where to look")
