@@ -51,10 +51,23 @@ def worth_it(size: int) -> bool:
     return worth
 
 
+def foresee(size: int) -> None:
+    """Work on so many elements is coming in small pieces. If it would load numba in the end, do so first."""
+    global _interpreted
+    if size > _PATIENCE:
+        _interpreted += size
+
+
+def _signature(loop: Callable[..., int], arguments: tuple[Any, ...]) -> tuple[object, ...]:
+    """Tell the kinds of argument apart, many times faster than numba's own typeof."""
+    return loop, *(
+        (a.dtype, a.ndim, a.flags.num) if isinstance(a, np.ndarray) else type(a) for a in arguments
+    )
+
+
 def run_compiled(loop: Callable[..., int], *arguments: Any) -> int:
     """Call ``loop`` through numba."""
-    # This tells the kinds of argument apart many times faster than numba's own typeof.
-    key = loop, *((a.dtype, a.ndim, a.flags.num) if isinstance(a, np.ndarray) else type(a) for a in arguments)
+    key = _signature(loop, arguments)
     if key not in _ready:
         with _compiling:
             from numba import typeof
@@ -65,6 +78,8 @@ def run_compiled(loop: Callable[..., int], *arguments: Any) -> int:
 
 def run(loop: Callable[..., int], size: int, *arguments: Any) -> int:
     """Call ``loop``, which works in place on flat integer arrays, in the way that suits ``size``."""
+    if _ready and (ready := _ready.get(_signature(loop, arguments))):
+        return ready(*arguments)
     if not any(isinstance(argument, list) for argument in arguments) and worth_it(size):
         return run_compiled(loop, *arguments)
     # A memoryview hands out Python integers, several times faster than an array hands out its scalars.

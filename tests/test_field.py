@@ -1,7 +1,10 @@
 """The modular kernels, at the edges of their range, against Python's integers."""
 
 import random
+from itertools import product
 
+import flint
+import numba
 import numpy as np
 import pytest
 import sympy
@@ -10,12 +13,15 @@ from hypothesis import strategies as st
 from sympy.polys.matrices import DomainMatrix
 
 from matverify import InputError
-from matverify.field import dense
-from matverify.field.batch import leading_minors_nonzero
-from matverify.field.draws import Draw, reduce
+from matverify.field import dense, montgomery
+from matverify.field.batch import drawn_minors_nonzero, leading_minors_nonzero
+from matverify.field.blocked import product as blas_product
+from matverify.field.blocked import shown_invertible
+from matverify.field.draws import GOLDEN, Draw, reduce
 from matverify.field.primes import check_prime, random_prime
 from matverify.field.sparse import Elimination
-from matverify.recheck import element, is_prime, rank
+from matverify.field.terms import LargeElimination
+from matverify.recheck import Point, Work, is_prime
 
 PRIMES = [2, 3, 65537, 2**31 - 1, 2**31 + 11, 2**32 - 5, 2**32 + 15, 2**63 - 25, 2**64 - 59]
 
@@ -46,7 +52,7 @@ def test_leading_minors(case):
 def test_ranks(case):
     p, matrix = case
     ranks = dense.rank(sparse(matrix), range(len(matrix)), p), Elimination(sparse(matrix), p).rank
-    assert {*ranks, rank(sparse(matrix), p)} == {sympy_rank(matrix, p)}
+    assert {*ranks, len(Point(p, 0, 0, Work(0)).echelon(sparse(matrix)))} == {sympy_rank(matrix, p)}
 
 
 @pytest.mark.parametrize("p", [3, 2**64 - 59])
@@ -73,7 +79,9 @@ def test_reduction_and_draws(p):
     assert reduce(np.array(words, np.uint64), p).tolist() == [word % p for word in words]
     draw, rows = Draw(p, 2**100, 3), np.array([0, 1, 2**31 - 1, 10**9 * 2**20])
     drawn = draw.elements(draw.keys("channel", rows), np.array([2**31 - 1]))
-    assert drawn.tolist() == [element(2**100, 3, "channel", row, 2**31 - 1) % p for row in rows.tolist()]
+    variables = [("channel", row, 2**31 - 1) for row in rows.tolist()]
+    assert drawn.tolist() == list(map(Point(p, 2**100, 3, Work(0)).number, variables))
+    assert drawn.tolist() == [draw.element(*variable) for variable in variables]
 
 
 @pytest.mark.parametrize("number", [-7, 0, 1, 4, 561, 3215031751, 2**32 + 1, 3825123056546413051, 2**89 - 1])
@@ -88,3 +96,110 @@ def test_primes():
     assert all(is_prime(check_prime(p)) for p in PRIMES)
     drawn = {random_prime(63, str(n)) for n in range(20)}
     assert len(drawn) == 20 and all(sympy.isprime(p) and p.bit_length() == 63 for p in drawn)
+
+
+def terms_of(matrix, p, dice):
+    """The matrix as shuffled terms in scattered columns, with some entries given in two parts."""
+    terms = []
+    for i, row in enumerate(matrix):
+        for j, entry in enumerate(row):
+            part = dice.choice([0, 0, p - 1]) if entry or dice.random() < 0.1 else 0
+            terms += [(i, 5 * j + 3, x) for x in (part, (entry - part) % p) if x]
+    dice.shuffle(terms)
+    rows, columns, entries = zip(*terms or [(0, 3, 0)], strict=True)
+    return np.array(rows), np.array(columns), np.array(entries, np.uint64)
+
+
+@pytest.mark.parametrize("p", PRIMES)
+def test_compiled_elimination_against_flint(p):
+    dice = random.Random(p)
+    for _ in range(60):
+        height, inner, width = (dice.randint(1, 30) for _ in range(3))
+        density = dice.choice([0.05, 0.2, 1])
+
+        def entry(density=density):
+            return dice.choice([1, p - 1, p - 2, p // 2, dice.randrange(p)]) if dice.random() < density else 0
+
+        left, right = (
+            np.array([[entry() for _ in range(n)] for _ in range(inner)], object) for n in (height, width)
+        )
+        matrix = (left.T @ right % p if dice.random() < 0.7 else right).tolist()
+        elimination = LargeElimination(
+            *terms_of(matrix, p, dice), p, dice.choice([int, lambda c: c * 7 % 11])
+        )
+        assert elimination.rank == flint.nmod_mat(matrix, p).rank()
+        solution = elimination.random_solution(range(3, 5 * width, 5), 1)
+        assert bool(solution) == (elimination.rank < width)
+        assert all(sum(row[c // 5] * x for c, x in solution.items()) % p == 0 for row in matrix)
+
+
+def test_compiled_elimination_that_fills_in():
+    n, p, dice = 600, 2**64 - 59, random.Random(0)
+    matrix = [[dice.randrange(p) if dice.random() < 0.01 else 0 for _ in range(n)] for _ in range(n)]
+    assert LargeElimination(*terms_of(matrix, p, dice), p).rank == flint.nmod_mat(matrix, p).rank() < n
+
+
+def unscrambled(word):
+    """The word that SplitMix64's finaliser takes to this one."""
+    for shift, factor in ((31, 0x94D049BB133111EB), (27, 0xBF58476D1CE4E5B9), (30, 1)):
+        word = (word ^ word >> shift ^ word >> 2 * shift) * pow(factor, -1, 2**64) % 2**64
+    return word
+
+
+@pytest.mark.parametrize("p", PRIMES)
+@pytest.mark.parametrize("n", [1, 2, 5, 40])
+def test_compiled_minors_of_drawn_matrices(p, n):
+    """Half of the matrices have a row twice, and the corners are the words at the edges of the range."""
+    draw, count, dice = Draw(p, 7), 70 if n < 40 else 8, np.random.default_rng(n)
+    keys, positions = (
+        draw.keys("mix", np.arange(count * n).reshape(-1, n)),
+        dice.integers(0, 2**31, (count, n)),
+    )
+    for m, word in enumerate([0, 2**64 - 1, p, 1, p - 1, (2**64 - 1) // p * p, 2**63, 2**32]):
+        keys[m, 0] = (unscrambled(word) - (int(positions[m, 0]) + 1) * int(GOLDEN)) % 2**64
+        assert draw.elements(keys[m, :1], positions[m, :1]) == word % p
+    keys[::2, -1] = keys[::2, n // 3]
+    expected = [
+        all(flint.nmod_mat(matrix[:k, :k].tolist(), p).det() for k in range(1, n + 1))
+        for matrix in draw.elements(keys[:, :, None], positions[:, None])
+    ]
+    assert drawn_minors_nonzero(draw, keys, positions).tolist() == expected
+
+
+def test_compiled_arithmetic_on_the_largest_entries():
+    cross, multiply, reciprocal, inverse_of = (
+        numba.njit(getattr(montgomery, name))
+        for name in ("narrow_cross", "multiply", "reciprocal", "word_inverse")
+    )
+    for p in PRIMES:
+        edges = sorted({x % p for x in (0, 1, 2, p // 2, p - 2, p - 1, 2**32 - 1, 2**32)})
+        field = np.uint64(p), np.uint64(inverse_of(np.uint64(p)))
+        for a, b in product(edges, repeat=2):
+            scaled = multiply(np.uint64(a), np.uint64(b), *field)
+            assert scaled == a * b * (1 if p == 2 else pow(2, -64, p)) % p
+        assert all(reciprocal(np.uint64(a), np.uint64(p)) == pow(a, -1, p) for a in edges if a)
+        if 2 < p < 2**31:
+            for a, b, c, d in product(edges, repeat=4):
+                assert cross(*map(np.uint64, (a, b, c, d)), *field) == (a * b - c * d) * pow(2, -32, p) % p
+
+
+@pytest.mark.parametrize("p", [2, 3, 65537, 2**31 - 1])
+def test_floating_point_products_of_the_largest_entries(p):
+    edges = [x % p for x in (p - 1, p - 2, 2**22 - 1, 2**30 - 1, 1)]
+    left = np.array([[x] * 64 for x in edges] + [[edges[n % 5] for n in range(64)]], np.uint64)
+    exact = left.astype(object) @ left.T.astype(object) % p
+    assert blas_product(left, left.T, p).tolist() == exact.tolist()
+
+
+@pytest.mark.parametrize("p", PRIMES)
+def test_a_large_matrix_is_shown_invertible_only_if_it_is(p):
+    n, dice = 150, random.Random(p)
+
+    def triangle(diagonal):
+        entries = [[dice.choice([p - 1, dice.randrange(p)]) for _ in range(i)] for i in range(n)]
+        return flint.nmod_mat([[*row, diagonal[i]] + [0] * (n - 1 - i) for i, row in enumerate(entries)], p)
+
+    for zero_at in (None, 0, 63, 64, 149):
+        matrix = triangle([1] * n) * triangle([0 if i == zero_at else p - 1 for i in range(n)]).transpose()
+        entries = np.array([[int(entry) for entry in row] for row in matrix.tolist()], np.uint64)
+        assert shown_invertible(entries, p) == (zero_at is None)

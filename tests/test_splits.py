@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from samples import HEAD, SUPERPOSED, decodable
 
 from matverify import explain, parse, verify
-from matverify.recheck import Program, confirm
+from matverify.recheck import Checker, Work, confirm
 from matverify.scheme.writer import Writer
 from matverify.verifier.certificate import certificate_text
 from matverify.verifier.splits import with_splits
@@ -93,10 +93,11 @@ def test_every_zero_vanishes_and_every_count_is_right(seed):
 
     extended, zeros = with_splits(scheme)
     writer = Writer(extended, flat=True)
-    program = Program(writer.text(len(scheme.kind)))
-    for lemma in writer.statements(range(len(scheme.kind), len(extended.kind))):
-        program.let(lemma.removeprefix("let "))
-    assert all(program.vanishes(writer.names[zero]) for zero in zeros.tolist())
+    text = writer.text(len(scheme.kind))
+    lemmas = list(writer.statements(range(len(scheme.kind), len(extended.kind))))
+    checker = Checker({"scheme": text, "lemmas": lemmas}, Work(len(text)))
+    assert not any(checker.expand([(1, (), writer.names[zero])]) for zero in zeros.tolist())
+    assert checker.expand([(1, (), writer.names[int(scheme.wanted(0)[0])])])
 
 
 def test_the_generator_gives_the_splits_work():

@@ -1,12 +1,33 @@
-"""Many small square matrices at once."""
+"""Showing that many square matrices are invertible mod p, by Gaussian elimination without division.
+
+To clear the entry c below the pivot a, row i becomes a·(row i) − c·(pivot row). That needs no inverse mod p,
+and with no rows swapped every matrix takes the same steps, so a whole batch goes through together. It only
+scales rows by earlier pivots, so the first zero pivot marks the first leading minor that is zero.
+
+Mod 7, for example:
+
+    2 1 1       2 1 1       2 1 1
+    1 3 2   →   0 5 3   →   0 5 3       5 = 2·3 − 1·1, and in the end 0 = 5·3 − 5·3
+    1 3 2       0 5 3       0 0 0
+
+The pivots are 2, 5 and 0. With a 4 in the corner they are 2, 5 and 6:
+
+>>> singular, invertible = [[2, 1, 1], [1, 3, 2], [1, 3, 2]], [[2, 1, 1], [1, 3, 2], [1, 3, 4]]
+>>> leading_minors_nonzero(np.stack([singular, invertible], axis=-1).astype(np.uint64), 7).tolist()
+[False, True]
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matverify.field.draws import Words, reduce
+from matverify import compiled
+from matverify.field.draws import Draw, Numbers, Words, reduce
 
 CHUNK = 1 << 17
 """Entries per call that keep the work in cache and NumPy's overhead small."""
+LARGEST_BATCHED = 128
+"""A matrix with more rows than this is better eliminated on its own."""
+_UPDATES_PER_ELEMENT = 150  # NumPy updates so many entries while Python takes one element through a loop
 
 
 def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
@@ -15,12 +36,32 @@ def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
     True proves that the matrix is invertible. False proves nothing, since rows are never swapped; it is
     rare for a random matrix, and the caller then takes the rank.
     """
-    small = prime < 2**31
+    small = prime < 2**31  # two products then add up within 64 bits
     rest = matrices if small else matrices.astype(object)
     fine = np.ones(matrices.shape[2], bool)
     while len(rest):
-        fine &= rest[0, 0] != 0
-        crossed = (prime - rest[1:, :1]) * rest[:1, 1:]
-        crossed += rest[1:, 1:] * rest[0, 0]
+        pivot, pivot_row, below = rest[0, 0], rest[:1, 1:], rest[1:, :1]
+        fine &= pivot != 0
+        crossed = (prime - below) * pivot_row
+        crossed += pivot * rest[1:, 1:]
         rest = reduce(crossed, prime) if small else crossed % prime
+    return fine
+
+
+def worth_compiling(count: int, n: int, prime: int) -> bool:
+    """Whether so many matrices of n rows should go to :func:`drawn_minors_nonzero`, which loads numba."""
+    updates = count * n * n * (n // 3 + 4)  # drawing an entry costs about four
+    elements = updates // (_UPDATES_PER_ELEMENT if prime < 2**31 else 4)
+    return n <= LARGEST_BATCHED and compiled.worth_it(elements)
+
+
+def drawn_minors_nonzero(draw: Draw, keys: Words, positions: Numbers) -> NDArray[np.bool_]:
+    """:func:`leading_minors_nonzero` of matrices that are drawn as they are needed, in compiled loops.
+
+    Entry (i, j) of matrix m is ``draw.elements(keys[m, i], positions[m, j])``.
+    """
+    from matverify.field.batch_kernels import no_zero_pivots
+
+    fine = np.zeros(len(keys), bool)
+    compiled.run_compiled(no_zero_pivots, keys, positions.astype(np.uint64), np.uint64(draw.prime), fine)
     return fine

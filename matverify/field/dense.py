@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
+from matverify.memory import check_memory
+
 Row = dict[int, int]
 """The entries of a row by column; a column left out holds 0."""
+
+
+def _check_room(rows: int, columns: int) -> None:
+    """FLINT aborts the process when an allocation fails."""
+    check_memory(f"a dense rank of {rows:,} equations", 24 * rows * columns, "try a smaller scheme")
 
 
 def _matrix(rows: Sequence[Row], columns: Sequence[int], prime: int) -> Any:
     from flint import nmod_mat
 
+    _check_room(len(rows), len(columns))
     place = {column: index for index, column in enumerate(columns)}
     matrix = nmod_mat(len(rows), len(columns), prime)
     for index, row in enumerate(rows):
@@ -38,3 +46,25 @@ def echelon(rows: Sequence[Row], columns: Sequence[int], prime: int) -> list[tup
         )
     free = sorted(set(range(len(columns))) - set(pivots))
     return [(columns[p], {columns[c]: int(reduced[i, c]) for c in free}) for i, p in enumerate(pivots)]
+
+
+def is_invertible(square: list[list[int]], prime: int) -> bool:
+    """Whether a square matrix is invertible mod ``prime``."""
+    from flint import nmod_mat
+
+    _check_room(len(square), len(square))
+    return bool(nmod_mat(square, prime).rank() == len(square))
+
+
+def inverse(square: list[list[int]], prime: int) -> list[list[int]] | None:
+    """The inverse mod ``prime`` of a small matrix, if it has one.
+
+    >>> inverse([[1, 2], [0, 1]], 5), inverse([[1, 2], [3, 1]], 5)
+    ([[1, 3], [0, 1]], None)
+    """
+    from flint import nmod_mat
+
+    try:
+        return [list(map(int, row)) for row in nmod_mat(square, prime).inv().tolist()]
+    except ZeroDivisionError:
+        return None

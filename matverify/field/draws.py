@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Words = NDArray[np.uint64]
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+Numbers = NDArray[np.signedinteger[Any]]
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
-def _scramble(words: Words) -> Words:
+def scramble(words: Words) -> Words:
     """The finaliser of SplitMix64, in place."""
     words ^= words >> np.uint64(30)
     words *= np.uint64(0xBF58476D1CE4E5B9)
@@ -45,11 +46,11 @@ class Draw:
 
     def keys(self, stream: str, rows: NDArray[Any]) -> Words:
         """A key for each of these rows of a stream."""
-        return _scramble(rows.astype(np.uint64) * _GOLDEN + np.uint64(_start(self.seed, self.index, stream)))
+        return scramble(rows.astype(np.uint64) * GOLDEN + np.uint64(_start(self.seed, self.index, stream)))
 
     def elements(self, keys: Words, positions: NDArray[Any]) -> Words:
         """The elements at these positions of the rows with these keys; the two arrays broadcast."""
-        return reduce(_scramble(keys + (positions.astype(np.uint64) + np.uint64(1)) * _GOLDEN), self.prime)
+        return reduce(scramble(keys + (positions.astype(np.uint64) + np.uint64(1)) * GOLDEN), self.prime)
 
     def element(self, stream: str, row: int, position: int) -> int:
         """One element, as :meth:`elements` gives it, without NumPy's overhead."""

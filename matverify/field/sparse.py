@@ -82,9 +82,9 @@ class Elimination:
         return True
 
     def random_solution(self, columns: Iterable[int], seed: int) -> Row:
-        """The non-zero entries of a random solution of the homogeneous system in these columns."""
-        generator = random.Random(seed)
-        solution = {column: generator.randrange(1, self._prime) for column in columns}
+        """The non-zero entries, in these columns, of a random solution of the homogeneous system."""
+        generator, asked = random.Random(seed), list(columns)
+        solution = {column: generator.randrange(1, self._prime) for column in (*asked, *self._last_holder)}
         for pivot, rest in reversed(self._pivots):
             solution[pivot] = -sum(entry * solution[column] for column, entry in rest.items()) % self._prime
-        return {column: entry for column, entry in solution.items() if entry}
+        return {column: solution[column] for column in asked if solution[column]}

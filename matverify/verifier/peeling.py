@@ -4,6 +4,8 @@ An operation can be peeled once it has as many known outputs as unknown operands
 operands, and the operands give the other outputs. Only structure is used here; steps.py checks the ranks.
 """
 
+from typing import cast
+
 import numpy as np
 
 from matverify import compiled
@@ -14,6 +16,12 @@ UNKNOWN = 2**31 - 1
 """The step at which a value that is not yet known becomes known."""
 BLOCK = -1
 """In place of an operation, marks a step that solves a block of relations."""
+_WIDE = 20_000  # steps in a wave that is worth sorting
+
+
+def unsigned(*arrays: Indices) -> tuple[Indices, ...]:
+    """The same ``int32`` indices, typed so that compiled loops need not allow for negative ones."""
+    return tuple(cast(Indices, array.view(np.uint32)) for array in arrays)
 
 
 def _list_users(
@@ -51,37 +59,49 @@ def _peel(
     gap: Indices,
     steps: Indices,
     unknowns: Indices,
-    count: int,
+    counts: Indices,
     fresh: Indices,
 ) -> int:
-    """Spread the news of the fresh values, peel all that can be, and return the new number of steps."""
+    """Spread the news of the fresh values, and peel wave after wave, stopping before a wide one.
 
-    def spread(value: int, queued: int) -> int:
-        for place in range(user_start[value] - 1, user_start[value + 1]):
-            op = users[place] if place >= user_start[value] else op_of[value]
-            gap[op] -= 1
-            if gap[op] == 0:
-                steps[queued] = op
-                queued += 1
-        return queued
+    ``steps`` is also the queue: ``counts`` holds how many are taken, and how many are taken or ready.
+    """
 
-    queued = count
+    def narrow(op: int, ready: int) -> int:
+        gap[op] -= 1
+        if gap[op] == 0:
+            steps[ready] = op
+            ready += 1
+        return ready
+
+    def tell_users(value: int, ready: int) -> int:
+        for place in range(user_start[value], user_start[value + 1]):
+            ready = narrow(users[place], ready)
+        return ready
+
+    taken, ready = counts[0], counts[1]
+    wave_end = ready
     for value in fresh:
-        queued = spread(value, queued)
-    while count < queued:
-        op = steps[count]
-        count += 1
+        ready = tell_users(value, narrow(op_of[value], ready))
+    while taken < ready:
+        if taken == wave_end:
+            if ready - taken >= _WIDE:
+                break
+            wave_end = ready
+        op = steps[taken]
+        taken += 1
         for position in range(start[op], start[op + 1]):
             value = operands[position]
             if when[value] == UNKNOWN:
-                when[value] = count
-                unknowns[count - 1] += 1
-                queued = spread(value, queued)
+                when[value] = taken
+                unknowns[taken - 1] += 1
+                ready = tell_users(value, narrow(op_of[value], ready))
         for value in range(first[op], first[op + 1]):
             if when[value] == UNKNOWN:
-                when[value] = count
-                queued = spread(value, queued)
-    return count
+                when[value] = taken
+                ready = tell_users(value, ready)
+    counts[0], counts[1] = taken, ready
+    return 0
 
 
 def _reach(
@@ -132,6 +152,12 @@ def _reach(
     return count
 
 
+def _distinct(values: Indices) -> Indices:
+    """As ``np.unique``, which is many times slower on millions of values."""
+    ordered = np.sort(values.astype(np.int32))
+    return ordered.compress(np.append(True, ordered[1:] != ordered[:-1]))
+
+
 class Wiring:
     """Which operations use each value. One serves all receivers."""
 
@@ -145,7 +171,9 @@ class Wiring:
         )
         self.arity[scheme.widths == 0] = self.arity[0] = UNKNOWN  # nothing to peel
         self.arity[scheme.irregular] = UNKNOWN  # their ranks need not be full, so they are left to blocks
-        self.arrays = scheme.first, scheme.start, self.operands, scheme.op_of, self.user_start, self.users
+        self.arrays = unsigned(
+            scheme.first, scheme.start, self.operands, scheme.op_of, self.user_start, self.users
+        )
 
     def inputs(self, op: int) -> Indices:
         """An operation's operands, with zero for each that is multiplied by 0."""
@@ -169,14 +197,20 @@ class Knowledge:
         self.steps = np.empty(len(self._gap), np.int32)
         self.unknowns = np.zeros(len(self._gap), np.int32)
         self.count = 0
+        self._latest: tuple[Indices, int, System] | None = None  # a remainder, until more is learned
         self.when[0] = self.when[given] = 0
-        self._peel_from(np.flatnonzero(self.when == 0))
+        self._peel_from(_distinct(np.append(0, given)))
 
     def _peel_from(self, fresh: Indices) -> None:
-        state = self.when, self._gap, self.steps, self.unknowns, self.count
-        self.count = compiled.run(
-            _peel, self.scheme.size, *self.wiring.arrays, *state, fresh.astype(np.int32)
-        )
+        self._latest, counts = None, np.array([self.count, self.count])
+        state = *self.wiring.arrays, self.when, self._gap, *unsigned(self.steps), self.unknowns, counts
+        news = unsigned(fresh.astype(np.int32))[0]
+        compiled.run(_peel, self.scheme.size, *state, news)
+        while counts[0] < counts[1]:
+            # In the scheme's own order a wave goes through memory once, several times faster.
+            self.steps[counts[0] : counts[1]].sort()
+            compiled.run(_peel, self.scheme.size, *state, news[:0])
+        self.count = int(counts[0])
 
     def add_blocks(self, values: Indices, blocks: Indices) -> Indices:
         """Learn each value by its block, numbered 0, 1, ... in order, then peel. Return the blocks' steps."""
@@ -195,11 +229,23 @@ class Knowledge:
 
     def remainder(self, targets: Indices, ops: int) -> System:
         """The unknown terms of all relations, of the first ``ops`` operations, that bear on the targets."""
+        if self._latest is None or self._latest[0] is not targets or self._latest[1] != ops:
+            self._latest = targets, ops, self._find_remainder(targets, ops)
+        return self._latest[2]
+
+    def _find_remainder(self, targets: Indices, ops: int) -> System:
         scheme = self.scheme
         used, waiting = np.zeros(scheme.size, np.int8), np.zeros(len(scheme.kind), np.int8)
         found = np.empty(ops, np.int32)
         used[self.missing(targets)] = 1
-        state = self.when, ops, self.missing(targets).astype(np.int32), used, waiting, found
+        state = (
+            self.when,
+            ops,
+            *unsigned(self.missing(targets).astype(np.int32)),
+            used,
+            waiting,
+            *unsigned(found),
+        )
         count = compiled.run(_reach, scheme.size, *self.wiring.arrays, *state)
         values = scheme.values_of(np.sort(found[:count]))
         system = self.wiring.system(values[(self.when[values] != UNKNOWN) | (used[values] > 0)])

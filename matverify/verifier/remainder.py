@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matverify.field.sparse import Elimination
+from matverify.field.terms import renumber
 from matverify.memory import check_memory
 from matverify.scheme.model import SYMBOL, Indices
 from matverify.verifier.blocks import match
@@ -16,8 +16,9 @@ from matverify.verifier.error_bounds import Sampler, weights
 from matverify.verifier.planner import Plan
 from matverify.verifier.point import Point
 from matverify.verifier.relations import Coefficients, System
+from matverify.verifier.steps import eliminated
 
-_BYTES_PER_TERM = 600  # in Python's dictionaries and sets, on two threads
+_BYTES_PER_TERM = 250  # in arrays, on two threads; dictionaries take more, but hold only small systems
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Deficit:
     error: float  # the chance that a count is wrong
     prime_too_small: bool
     point: Point
-    ambiguity: dict[int, int]  # a random solution at that point
+    ambiguity: dict[int, int]  # the symbols of a random solution at that point
 
 
 def measure_deficit(plan: Plan, sampler: Sampler) -> Deficit | None:
@@ -42,37 +43,38 @@ def measure_deficit(plan: Plan, sampler: Sampler) -> Deficit | None:
         _BYTES_PER_TERM * len(system.row),
         "try a smaller scheme",
     )
-    unknown = np.union1d(system.column, wanted)
-    foreign = np.setdiff1d(unknown[scheme.kind[scheme.op_of[unknown]] == SYMBOL], wanted)
+    unknown = renumber(np.append(system.column, wanted))[0]
+    symbols = unknown[scheme.kind[scheme.op_of[unknown]] == SYMBOL]
+    foreign = symbols[~np.isin(symbols, wanted)]
     degree, height = (int(w[scheme.op_of[system.relations]].sum(dtype=np.int64)) for w in weights(scheme))
     if (sample := sampler.sample(degree, height)) is None:
         return None
 
-    alone = system.where(~np.isin(system.column, foreign))
-    others = system.where(~np.isin(system.column, wanted))
+    # With no foreign symbol, each unknown that is not wanted is defined by its relation: one rank is enough.
+    alone = system.where(~np.isin(system.column, foreign)) if len(foreign) else system
+    others = system.where(~np.isin(system.column, wanted)) if len(foreign) else system
     rank = rank_alone = -1
-    rank_others = -1 if len(foreign) else len(unknown) - len(wanted)  # each is then defined by its relation
+    rank_others = -1 if len(foreign) else len(unknown) - len(wanted)
     for draw in sample.draws:
         coefficients = Coefficients(scheme, sampler.conditions, draw)
         if not coefficients.point.generic:
             continue
         if rank < len(system.relations):
-            elimination = Elimination(coefficients.rows(system), draw.prime)
+            elimination = eliminated(coefficients, system)
             if elimination.rank > rank:
                 rank, best = elimination.rank, coefficients.point
-                ambiguity = elimination.random_solution(unknown.tolist(), draw.seed)
+                ambiguity = elimination.random_solution(symbols.tolist(), draw.seed)
         if rank_others < len(unknown) - len(wanted):
-            rank_others = max(rank_others, Elimination(coefficients.rows(others), draw.prime).rank)
-        rank_alone = (
-            max(rank_alone, Elimination(coefficients.rows(alone), draw.prime).rank) if len(foreign) else rank
-        )
+            rank_others = max(rank_others, eliminated(coefficients, others).rank)
+        rank_alone = max(rank_alone, eliminated(coefficients, alone).rank) if len(foreign) else rank
 
     if rank < 0:
         return None
-    # A measured rank is never too high, and a structural rank never too low.
+    # A measured rank is never too high, and neither the number of relations nor a structural rank too low.
     lacking = len(wanted) - (rank - rank_others)
     certain = lacking > 0 and (
-        _structural_rank(system, unknown) - rank_others < len(wanted)
+        len(system.relations) - rank_others < len(wanted)
+        or _structural_rank(system, unknown) - rank_others < len(wanted)
         or _structural_rank(alone, unknown) < len(unknown) - len(foreign)
     )
     unreached = len(unknown) - len(foreign) - rank_alone

@@ -4,104 +4,158 @@ Full column rank at one point makes some minor a non-zero integer polynomial, so
 every complex channel. Each step is a proof of its own, so one that is unlucky may try another draw.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from matverify.field.batch import CHUNK, leading_minors_nonzero
+from matverify import compiled
+from matverify.field.batch import (
+    CHUNK,
+    LARGEST_BATCHED,
+    drawn_minors_nonzero,
+    leading_minors_nonzero,
+    worth_compiling,
+)
+from matverify.field.blocked import shown_invertible
 from matverify.field.draws import reduce
-from matverify.field.sparse import Elimination
-from matverify.scheme.model import Indices, Mask
-from matverify.verifier.peeling import Knowledge
+from matverify.field.terms import Echelon, eliminate, renumber
+from matverify.scheme.model import SUM, Indices, Kind, Mask
+from matverify.verifier.peeling import Knowledge, unsigned
 from matverify.verifier.relations import Coefficients, System
 
 DRAWS = 8
-_LARGEST_BATCHED = 128  # a larger block is sparse, and goes through elimination
+
+
+def eliminated(coefficients: Coefficients, system: System, time: Callable[[int], int] = int) -> Echelon:
+    """The system's echelon form at this point. ``time`` gives each value's place in the elimination."""
+    return eliminate(system.row, system.column, coefficients.of_terms(system), coefficients.prime, time)
 
 
 def full_rank_draw(coefficients: Coefficients, system: System) -> int | None:
     """The first of ``DRAWS`` draws at which the system's columns are independent, if there is one."""
-    columns = len(np.unique(system.column))
+    columns = len(renumber(system.column)[0])
     for index in range(DRAWS):
         attempt = coefficients.redrawn(index)
-        if attempt.point.generic and Elimination(attempt.rows(system), attempt.prime).rank == columns:
+        if attempt.point.generic and eliminated(attempt, system).rank == columns:
             return index
     return None
 
 
 def _groups(keys: Indices) -> list[Indices]:
+    """The places of each distinct key. None may be negative."""
+    if not len(keys):
+        return []
+    keys = keys.astype(np.min_scalar_type(keys.max()))  # NumPy sorts short integers in linear time
     order = np.argsort(keys, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
 def invertible_blocks(coefficients: Coefficients, system: System, block: Indices, pivot: Indices) -> Mask:
     """Which square blocks are shown invertible at this point.
 
     Relation i is in ``block[i]``, ascending from 0, and has ``pivot[i]`` on the diagonal. The system holds
-    only terms on the pivots of their own block.
+    only terms on the pivots of their own block. A large block is sparse, and is left to the caller.
     """
-    sizes = np.bincount(block)
+    sizes, fine = np.bincount(block), np.zeros(int(block[-1]) + 1, bool)
+    batches = [
+        blocks
+        for alike in _groups(sizes)
+        if (n := int(sizes[alike[0]])) <= LARGEST_BATCHED
+        for blocks in np.array_split(alike, -(-len(alike) * n * n // CHUNK))
+    ]
+    batch, member = np.full(len(sizes), -1), np.zeros(len(sizes), int)  # of each block
+    for index, blocks in enumerate(batches):
+        batch[blocks], member[blocks] = index, np.arange(len(blocks))
+    system = system.where(batch[block[system.row]] >= 0)
+
+    # Within its block, a relation's row and its pivot's column have the same number.
     place = np.arange(len(block)) - (np.cumsum(sizes) - sizes)[block]
     by_value = np.argsort(pivot)
-    column = place[by_value[np.searchsorted(pivot, system.column, sorter=by_value)]]
-    batch, member = np.full(len(sizes), -1), np.zeros(len(sizes), int)
-    batches: list[Indices] = []
-    for alike in _groups(sizes):
-        if (n := sizes[alike[0]]) <= _LARGEST_BATCHED:
-            for blocks in np.array_split(alike, -(-len(alike) * n * n // CHUNK)):
-                batch[blocks], member[blocks] = len(batches), np.arange(len(blocks))
-                batches.append(blocks)
-    entries, term_block = coefficients.of_terms(system), block[system.row]
-    fine = np.zeros(len(sizes), bool)
+    row, column = place[system.row], place[by_value[np.searchsorted(pivot, system.column, sorter=by_value)]]
+    entries, term_block, prime = coefficients.of_terms(system), block[system.row], coefficients.prime
+    small = prime < 2**31  # else repeated operands could overflow when added
     for terms in _groups(batch[term_block]):
-        if (index := batch[term_block[terms[0]]]) >= 0:
-            blocks, n = batches[index], sizes[batches[index][0]]
-            small = coefficients.prime < 2**31  # else repeated operands could overflow when added
-            matrices = np.zeros((n, n, len(blocks)), np.uint64 if small else object)
-            where = place[system.row[terms]], column[terms], member[term_block[terms]]
-            np.add.at(matrices, where, entries[terms].astype(matrices.dtype))
-            matrices = reduce(matrices, coefficients.prime) if small else matrices % coefficients.prime
-            fine[blocks] = leading_minors_nonzero(matrices, coefficients.prime)
+        blocks = batches[batch[term_block[terms[0]]]]
+        n = sizes[blocks[0]]
+        matrices = np.zeros((n, n, len(blocks)), np.uint64 if small else object)
+        where = row[terms], column[terms], member[term_block[terms]]
+        np.add.at(matrices, where, entries[terms].astype(matrices.dtype))
+        fine[blocks] = leading_minors_nonzero(reduce(matrices, prime) if small else matrices % prime, prime)
     return fine
 
 
 def doubtful_peels(coefficients: Coefficients, knowledge: Knowledge) -> Iterator[int]:
-    """Check all peeled steps in batches of one shape; yield those not shown to have full rank."""
-    scheme = knowledge.scheme
-    solving = np.flatnonzero(knowledge.unknowns[: knowledge.count])
-    ops = knowledge.steps[solving]
-    shapes = np.stack([scheme.heights[ops], scheme.widths[ops], knowledge.unknowns[solving]]).astype(np.int64)
-    if not len(solving):
-        return
-    keys = shapes[0]
-    for next_key in shapes[1:]:
-        keys = np.unique(keys, return_inverse=True)[1] * 2**31 + next_key
-    for alike in _groups(keys):
-        height, width, n = shapes[:, alike[0]].tolist()
-        per_batch = max(1, CHUNK // max(n * n, height, width))
+    """Check all peeled steps, in batches of one size and kind; yield those not shown to have full rank."""
+    kind = knowledge.scheme.kind
+    solving = np.flatnonzero(knowledge.unknowns[: knowledge.count]).astype(np.int32) + 1
+    sizes, kinds = knowledge.unknowns[solving - 1], kind[knowledge.steps[solving - 1]]
+    for alike in _groups(sizes.astype(np.int64) * len(Kind) + kinds):
+        n = int(sizes[alike[0]])
+        # Only a sum has given coefficients, since an irregular operation is never peeled.
+        drawn = kinds[alike[0]] != SUM and worth_compiling(len(alike), n, coefficients.prime)
+        per_batch = max(1, CHUNK // (n if drawn else n * n))
         for at in range(0, len(alike), per_batch):
-            steps = solving[alike[at : at + per_batch]] + 1
-            yield from steps[~_invertible_peels(coefficients, knowledge, steps, height, width, n)].tolist()
+            steps = solving[alike[at : at + per_batch]]
+            yield from steps[~_invertible_peels(coefficients, knowledge, steps, n, drawn)].tolist()
+
+
+def _list_matrices(
+    first: Indices,
+    start: Indices,
+    operands: Indices,
+    when: Indices,
+    peeled: Indices,
+    steps: Indices,
+    n: int,
+    rows: Indices,
+    positions: Indices,
+    repeats: Indices,
+) -> int:
+    """For each step: the first n outputs known before it, and the positions of its n unknown operands."""
+    for index in range(len(steps)):
+        step = steps[index]
+        op, begin, end = peeled[step - 1], index * n, (index + 1) * n
+        place = begin
+        for value in range(first[op], first[op + 1]):
+            if when[value] < step and place < end:
+                rows[place] = value
+                place += 1
+        place = begin
+        for position in range(start[op], start[op + 1]):
+            if when[operands[position]] == step:
+                if place < end:
+                    positions[place] = position - start[op]
+                    place += 1
+                else:
+                    repeats[index] = 1
+    return 0
 
 
 def _invertible_peels(
-    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, height: int, width: int, n: int
+    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, n: int, drawn: bool
 ) -> Mask:
-    """Each step's matrix has the first n outputs known before it as rows, and its n unknowns as columns."""
-    scheme, when = knowledge.scheme, knowledge.when
-    ops = knowledge.steps[steps - 1]
-    outputs = scheme.first[ops, None] + np.arange(height)
-    earlier = when[outputs] < steps[:, None]
-    rows = outputs[earlier & (earlier.cumsum(axis=1) <= n)].reshape(len(steps), n)
-    operands = knowledge.wiring.operands[scheme.start[ops, None] + np.arange(width)]
-    solved = when[operands] == steps[:, None]
-    if solved.sum() == rows.size:
-        positions = solved.nonzero()[1].reshape(len(steps), n)
-        matrices = coefficients.entries(rows.T.copy()[:, None], positions.T.copy()[None])
-        return leading_minors_nonzero(matrices, coefficients.prime)
-    # Some unknown stands in two places, so its column is a sum.
-    unknowns = np.unique(operands[solved])
-    block = np.repeat(np.arange(len(steps)), n)
+    """Which of these steps, each with n unknowns, are shown invertible; ``drawn`` asks for compiled loops."""
+    rows, positions = np.empty((2, len(steps), n), np.int32)
+    repeats = np.zeros(len(steps), np.int8)
+    plan = *knowledge.wiring.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
+    compiled.run(_list_matrices, rows.size, *plan, n, rows.ravel(), positions.ravel(), repeats)
+    if repeats.any():
+        return _invertible_with_repeats(coefficients, knowledge, steps, rows)
+    if drawn:
+        keys = coefficients.keys(knowledge.steps[steps - 1, None], rows)
+        return drawn_minors_nonzero(coefficients.draw, keys, positions)
+    matrices = coefficients.entries(rows.T.copy()[:, None], positions.T.copy()[None])  # (row, column, step)
+    if n > LARGEST_BATCHED:
+        return np.array([shown_invertible(matrices[..., i], coefficients.prime) for i in range(len(steps))])
+    return leading_minors_nonzero(matrices, coefficients.prime)
+
+
+def _invertible_with_repeats(
+    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, rows: Indices
+) -> Mask:
+    """The same where some unknown stands in two places, so that its column is a sum."""
+    when, block = knowledge.when, np.repeat(np.arange(len(steps)), rows.shape[1])
     system = knowledge.wiring.system(rows.ravel())
     system = system.where(when[system.column] == steps[block[system.row]])
+    unknowns = np.unique(system.column)
     return invertible_blocks(coefficients, system, block, unknowns[np.argsort(when[unknowns], kind="stable")])
