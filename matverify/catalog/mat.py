@@ -54,13 +54,15 @@ def send(b: Builder, symbols: Indices, shape: Shape) -> Indices:
     """Send random combinations of each subset's symbols; return (round, subset, copy, slot, row) heard."""
     precoded = b.mix_array(symbols, shape.symbols) if shape.kept else symbols
     by_slot = precoded.reshape(*symbols.shape[:3], shape.slots, shape.streams)
-    _, heard = b.slot_array(by_slot.swapaxes(2, 3))
+    in_turns = by_slot.swapaxes(2, 3)  # (round, subset, slot, copy, stream), the order in time
+    _, heard = b.slot_array(in_turns)
     return heard.swapaxes(2, 3)
 
 
 def purify(b: Builder, heard: Indices, subsets: Indices, rows: Indices, shape: Shape) -> Indices:
     """What ``rows[i, k]`` keep of the sub-phase ``subsets[i, k]``, as (round, i, copy, k, kept)."""
-    overheard = heard[:, subsets[..., None], :, :, rows].transpose(3, 0, 4, 1, 5, 2)
+    picked = heard[:, subsets[..., None], :, :, rows]  # (i, k, antenna, round, copy, slot)
+    overheard = picked.transpose(3, 0, 4, 1, 5, 2)  # (round, i, copy, k, slot, antenna)
     overheard = overheard.reshape(*overheard.shape[:4], -1)
     return overheard if overheard.shape[-1] == shape.kept else b.mix_array(overheard, shape.kept)
 
@@ -83,6 +85,18 @@ def merge(b: Builder, equations: Indices, shape: Shape) -> Indices:
     return b.mix_array(equations.reshape(*equations.shape[:3], -1), shape.j * shape.kept)
 
 
+def pooled(made: Indices) -> Indices:
+    """Gather what a phase made, (round, subset, copy, symbol), into a pool: (subset, copy, symbol)."""
+    _, subsets, copies, _ = made.shape
+    return np.moveaxis(made, 0, 2).reshape(subsets, copies, -1)
+
+
+def in_rounds(pool: Indices, shape: Shape) -> Indices:
+    """Deal a pool out to the sub-phases that send it, as (round, subset, copy, symbol)."""
+    subsets, copies, _ = pool.shape
+    return np.moveaxis(pool.reshape(subsets, copies, -1, shape.symbols), 2, 0)
+
+
 def deliver(
     b: Builder, receivers: Sequence[Receiver], pool: Indices, plan: Sequence[Shape], number: int = 1
 ) -> None:
@@ -91,13 +105,13 @@ def deliver(
     subsets = list(combinations(range(len(receivers)), plan[0].j))
     for phase, shape in enumerate(plan, number):
         b.comment(f"Phase {phase}: send the symbols of order {shape.j}.")
-        heard = send(b, pool.reshape(*pool.shape[:2], -1, shape.symbols).transpose(2, 0, 1, 3), shape)
+        heard = send(b, in_rounds(pool, shape), shape)
         if shape.kept:
             b.comment(f"Symbols of order {shape.j + 1}, from the equations overheard in phase {phase}.")
             supersets = list(combinations(range(len(receivers)), shape.j + 1))
             position = {subset: index for index, subset in enumerate(subsets)}.__getitem__
-            merged = merge(b, owed(b, heard, position, supersets, rows, shape), shape).transpose(1, 2, 0, 3)
-            pool, subsets = merged.reshape(*merged.shape[:2], -1), supersets
+            merged = merge(b, owed(b, heard, position, supersets, rows, shape), shape)
+            pool, subsets = pooled(merged), supersets
             b.name_array(pool, [[receivers[r] for r in T] for T in supersets])
 
 
@@ -120,13 +134,11 @@ def size_of(K: int, N: int, plan: Sequence[Shape], rounds: Sequence[int]) -> Siz
         subphases, merges = count * comb(K, s.j), count * comb(K, s.j + 1)
         size += Size.of_slots(subphases * s.slots, s.streams, K * N)
         if s.kept:
-            size += Size.of(subphases, s.symbols, s.symbols) + Size.of(
-                merges, (s.j + 1) * s.kept, s.j * s.kept
-            )
+            size += Size.of(subphases, s.symbols, s.symbols)  # precoding
+            size += Size.of(merges, (s.j + 1) * s.kept, s.j * s.kept)
         if 0 < s.kept < s.slots * N:
-            size += Size.of(merges * (s.j + 1), s.slots * N, s.kept) + Size(
-                purified=subphases * s.symbols * K
-            )
+            size += Size.of(merges * (s.j + 1), s.slots * N, s.kept)  # purification
+            size += Size(purified=subphases * s.symbols * K)
     return size
 
 
@@ -144,9 +156,9 @@ class Mat:
         rounds = whole_rounds(flows(self.K, self.plan))
         return size_of(self.K, self.N, self.plan, [self.copies * count for count in rounds])
 
-    def write(self, b: Builder) -> None:
-        """Write the whole scheme."""
-        _add(b, b.receivers, self.plan, self.copies, 1)
+    def write(self, b: Builder, repeats: int = 1) -> None:
+        """Write the whole scheme, with ``repeats`` times the rounds that it needs."""
+        _add(b, b.receivers, self.plan, self.copies, repeats)
 
     def phases(self, new: Callable[[], Builder]) -> Iterator[Phase]:
         """One representative of each phase, each written with a builder from ``new``."""

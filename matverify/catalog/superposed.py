@@ -55,17 +55,19 @@ class Superposed:
         size += Size.of(slots * streams, 2, 1) + Size.of(2 * slots, streams, rows)
         return replace(size, symbols=2 * streams * slots, purified=size.purified + 8 * slots * streams * rows)
 
-    def write(self, b: Builder) -> None:
-        """Write the whole scheme."""
-        K, rounds, streams = self.K, self._rounds()[0], 2 * self.N
+    def write(self, b: Builder, repeats: int = 1) -> None:
+        """Write the whole scheme, with ``repeats`` times the rounds that it needs."""
+        K, rounds, streams = self.K, repeats * self._rounds()[0], 2 * self.N
         pairs = list(combinations(range(K), 2))
         own = b.symbol_array([[r] for r in b.receivers], rounds * (K - 1) * self.copies * streams)
-        own = own.reshape(K, rounds, K - 1, self.copies, streams)
-        symbols = np.array([[own[r, :, s - 1], own[s, :, r]] for r, s in pairs]).transpose(2, 0, 3, 1, 4)
+        own = own.reshape(K, rounds, K - 1, self.copies, streams)  # (receiver, round, partner, copy, antenna)
+        # A receiver is not its own partner, so r < s counts s as partner s − 1.
+        by_pair = np.array([[own[r, :, s - 1], own[s, :, r]] for r, s in pairs])  # (pair, member, round, ...)
+        symbols = by_pair.transpose(2, 0, 3, 1, 4)  # (round, pair, copy, member, antenna)
         b.comment(
             "Phase 1: each pair of receivers shares a slot, and both need what each heard of the other."
         )
-        pool = superpose(b, symbols, pairs).transpose(1, 2, 0, 3).reshape(len(pairs), self.copies, -1)
+        pool = mat.pooled(superpose(b, symbols, pairs))
         b.name_array(pool, list(combinations(b.receivers, 2)))
         mat.deliver(b, b.receivers, pool, self.plan, number=2)
 

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from matverify import compiled
 from matverify.catalog import Choice
 from matverify.catalog.size import Size
 from matverify.display import Grid, Paragraph, exact
-from matverify.errors import InputError
+from matverify.errors import InputError, InternalError
 from matverify.explanation.graph import PhaseRow, condensed, phase_grid, phase_table
 from matverify.memory import brief, check_memory
-from matverify.progress import Progress, silent
+from matverify.progress import Progress, expect, silent
+from matverify.running.wiring import with_wiring_checked
 from matverify.scheme import Scheme
-from matverify.scheme.phase import Phase
+from matverify.scheme.phase import Phase, chained, totals
 from matverify.theory import checks
 from matverify.theory.checks import FormulaCheck
 from matverify.theory.formulas import achievable, upper_bound
@@ -28,7 +30,8 @@ FORMULAS_UP_TO = 12
 _WHOLE_WORK = 25_000_000
 _BLOCK_TERM = 40  # a term that needs a matching costs as much as these many
 _PHASES_WORK = 10**11
-_ZERO_FORCING_TERMS = 10_000_000
+_ZERO_FORCING_TERMS = 20_000_000  # enough for the most antennas that it serves
+_TRACED_VALUES = 1_000_000  # past this, reading the table of phases off the whole scheme takes seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +63,7 @@ class CatalogReport(Report):
         lines = [super()._counts(), bound]
         if self.formulas:
             lines.append(f"sympy, exactly, for all (M, K, j) with K ≤ {self.formulas_up_to}:")
-            lines += [f"  {'holds' if check.holds else 'FAILS'}  {check.name}" for check in self.formulas]
+            lines += [f"  holds  {check.name}" for check in self.formulas]
         return "\n".join(lines)
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
@@ -103,11 +106,9 @@ def formula_checks(K: int) -> tuple[FormulaCheck, ...]:
 
 def with_formulas(report: CatalogReport, formulas: tuple[FormulaCheck, ...]) -> CatalogReport:
     """Add the checks of the formulas. If one fails, the bound beside the verdict cannot be trusted."""
-    report = replace(report, formulas=formulas, formulas_up_to=min(report.K, FORMULAS_UP_TO))
-    if failed := [check.name for check in report.formulas if not check.holds]:
-        reason = f"a formula does not hold: {failed[0]}"
-        return replace(report, verdict="refuted", error_bound=0.0, optimal=False, reason=reason)
-    return report
+    if failed := [check.name for check in formulas if not check.holds]:
+        raise InternalError(f"a formula does not hold: {failed[0]}")
+    return replace(report, formulas=formulas, formulas_up_to=min(report.K, FORMULAS_UP_TO))
 
 
 def run(
@@ -122,18 +123,22 @@ def run(
         _check_phases(choice)
         counted = _counted(phases, len(choice.entry.plan), progress)
         report, counts = verify_phases(counted, choice.entry.copies, seed, prime)
-        table = tuple(PhaseRow(number, *phase) for number, phase in enumerate(counts, 1))
+        table = tuple(PhaseRow(number, order, *each) for number, (order, each) in enumerate(counts, 1))
+        if report.holds:
+            report = with_wiring_checked(report, choice)
     else:
         _check_whole(choice, size, method)
         whole = choice.build()
-        table = phase_table(condensed(whole))
+        table = _table_of(whole, choice)
         report = verify(whole, method=method, seed=seed, prime=prime, progress=progress)
     M, K, j, N = choice.M, choice.K, choice.j, choice.N
     bound = upper_bound(M, K, j, N) if choice.delay else min(Fraction(M), Fraction(K * N, j))
     formula = achievable(M, K, j, N) if choice.scheme == "mat" else report.dof
     if report.holds and (report.dof != formula or report.dof > bound):
-        reason = f"the counted DoF contradicts the formulas: the recursion gives {formula}, the bound {bound}"
-        report = replace(report, verdict="refuted", error_bound=0.0, reason=reason)
+        raise InternalError(
+            f"the counted DoF, {report.dof}, contradicts the formulas: "
+            f"the recursion gives {formula}, the bound {bound}"
+        )
     optimal = report.holds and report.dof == bound
     parameters: dict[str, Any] = {
         "scheme": choice.scheme,
@@ -152,6 +157,16 @@ def _counted(phases: Iterator[Phase], total: int, progress: Progress) -> Iterato
         yield phase
 
 
+def _table_of(whole: Scheme, choice: Choice) -> tuple[PhaseRow, ...]:
+    """The table of phases. A large scheme's is counted from one round of each, if the totals agree."""
+    if whole.size > _TRACED_VALUES and (found := choice.phases()) is not None:
+        orders, per_round = zip(*((phase.order, phase.counts) for phase in found), strict=True)
+        counts = chained(per_round, choice.entry.copies)
+        if totals(counts) == (whole.symbols, whole.slots):
+            return tuple(PhaseRow(n + 1, orders[n], *each) for n, each in enumerate(counts))
+    return phase_table(condensed(whole))
+
+
 def _whole_work(choice: Choice, size: Size) -> int:
     return size.terms + _BLOCK_TERM * size.purified + size.values * choice.K // 16
 
@@ -166,7 +181,19 @@ def _check_whole(choice: Choice, size: Size, method: str) -> None:
     scheme_bytes = 13 * size.operations + 8 * values + 8 * size.operands
     planning = capacity.plan_bytes(size.operations, values, size.operands, choice.K)
     matching = 300 * size.purified * capacity.threads(choice.K) // choice.K
-    check_memory(size.description, scheme_bytes + planning + matching, advice)
+    conditions = 0 if choice.entry.plan else 250 * size.terms
+    check_memory(size.description, scheme_bytes + planning + matching + conditions, advice)
+    if method in ("auto", "plan"):
+        expect(_whole_seconds(choice, size), f"verifying {size.description}")
+
+
+def _whole_seconds(choice: Choice, size: Size) -> float:
+    """A fit to measured times. Zero-forcing's conditions are solved in Python, on one thread."""
+    if not choice.entry.plan:
+        return 1.7e-5 * size.terms
+    building = 4e-8 * (size.symbols + size.values)
+    matching = 1e-6 * size.purified / capacity.threads(choice.K)
+    return building + matching + capacity.plan_seconds(size.symbols + size.values, size.terms, choice.K)
 
 
 def _check_phases(choice: Choice) -> None:
@@ -178,3 +205,14 @@ def _check_phases(choice: Choice) -> None:
             f"even phase by phase this is too large: {len(plan)} phases, with up to {largest:,} symbols "
             "in one sub-phase; try a smaller K, or a larger j"
         )
+    values = sum((s.j + 2) * s.slots * rows for s in plan)
+    compiled.foresee(3 * values)  # each is checked for causality, wired and peeled
+    expect(_phases_seconds(choice, values), f"verifying {len(plan):,} phases")
+
+
+def _phases_seconds(choice: Choice, values: int) -> float:
+    """A fit to measured times: the cost of a phase, of a value, of a dense entry and of a sparse step."""
+    plan = choice.entry.plan
+    dense = sum(s.symbols**2 + (s.j * s.kept) ** 2 for s in plan)
+    sparse = sum(s.symbols**3 for s in plan if 0 < s.kept < s.slots * choice.N)
+    return 1e-4 * len(plan) * choice.K + 4e-8 * values + 2e-7 * dense + 6e-9 * sparse

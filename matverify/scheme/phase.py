@@ -8,6 +8,9 @@ from math import lcm
 
 from matverify.scheme.model import Indices, Scheme
 
+Counts = tuple[int, int, int]
+"""A phase's symbols in, slots and symbols out."""
+
 
 @dataclass(frozen=True)
 class Task:
@@ -34,7 +37,7 @@ class Phase:
     recover: Task | None
 
     @property
-    def counts(self) -> tuple[int, int, int]:
+    def counts(self) -> Counts:
         """Symbols in, slots and symbols out, for one round."""
         part, made = self.decode.scheme, len((self.recover or self.decode).given)
         return self.subphases * part.symbols, self.subphases * part.slots, self.merges * made
@@ -53,3 +56,21 @@ def whole_rounds(flows: Sequence[tuple[int, int]]) -> list[int]:
         rounds.append(rounds[-1] * made / taken)
     scale = lcm(*(count.denominator for count in rounds))
     return [int(count * scale) for count in rounds]
+
+
+def chained(per_round: Sequence[Counts], copies: int) -> list[Counts]:
+    """Each phase's counts over all its rounds, in so many copies of the scheme.
+
+    >>> chained([(9, 3, 3), (6, 3, 2), (1, 1, 0)], 1)
+    [(18, 6, 6), (6, 3, 2), (2, 2, 0)]
+    """
+    rounds = [copies * count for count in whole_rounds([(taken, made) for taken, _, made in per_round])]
+    return [
+        (n * taken, n * slots, n * made) for n, (taken, slots, made) in zip(rounds, per_round, strict=True)
+    ]
+
+
+def totals(counts: Sequence[Counts]) -> tuple[int, int]:
+    """The symbols and the slots of a scheme whose phases have these counts."""
+    symbols, _, _ = counts[0]
+    return symbols, sum(slots for _, slots, _ in counts)

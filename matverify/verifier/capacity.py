@@ -70,6 +70,11 @@ def plan_bytes(operations: int, values: int, operands: int, receivers: int) -> i
     return 16 * operations + 12 * values + 4 * operands + threads(receivers) * (5 * values + 60 * operations)
 
 
+def plan_seconds(values: int, terms: int, receivers: int) -> float:
+    """About how long planning takes, if peeling is enough."""
+    return (1e-8 * values * receivers + 1e-8 * terms) / threads(receivers)
+
+
 def check_plan(operations: int, values: int, operands: int, receivers: int, terms: int) -> None:
     """Raise :class:`InputError` unless plans for a scheme of these sizes fit in memory and in a few hours."""
     advice = "try a smaller scheme"
@@ -78,3 +83,4 @@ def check_plan(operations: int, values: int, operands: int, receivers: int, term
     )
     if terms > _PLAN_WORK:
         raise InputError(f"the scheme has {brief(terms)} terms, too many to verify; {advice}")
+    expect(plan_seconds(values, terms, receivers), f"verifying {brief(values)} values")

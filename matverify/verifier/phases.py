@@ -1,4 +1,4 @@
-"""Verifying a symmetric scheme one phase at a time. docs/verdicts.md gives the composition argument."""
+"""Verifying a symmetric scheme one phase at a time. docs/phases.md gives the composition argument."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from matverify.field.primes import DEFAULT_PRIME
-from matverify.scheme.phase import Phase, Task, whole_rounds
+from matverify.scheme.phase import Counts, Phase, Task, chained, totals
 from matverify.scheme.setting_text import describe
 from matverify.verifier.causality import find_violation
 from matverify.verifier.engine import SMALL_PRIME
@@ -15,9 +15,6 @@ from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.planner import Plan, Planner
 from matverify.verifier.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport, Report, Verdict
-
-Counts = tuple[int, int, int, int]
-"""A phase's order, and its symbols in, slots and symbols out over all its rounds."""
 
 
 def _objection(
@@ -39,25 +36,26 @@ def _objection(
 
 def verify_phases(
     phases: Iterable[Phase], copies: int, seed: int, prime: int | None
-) -> tuple[Report, list[Counts]]:
-    """Check each phase's two tasks, and chain the counts of ``copies`` copies in exact integers."""
-    objections, per_round = [], []
+) -> tuple[Report, list[tuple[int, Counts]]]:
+    """Check each phase's two tasks, and chain the counts of ``copies`` copies in exact integers.
+
+    Return the report, and each phase's order with its counts. The caller says what a proof assumes.
+    """
+    objections, orders, per_round = [], [], []
     for number, phase in enumerate(phases, 1):
-        per_round.append((phase.order, *phase.counts))
+        orders.append(phase.order)
+        per_round.append(phase.counts)
         for task, what in ((phase.decode, "its symbols"), (phase.recover, "the equations it is owed")):
             if task is not None and (objection := _objection(task, what, seed, prime)):
                 objections.append((*objection[:2], f"in phase {number}, {objection[2]}"))
         setting, receivers = phase.decode.scheme.setting, phase.decode.scheme.receivers
-    if per_round[-1][3]:
+    _, _, left_over = per_round[-1]
+    if left_over:
         objections.append(("refuted", 0.0, "the last phase makes symbols that no phase delivers"))
 
-    rounds = [copies * count for count in whole_rounds([(taken, made) for _, taken, _, made in per_round])]
-    counts = [
-        (j, n * taken, n * slots, n * made)
-        for n, (j, taken, slots, made) in zip(rounds, per_round, strict=True)
-    ]
-    (order, symbols, _, _), slots = counts[0], sum(phase[2] for phase in counts)
-    wanted = symbols * order // len(receivers)
+    counts = chained(per_round, copies)
+    symbols, slots = totals(counts)
+    wanted = symbols * orders[0] // len(receivers)
     report = Report(
         verdict="proved",
         method="phases",
@@ -69,7 +67,6 @@ def verify_phases(
         error_bound=0.0,
         reason=None,
         setting=describe(setting),
-        assumes=("The scheme treats all receivers alike.", "The phases compose as docs/phases.md argues."),
         receivers=tuple(
             ReceiverReport(
                 r.name,
@@ -84,4 +81,4 @@ def verify_phases(
     if objections:
         verdict, error, reason = min(objections, key=lambda objection: objection[0] != "refuted")
         report = replace(report, verdict=verdict, error_bound=error, reason=reason)
-    return report, counts
+    return report, list(zip(orders, counts, strict=True))
