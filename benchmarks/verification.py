@@ -1,39 +1,147 @@
-"""Time and memory of whole `matverify` processes, with the dense engines beside the plans.
+"""Time and memory of whole processes, beside an earlier commit in the same run.
 
-Prints the tables of docs/performance.md. Run: python benchmarks/verification.py [--quick]
-A full run takes about ten minutes; --quick leaves out the cases that take minutes.
+Prints the tables of docs/performance.md. It needs git, the repository's history and a POSIX system.
+Run: python benchmarks/verification.py [CASE ...] [--slow]
 """
 
+import argparse
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
+import tarfile
 import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from threading import Timer
 from time import perf_counter
 
-from matverify import catalog_scheme, export
-from matverify.catalog import Choice
-
-QUICK = "--quick" in sys.argv
+ROOT = Path(__file__).resolve().parent.parent
+EARLIER = "e4bb7e9"
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
+MOST_RUNS, ENOUGH_SECONDS = 5, 8  # a case is repeated until it has had one or the other
+EXPORT = "K10.scheme"
+
+# The last slot is cut from the scheme's arrays: reading a file of that size would hide the verifier's time.
+K12 = """
+import json, sys
+from dataclasses import replace
+from matverify import catalog_scheme, verify
+
+scheme, cut = catalog_scheme(12), int(sys.argv[1])
+if cut:
+    ops = scheme.slot_ops[-1]
+    scheme = replace(
+        scheme, claim=None, kind=scheme.kind[:ops], param=scheme.param[:ops], first=scheme.first[: ops + 1],
+        start=scheme.start[: ops + 1], operands=scheme.operands[: scheme.start[ops]],
+    )
+report = verify(scheme)
+assert all(receiver.decodable == receiver.wanted - cut for receiver in report.receivers)
+print(json.dumps({"verdict": report.verdict}))
+"""
 
 
-def measure(words, verdict="proved", repeats=1, cache=None):
-    """Median seconds and peak GiB of a command, which must give this verdict."""
-    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
-    times, peaks = [], []
-    for _ in range(repeats):
+@dataclass(frozen=True)
+class Case:
+    title: str
+    arguments: tuple[str, ...]  # of python
+    verdicts: tuple[str, ...] = ("proved",)  # those that are right
+    limit: float | None = None  # seconds after which the earlier commit is stopped, unless --slow
+    cold: bool = False  # with numba's cache empty
+
+
+def command(words, title=None, **options):
+    return Case(title or f"`{words}`", ("-m", "matverify", *words.split(), "--json"), **options)
+
+
+CASES = {
+    "K6": command("--K 6"),
+    "K12": command("--K 12 --method plan"),
+    "K12-cold": command("--K 12 --method plan", "`--K 12 --method plan`, first run", cold=True),
+    "K13": command("--K 13 --method plan"),
+    "K16": command("--K 16 --method plan", limit=0),
+    "K100": command("--K 100"),
+    "M2-K8": command("--M 2 --K 8 --method plan"),
+    "M2-K100": command("--M 2 --K 100"),
+    "N600": command("--K 2 --N 600"),
+    "zero-forcing": command("--scheme zero-forcing --K 32", verdicts=("proved", "probable"), limit=60),
+    "check": command(f"check {EXPORT}", "`check` on the K = 10 export"),
+    "K12-intact": Case("`verify` from Python, K = 12", ("-c", K12, "0")),
+    "K12-cut": Case("the same less its last slot, with exact counts", ("-c", K12, "1"), ("refuted",), 60),
+}
+PEERS = ((6, "dense"), (6, "galois"), (7, "dense"), (8, "dense"))
+
+
+class Version:
+    """One copy of the package. It runs in ``folder``, and keeps its numba cache there."""
+
+    def __init__(self, package, folder, name):
+        self.package, self.folder, self.cache = package, folder, folder / f"cache-{name}"
+
+    def run(self, arguments, limit=None, cache=None):
+        """Seconds, peak GiB and output of one process. The output is None if it ran past the limit."""
+        environment = os.environ | {
+            "PYTHONPATH": str(self.package),
+            "NUMBA_CACHE_DIR": str(cache or self.cache),
+        }
         start = perf_counter()
-        command = [sys.executable, "-m", "matverify", *words.split(), "--json"]
-        child = subprocess.Popen(command, stdout=subprocess.PIPE, env=environment)
-        output = child.stdout.read()
-        peaks.append(os.wait4(child.pid, 0)[2].ru_maxrss * MAXRSS_BYTES / 2**30)
-        times.append(perf_counter() - start)
-        if json.loads(output)["verdict"] != verdict:
-            sys.exit(f"{words}: the verdict is not {verdict}")
-    return median(times), max(peaks)
+        child = subprocess.Popen(
+            [sys.executable, *arguments],
+            stdout=subprocess.PIPE,
+            cwd=self.folder,
+            env=environment,
+            start_new_session=True,
+        )
+
+        def stop():
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
+
+        timer = Timer(limit or 0, stop)
+        if limit:
+            timer.start()
+        try:
+            output = child.stdout.read()
+            peak = os.wait4(child.pid, 0)[2].ru_maxrss * MAXRSS_BYTES / 2**30
+        except BaseException:
+            stop()
+            raise
+        finally:
+            timer.cancel()
+        seconds = perf_counter() - start
+        return seconds, peak, None if limit and seconds >= limit else output
+
+    def measure(self, case, limit=None):
+        """Median seconds and peak GiB, or None past the limit. A run that had to compile does not count."""
+        cache = self.folder / "cache-empty" if case.cold else self.cache
+        times, peaks = [], []
+        while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
+            if case.cold:
+                shutil.rmtree(cache, ignore_errors=True)
+            compiled = set(cache.rglob("*.nbc"))
+            seconds, peak, output = self.run(case.arguments, limit, cache)
+            if output is None:
+                return None
+            if not output or json.loads(output).get("verdict") not in case.verdicts:
+                sys.exit(f"{case.title}: the verdict in {self.package} is not {case.verdicts[0]}")
+            if case.cold or compiled == set(cache.rglob("*.nbc")):
+                times.append(seconds)
+                peaks.append(peak)
+        return median(times), max(peaks)
+
+
+def unpack(commit, folder):
+    """Put the package as it was at this commit into the folder."""
+    archive = folder.with_suffix(".tar")
+    if subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, commit, "matverify"]).returncode:
+        sys.exit(f"git cannot find commit {commit}; run this in a clone with its whole history")
+    with tarfile.open(archive) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def row(*cells):
@@ -46,48 +154,46 @@ def header(*cells):
     print("|---" * len(cells) + "|")
 
 
-def engines():
-    header("command", "seconds", "GiB", "times the plans")
-    for K, peers in ((6, ("dense", "galois")), (7, ("dense",)), (8, () if QUICK else ("dense",))):
-        if K == 6:
-            with tempfile.TemporaryDirectory() as empty:
-                row("`--K 6`, first run", *(f"{x:.2f}" for x in measure("--K 6", cache=empty)), "")
-        plans, memory = measure(f"--K {K}", repeats=5)
-        row(f"`--K {K}`", f"{plans:.2f}", f"{memory:.2f}", 1)
-        for peer in peers:
-            seconds, memory = measure(f"--K {K} --method {peer}", "probable")
-            row(f"`--K {K} --method {peer}`", f"{seconds:.2f}", f"{memory:.2f}", f"{seconds / plans:.1f}")
+def beside_earlier(now, earlier, names, slow):
+    header("case", "seconds", f"at {EARLIER}", "times faster", "GiB", f"at {EARLIER}")
+    for case in map(CASES.get, names):
+        seconds, peak = now.measure(case)
+        limit = None if slow else case.limit
+        if limit == 0:
+            before = "not run", "", ""
+        elif (measured := earlier.measure(case, limit)) is None:
+            before = f"over {limit} s", f"over {limit // seconds:.0f}", ""
+        else:
+            before = f"{measured[0]:.2f}", f"{measured[0] / seconds:.1f}", f"{measured[1]:.2f}"
+        row(case.title, f"{seconds:.2f}", *before[:2], f"{peak:.2f}", before[2])
 
 
-def growth():
-    with tempfile.TemporaryDirectory() as empty:
-        seconds, memory = measure("--K 12 --method plan", cache=empty)
-    measure("--K 11 --method plan")  # fills numba's cache
-    header("K", "symbols", "terms", "seconds", "GiB", "ns a term", "bytes a term")
-    row("12, compiling", "", "", f"{seconds:.1f}", f"{memory:.2f}", "", "")
-    for K in range(11, 14 if QUICK else 17):
-        size = Choice(K).size()
-        seconds, memory = measure(f"--K {K} --method plan")
-        each = f"{seconds / size.terms * 1e9:.0f}", f"{memory * 2**30 / size.terms:.1f}"
-        row(K, f"{size.symbols:,}", f"{size.terms:,}", f"{seconds:.1f}", f"{memory:.2f}", *each)
+def beside_dense_ranks(now):
+    header("command", "seconds", "GiB", "times as long as by plans")
+    for K, method in PEERS:
+        case = command(f"--K {K} --method {method}", verdicts=("probable",))
+        (seconds, peak), (by_plans, _) = now.measure(case), now.measure(command(f"--K {K}"))
+        row(case.title, f"{seconds:.2f}", f"{peak:.2f}", f"{seconds / by_plans:.1f}")
 
 
-def others():
-    header("case", "seconds", "GiB")
-    for words in ("--K 100", "--M 7 --K 40 --j 3", "--M 2 --K 100", "--M 2 --K 8 --method plan"):
-        row(f"`{words}`", *(f"{x:.2f}" for x in measure(words)))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "file.scheme"
-        for K in (8, 10):
-            text = export(catalog_scheme(K))
-            path.write_text(text)
-            name = f"`check` on the K = {K} export ({len(text) / 1e6:.1f} MB)"
-            row(name, *(f"{x:.2f}" for x in measure(f"check {path}")))
-            path.write_text(text[: text.rindex("slot ")])
-            row("the same without its last slot", *(f"{x:.2f}" for x in measure(f"check {path}", "refuted")))
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}, peers")
+    parser.add_argument("--slow", action="store_true", help=f"add the peers, and never stop {EARLIER} early")
+    args = parser.parse_args()
+    if unknown := set(args.cases) - {*CASES, "peers"}:
+        parser.error(f"there is no case {min(unknown)}; try {', '.join(CASES)} or peers")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        now = Version(ROOT, folder, "now")
+        if names := [case for case in args.cases or CASES if case != "peers"]:
+            earlier = Version(unpack(EARLIER, folder / EARLIER), folder, "earlier")
+            if "check" in names:  # both read the same file
+                earlier.run(("-m", "matverify", "export", "--K", "10", "--out", EXPORT))
+            beside_earlier(now, earlier, names, args.slow)
+        if "peers" in args.cases or (args.slow and not args.cases):
+            beside_dense_ranks(now)
 
 
 if __name__ == "__main__":
-    engines()
-    growth()
-    others()
+    main()
