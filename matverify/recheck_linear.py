@@ -42,20 +42,29 @@ class Unreadable(Exception):
 
 
 class Space(NamedTuple):
-    """Σ W_i over ``messages``, plus Σ Y_i over ``heard``, plus some generic ``rows`` of a slot's signals."""
+    """Σ W_i over ``messages``, plus Σ Y_i over ``heard``, plus generic rows of a slot's signals.
+
+    The ``rows`` are its own. The ``shared`` rows are the first of a sequence that all spaces have in common.
+    """
 
     messages: frozenset[int] = frozenset()
     heard: frozenset[int] = frozenset()
     rows: int = 0
+    shared: int = 0
+
+    @property
+    def past(self) -> Space:
+        """The space without the slot's rows."""
+        return Space(self.messages, self.heard)
 
     def past_holds(self, other: Space) -> bool:
         """Does this space hold the other, rows aside?"""
         return self.messages >= other.messages and self.heard >= other.heard
 
-    def plus(self, other: Space, shared_rows: int = 0) -> Space:
-        """The sum of two spaces."""
-        rows = self.rows + other.rows - shared_rows
-        return Space(self.messages | other.messages, self.heard | other.heard, rows)
+    def plus(self, other: Space, same_rows: int = 0) -> Space:
+        """The sum of two spaces, of whose own rows some may be the same."""
+        rows, shared = self.rows + other.rows - same_rows, max(self.shared, other.shared)
+        return Space(self.messages | other.messages, self.heard | other.heard, rows, shared)
 
 
 # A condition (P, True, r) says that the slot's signals have rank above r modulo P; (P, False, r), at most r.
@@ -120,16 +129,17 @@ class Channel:
         self.upper_bound = Fraction(claim[0])
 
     def space(self, text: Any) -> Space:
-        """Read a sum such as ``W1+Y2+g``, ``W1+X+U``, ``2g``, ``V`` or ``0``."""
-        named = {"0": ZERO, "g": Space(rows=1), "U": Space(rows=self.M)}
+        """Read a sum such as ``W1+Y2+g``, ``W1+X+U``, ``c+2g``, ``V`` or ``0``."""
+        named = {"0": ZERO, "U": Space(rows=self.M)}
         named |= {"X": Space(heard=self.everyone), "V": Space(self.everyone)}
         total = ZERO
         for part in written(text, "a space", ".*")[0].split("+"):
-            written(part, f"the space {text[:40]!a}", "[0gUXV]|[WY][0-9]+|[0-9]{1,2}g")
+            written(part, f"the space {text[:40]!a}", "[0UXV]|[WY][0-9]+|[0-9]{0,2}[gc]")
             if part in named:
                 total = total.plus(named[part])
-            elif part.endswith("g"):
-                total = total.plus(Space(rows=int(part[:-1])))
+            elif part[-1] in "gc":
+                count = int(part[:-1] or 1)
+                total = total.plus(Space(rows=count) if part[-1] == "g" else Space(shared=count))
             else:
                 one = frozenset([whole(int(part[1:]), "a receiver", 1, self.K)])
                 total = total.plus(Space(messages=one) if part[0] == "W" else Space(heard=one))
@@ -142,25 +152,28 @@ class Channel:
         texts = listed(value, 'a case, unless it is "end",', MOST_CONDITIONS)
         parts = [written(text, "a condition", r"(\S+) (>|<=) ([0-9]{1,2})") for text in texts]
         case = frozenset((self.space(part[1]), part[2] == ">", int(part[3])) for part in parts)
-        need(all(past.rows == 0 for past, _, _ in case), "a condition must be on the past alone")
+        need(all(space == space.past for space, _, _ in case), "a condition must be on the past alone")
         return case
 
     def closed(self, case: Case | None, space: Space) -> Space:
         """The same space, with all that it must hold written out."""
-        need(case is not END or space.rows == 0, "there are no rows after the last slot")
+        need(case is not END or space == space.past, "there are no rows after the last slot")
         heard = (
             self.everyone if len(space.heard) >= self.M else space.heard
         )  # M rows span each slot's signals
         messages = space.messages | heard if case is END else space.messages  # every receiver decodes
-        if messages == self.everyone:
-            return Space(self.everyone, self.everyone, 0 if case is END else self.M)
-        space = Space(messages, heard, space.rows)
-        enough = [rank for past, above, rank in case or () if not above and space.past_holds(past)]
-        return space._replace(rows=self.M) if space.rows >= min([self.M, *enough]) else space
+        if messages == self.everyone:  # V holds all that is sent
+            heard = self.everyone
+        closed = Space(messages, heard, space.rows, space.shared)
+        enough = [rank for past, above, rank in case or () if not above and closed.past_holds(past)]
+        holds_all_signals = messages == self.everyone or space.rows + space.shared >= min([self.M, *enough])
+        return Space(messages, heard, self.M, self.M) if holds_all_signals and case is not END else closed
 
     def holds(self, big: Space, small: Space) -> bool:
-        """Does one closed space hold another, whose rows are independent of its own?"""
-        return big.past_holds(small) and (small.rows == 0 or big.rows == self.M)
+        """Does one closed space hold another?"""
+        return (
+            big.past_holds(small) and big.shared >= small.shared and (small.rows == 0 or big.rows == self.M)
+        )
 
     def dim(self, case: Case | None, spaces: Iterable[Space]) -> Sum:
         """The dimension of an intersection, from which any space that holds another is dropped."""
@@ -168,6 +181,9 @@ class Channel:
         for space in [self.closed(case, space) for space in spaces]:
             if not any(self.holds(space, other) for other in kept):
                 kept = [other for other in kept if not self.holds(other, space)] + [space]
+        sharing = [space for space in kept if 0 < space.shared < self.M]
+        if len(sharing) == 1:  # rows that it shares with no other are its own
+            kept = [s._replace(rows=s.rows + s.shared, shared=0) if s in sharing else s for s in kept]
         return [] if ZERO in kept else [(1, (case, frozenset(Counter(kept).items())))]
 
     def rank(self, case: Case | None, spaces: list[Space]) -> Sum:
@@ -211,7 +227,8 @@ class Step:
         for a, b, c in zip(first, second, common, strict=True):
             need(a.past_holds(c) and b.past_holds(c), "a common space is not in both")
             need(c.rows <= min(a.rows, b.rows), "a common row is not in both")
-            both.append(a.plus(b, shared_rows=c.rows))
+            need(c.shared <= min(a.shared, b.shared), "a shared row is not in both")
+            both.append(a.plus(b, same_rows=c.rows))
         return self._rank(first) + self._rank(second) + scaled(-1, self._rank(both) + self._rank(common))
 
     def row(self) -> Sum:
@@ -235,12 +252,14 @@ class Step:
         """A joint rank ends at what it was at the start, plus what each slot's real rows added."""
         pasts = self._spaces("spaces")
         need(self.case == EVERY_SLOT, "growth is over every slot")
-        need(pasts and all(past.rows == 0 for past in pasts), "growth is of one or more pasts")
-        hearers = [i for past in pasts if len(past.heard) < self.channel.M for i in past.heard]
-        need(
-            len(set(hearers)) == len(hearers), "two spaces gain one receiver's row, which is not independent"
-        )
-        after = [past._replace(rows=len(past.heard)) for past in pasts]
+        need(pasts and all(space == space.past for space in pasts), "growth is of one or more pasts")
+        hearers = Counter(i for past in pasts if len(past.heard) < self.channel.M for i in past.heard)
+        repeated = {i for i, count in hearers.items() if count > 1}
+        after = []
+        for past in pasts:
+            shared = past.heard & repeated
+            need(not shared or shared == repeated, "a space holds only some of the outputs that others share")
+            after.append(past._replace(rows=len(past.heard - shared), shared=len(shared)))
         messages = [past.messages for past in pasts]
         at_start = sum(map(len, messages)) - len(frozenset.intersection(*messages))
         added = self._rank(after) + scaled(-1, self._rank(pasts))
@@ -250,7 +269,7 @@ class Step:
         """In each slot of a case, the signals' rank modulo a past is above r or it is not."""
         spaces, past = self._spaces("spaces"), self._space("modulo")
         rank = whole(self.fields.get("rank"), "rank", 0)
-        if self.case is None or past.rows:
+        if self.case is None or past != past.past:
             raise Rejected("only slots can be split, and only by a past")
         low, high = (self.case | {(past, above, rank)} for above in (False, True))
         return self._rank(spaces) + scaled(
@@ -280,7 +299,7 @@ class Step:
 
         def renamed(space: Space) -> Space:
             messages, heard = (frozenset(new[i] for i in part) for part in (space.messages, space.heard))
-            return Space(messages, heard, space.rows)
+            return Space(messages, heard, space.rows, space.shared)
 
         case = END if self.case is None else frozenset((renamed(p), above, r) for p, above, r in self.case)
         spaces = self._spaces("spaces")

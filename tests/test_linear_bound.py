@@ -18,7 +18,13 @@ from matverify.recheck_linear import Rejected, Unreadable, confirm, describe, ma
 
 PROOFS = Path(__file__).parent.parent / "proofs"
 SAMPLE = Path(__file__).parent / "formats" / "linear-bound-1.json"
-STORED = {4: Fraction(336, 211), 5: Fraction(310, 187), 6: Fraction(3600, 2111)}
+STORED = {
+    (2, 4): Fraction(336, 211),
+    (2, 5): Fraction(310, 187),
+    (2, 6): Fraction(3600, 2111),
+    (3, 5): Fraction(1080, 541),
+    (3, 6): Fraction(1080, 511),
+}
 RULES = recheck_linear.INEQUALITIES + recheck_linear.EQUATIONS
 
 
@@ -38,32 +44,39 @@ def three_copies():
 
 def test_four_receivers_come_out_below_theorem_2():
     found = find(2, 4)
-    assert found.upper_bound == confirm(json.loads(json.dumps(found.certificate))) == STORED[4]
+    assert found.upper_bound == confirm(json.loads(json.dumps(found.certificate))) == STORED[2, 4]
     assert found.upper_bound < Fraction(384, 241) < theorem_2(2, 4)
     named = {sentence.split(",")[0] for sentence in found.assumes[1:]}
     assert named == {step["rule"] for step in found.certificate["steps"]}
+
+
+def test_three_antennas_come_out_below_theorem_2_from_five_receivers_on():
+    assert find(3, 5).upper_bound == STORED[3, 5] < theorem_2(3, 5)
 
 
 def test_three_copies_give_the_bound_of_the_short_proof(three_copies):
     assert three_copies.upper_bound == Fraction(384, 241)
 
 
-@pytest.mark.parametrize(("M", "K"), [(1, 2), (2, 2), (2, 3)])
+@pytest.mark.parametrize(("M", "K"), [(1, 2), (2, 2), (2, 3), (3, 3), (4, 4)])
 def test_where_a_linear_scheme_meets_theorem_2_the_program_goes_no_lower(M, K):
-    assert finder.solve(layout.build(M, K, copies=K)).upper_bound == theorem_2(M, K)
+    assert finder.solve(layout.build(M, K, copies=K - max(M - 2, 0))).upper_bound == theorem_2(M, K)
 
 
-@pytest.mark.parametrize(("M", "K"), [(1, 4), (2, 3), (3, 4), (4, 4), (2, 33)])
+@pytest.mark.parametrize(("M", "K"), [(1, 4), (2, 3), (3, 4), (4, 5), (5, 7), (2, 33)])
 def test_elsewhere_nothing_is_found(M, K):
     assert find(M, K) is None
 
 
-@pytest.mark.parametrize("K", STORED)
-def test_the_stored_bounds_hold_and_lie_between_the_record_and_theorem_2(K):
-    certificate = recheck_linear.load(PROOFS / "bounds" / f"linear-M2-K{K}.json.gz")
-    assert (certificate["M"], certificate["K"]) == (2, K)
+@pytest.mark.parametrize(("M", "K"), STORED)
+def test_the_stored_bounds_hold_and_lie_between_the_record_and_theorem_2(M, K):
+    certificate = recheck_linear.load(PROOFS / "bounds" / f"linear-M{M}-K{K}.json.gz")
+    assert (certificate["M"], certificate["K"]) == (M, K)
     assert (
-        load(PROOFS / "records" / f"M2-K{K}.scheme").dof < confirm(certificate) == STORED[K] < theorem_2(2, K)
+        load(PROOFS / "records" / f"M{M}-K{K}.scheme").dof
+        < confirm(certificate)
+        == STORED[M, K]
+        < theorem_2(M, K)
     )
 
 
@@ -124,7 +137,10 @@ FORGERIES = [
     ("generic", {"space": "Y1+g", "case": ["Y1 <= 0"]}, "does not give"),
     ("count", {"times": "-1"}, "negative"),
     ("count", {"case": ["Y1+g > 0"]}, "past alone"),
-    ("growth", {"spaces": ["Y1", "W2+Y1"]}, "not independent"),
+    ("growth", {"spaces": ["Y1", "W2+Y1", "Y2", "W1+Y2"]}, "only some"),
+    ("submodular", {"first": ["Y1+c"], "second": ["Y1"], "common": ["Y1+c"]}, "shared row is not in both"),
+    ("generic", {"space": "Y1+c+g", "case": ["Y1 > 0"]}, "does not give"),
+    ("absorb", {"spaces": ["Y1", "Y2+c", "Y3+g"], "common": "c"}, "not in the others"),
     ("growth", {"spaces": ["Y1+g", "0"]}, "pasts"),
     ("growth", {"spaces": []}, "pasts"),
     ("growth", {"spaces": ["Y1", "0"], "case": ["Y1 > 0"]}, "every slot"),

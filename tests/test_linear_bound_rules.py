@@ -1,4 +1,4 @@
-"""The true ranks of linear schemes satisfy every row of the finder, and every step that the checker allows."""
+"""The true ranks of linear schemes satisfy each row of the finder, and each step that the checker allows."""
 
 import os
 import random
@@ -39,7 +39,7 @@ def broken_rows(program, runs):
     """How many of the program's rows each run's true ranks break."""
 
     def plain(space):
-        return frozenset(members(space.messages)), frozenset(members(space.heard)), space.rows
+        return frozenset(members(space.messages)), frozenset(members(space.heard)), *space[2:]
 
     def value(run, when, spaces):
         case = when and frozenset((plain(past), above, rank) for past, rank, above in when)
@@ -60,7 +60,7 @@ def broken_rows(program, runs):
         (2, 4, 4, layout.CAN_IT_CLEAN, 1),
         (2, 4, 2, layout.CAN_IT_CLEAN, 3),
         (2, 3, 2, SIX_TYPES, 4),
-        (3, 3, 3, layout.CAN_IT_CLEAN, 2),
+        (3, 4, 3, layout.CAN_IT_CLEAN, 1),
     ],
 )
 def test_random_schemes_satisfy_every_row(M, K, copies, questions, seeds):
@@ -76,6 +76,8 @@ def test_the_papers_schemes_satisfy_every_row():
 def test_the_record_and_many_more_schemes_satisfy_every_row():
     assert not any(broken_rows(layout.build(2, 4, 3), [record("M2-K4")]))
     assert not any(broken_rows(layout.build(2, 5, 4), [seeded(0, 2, 5)]))
+    assert not any(broken_rows(layout.build(3, 5, 3), [seeded(0, 3, 5), seeded(1, 3, 5)]))
+    assert not any(broken_rows(layout.build(3, 4, 3), [run_of(catalog_scheme(M=3, K=4))]))
     runs = (random_run(seed, 2, 4, most_symbols=5) for seed in range(100, 120))
     assert not any(broken_rows(layout.build(2, 4, 4), [catalog("mat"), catalog("superposed"), *runs]))
 
@@ -106,11 +108,23 @@ def random_step(rng, rule, K):
     def past():
         i, other = rng.randint(1, K), rng.randint(1, K)
         return rng.choice(
-            [f"Y{i}", f"W{i}+Y{i}", f"W{i}+Y{i}", f"W{i}+X", f"W{i}+Y{other}", f"W{i}", "X", "0"]
+            [
+                f"Y{i}",
+                f"W{i}+Y{i}",
+                f"W{i}+Y{i}",
+                f"W{i}+X",
+                f"W{i}+Y{other}",
+                f"Y{i}+Y{other}",
+                f"W{i}",
+                "X",
+                "0",
+            ]
         )
 
     def rows():
-        return rng.choice(["", "", "+g", "+g", "+2g", "+U"] if with_rows else [""] * 9 + ["+g"])
+        return rng.choice(
+            ["", "", "+g", "+g", "+2g", "+U", "+c", "+c", "+c+g", "+2c"] if with_rows else [""] * 9 + ["+g"]
+        )
 
     def larger(spaces):
         return [rng.choice([s, s, f"{s}+{past()}", s.split("+")[0], past()]) + rows() for s in spaces]
@@ -137,7 +151,7 @@ def is_true(run, rule, terms):
     """Does the checker's sum hold for this run? Most rules must hold in each slot by itself."""
 
     def plain(space):
-        return frozenset(i - 1 for i in space.messages), frozenset(i - 1 for i in space.heard), space.rows
+        return frozenset(i - 1 for i in space.messages), frozenset(i - 1 for i in space.heard), *space[2:]
 
     total = np.zeros(1, int)
     for coefficient, (case, counted) in terms:
@@ -162,9 +176,9 @@ def verdicts(rule, M, K, steps):
 
 
 @pytest.mark.parametrize("rule", recheck_linear.INEQUALITIES + recheck_linear.EQUATIONS)
-@pytest.mark.parametrize(("M", "K"), [(2, 3), (3, 3)])
+@pytest.mark.parametrize(("M", "K"), [(2, 3), (3, 3), (4, 3)])
 def test_every_step_that_the_checker_allows_is_true(rule, M, K):
-    found = list(verdicts(rule, M, K, 40 if rule in ("growth", "rename") else 200))
+    found = list(verdicts(rule, M, K, 40 if rule in ("growth", "rename") else 300))
     assert len(found) >= 10 and all(found)
 
 
@@ -175,7 +189,8 @@ def test_every_step_that_the_checker_allows_is_true(rule, M, K):
         ("submodular", "a common row is not in both"),
         ("generic", "the case does not give"),
         ("growth", "growth is over every slot"),
-        ("growth", "two spaces gain one receiver's row"),
+        ("growth", "only some of the outputs"),
+        ("submodular", "a shared row is not in both"),
         ("sum", "takes two spaces"),
         ("absorb", "not in the others"),
     ],
@@ -183,7 +198,7 @@ def test_every_step_that_the_checker_allows_is_true(rule, M, K):
 def test_a_rule_without_one_of_its_conditions_is_found_false(monkeypatch, rule, waived):
     need = recheck_linear.need
     monkeypatch.setattr(recheck_linear, "need", lambda holds, text: need(holds or waived in text, text))
-    assert not all(verdicts(rule, 2, 3, 2000))
+    assert not all(verdicts(rule, 3, 3, 5000))
 
 
 def slack_of_the_short_proof(run):
@@ -191,15 +206,15 @@ def slack_of_the_short_proof(run):
     everyone = range(4)
     S, T, Y = ([({i} if own else (), everyone if all_sent else {i}) for i in everyone]
                for own, all_sent in ((True, False), (True, True), (False, False)))  # fmt: skip
-    clean = [run.gain((), [(*S[i], 2)]) == 0 for i in everyone]
-    waste = sum(~clean[i] * (2 - run.gain((), [(*T[i], 2)])) for i in everyone)
-    sent = run.gain((), [((), everyone, 2)])
+    clean = [run.gain((), [(*S[i], 2, 0)]) == 0 for i in everyone]
+    waste = sum(~clean[i] * (2 - run.gain((), [(*T[i], 2, 0)])) for i in everyone)
+    sent = run.gain((), [((), everyone, 2, 0)])
     drops = meets = 0
     for triple in combinations(everyone, 3):
-        meets += run.dim((), [(*T[i], 2) for i in triple]) - run.dim((), [(*T[i], 0) for i in triple])
+        meets += run.dim((), [(*T[i], 2, 0) for i in triple]) - run.dim((), [(*T[i], 0, 0) for i in triple])
         for third in triple:
-            drops += run.gain((), [(*(Y if i == third else S)[i], 1) for i in triple])
-            drops -= run.gain((), [(*S[i], 1) for i in triple])
+            drops += run.gain((), [(*(Y if i == third else S)[i], 1, 0) for i in triple])
+            drops -= run.gain((), [(*S[i], 1, 0) for i in triple])
     assert drops.sum() == 3 * len(run.owners) and meets.sum() == 4 * len(run.owners)
     return 8 * sent + 46 * sum(clean) + 21 * meets + 71 * waste - 8 * drops - 184
 

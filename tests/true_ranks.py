@@ -1,7 +1,7 @@
 """Linear schemes at one random channel, and the ranks that they really have, by elimination mod a prime.
 
-A vector is a dict from coordinates to entries. A space is (messages, heard, rows), with receivers from 0.
-Nothing here uses a rule of the bound: no space is closed, dropped or renamed.
+A vector is a dict from coordinates to entries. A space is (messages, heard, own rows, shared rows).
+Receivers count from 0. Nothing here uses a rule of the bound: no space is closed, dropped or renamed.
 """
 
 import random
@@ -77,7 +77,8 @@ class Run:
 
     def _history(self, pasts):
         """In copies of V modulo the diagonal: before each slot, the rank of these pasts and what is left of
-        M random rows in each copy; and the rank at the end. One past alone has no diagonal."""
+        M random rows of each copy, and M that all share; and the rank at the end.
+        One past alone has no diagonal."""
         rng, size, copies = random.Random(0), len(self.owners), range(len(pasts))
 
         def placed(copy, vector):
@@ -90,7 +91,9 @@ class Run:
             for symbol in self.own(messages):
                 span.add(placed(copy, symbol))
         for signals, heard in zip(self.signals, self.heard, strict=True):
-            rows = [span.remainder(placed(c, mix(rng, signals))) for c in copies for _ in range(self.M)]
+            shared = [mix(rng, signals) for _ in range(self.M)]
+            drawn = [(c, row) for c in copies for row in [mix(rng, signals) for _ in shared] + shared]
+            rows = [span.remainder(placed(copy, row)) for copy, row in drawn]
             telling = Span(rows).pivots  # these coordinates tell the rows' combinations apart
             slots.append((len(span) - offset, [[row.get(place, 0) for place in telling] for row in rows]))
             for copy, (_, receivers) in enumerate(pasts):
@@ -100,7 +103,12 @@ class Run:
 
     def _at_each_slot(self, spaces):
         slots, _ = self.history(tuple(space[:2] for space in spaces))
-        chosen = [c * self.M + n for c, space in enumerate(spaces) for n in range(min(space[2], self.M))]
+        chosen = [
+            (2 * copy + kind) * self.M + n
+            for copy, space in enumerate(spaces)
+            for kind, count in enumerate(space[2:])
+            for n in range(min(count, self.M))
+        ]
         ranks = [
             rank + (flint.nmod_mat([rows[n] for n in chosen], PRIME).rank() if chosen and rows[0] else 0)
             for rank, rows in slots
@@ -110,13 +118,13 @@ class Run:
     def _within(self, case):
         inside = np.ones(len(self.signals), bool)
         for past, above, rank in case:
-            inside &= (self.gain((), [(*past[:2], self.M)]) > rank) == above
+            inside &= (self.gain((), [(*past[:2], self.M, 0)]) > rank) == above
         return inside
 
     def rank(self, case, spaces):
         """The joint rank in each slot of a case, or at the end for ``None``. One space gives its dimension.
         None counts the slots, or at the end the symbols of receiver 0."""
-        spaces = tuple(sorted((tuple(sorted(w)), tuple(sorted(y)), rows) for w, y, rows in spaces))
+        spaces = tuple(sorted((tuple(sorted(w)), tuple(sorted(y)), *rows) for w, y, *rows in spaces))
         if case is None:
             return np.array(
                 [self.history(tuple(s[:2] for s in spaces))[1] if spaces else self.owners.count(0)]
@@ -126,7 +134,7 @@ class Run:
 
     def gain(self, case, spaces):
         """What the rows add to the joint rank."""
-        return self.rank(case, spaces) - self.rank(case, [(w, y, 0) for w, y, _ in spaces])
+        return self.rank(case, spaces) - self.rank(case, [(w, y, 0, 0) for w, y, *_ in spaces])
 
     def dim(self, case, spaces):
         """The dimension of the intersection."""
@@ -147,8 +155,8 @@ class Run:
 
 @cache
 def renamed(names, space):
-    messages, heard, rows = space
-    return frozenset(names[i] for i in messages), frozenset(names[i] for i in heard), rows
+    messages, heard, *rows = space
+    return frozenset(names[i] for i in messages), frozenset(names[i] for i in heard), *rows
 
 
 def run_of(scheme, K=None):

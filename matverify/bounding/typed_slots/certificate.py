@@ -65,6 +65,10 @@ def space_text(space: Space, channel: Channel) -> str:
         return "V"
     parts = [f"W{i + 1}" for i in members(space.messages)]
     parts += ["X"] if space.heard == channel.everyone else [f"Y{i + 1}" for i in members(space.heard)]
-    if space.rows:
-        parts.append("U" if space.rows >= channel.M else "g" if space.rows == 1 else f"{space.rows}g")
+    if space.rows + space.shared >= channel.M:
+        parts.append("U")
+    else:
+        parts += [
+            f"{n if n > 1 else ''}{letter}" for n, letter in ((space.shared, "c"), (space.rows, "g")) if n
+        ]
     return "+".join(parts) or "0"

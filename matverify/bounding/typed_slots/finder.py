@@ -14,7 +14,9 @@ from matverify.bounding.typed_slots.program import Program
 from matverify.bounding.typed_slots.unknowns import Unknowns
 from matverify.errors import InternalError
 
-COPIES = 4  # of the space of symbols: how many receivers' spaces meet in one intersection
+COPIES = {2: 4, 3: 3, 4: 3}
+"""For each M, how many receivers' spaces meet in an intersection. One more would take minutes."""
+
 MOST_RECEIVERS = 32
 
 
@@ -36,14 +38,14 @@ class Found:
 def find(M: int, K: int) -> Found | None:
     """Bound the sum DoF of linear schemes with delayed CSIT, private messages and single-antenna receivers.
 
-    Returns ``None`` where this method is not known to beat Theorem 2: unless M = 2 and 4 ≤ K ≤ 32.
+    Returns ``None`` where this method is not known to beat Theorem 2: unless M ≤ 4 and 4 ≤ M + 2 ≤ K ≤ 32.
 
     >>> find(2, 3) is None
     True
     """
-    if M != 2 or not COPIES <= K <= MOST_RECEIVERS:
+    if M not in COPIES or not M + 2 <= K <= MOST_RECEIVERS:
         return None
-    return solve(layout.build(M, K, COPIES))
+    return solve(layout.build(M, K, COPIES[M]))
 
 
 def solve(program: Program) -> Found:

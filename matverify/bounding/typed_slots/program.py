@@ -89,9 +89,12 @@ class Program:
                 terms = (-grown.rows, slots), (1, Rank(case, (grown,))), (-1, Rank(case, (past,)))
                 self._rows.append(Row(((1, step("generic", case, space=grown)),), terms))
 
-    def add_submodular(self, when: When, copies: Copies) -> None:
-        """Two steps up, in one copy or in two, add no more together than apart."""
-        posets = [_Poset(self.channel, when, pasts) for pasts in copies]
+    def add_submodular(self, when: When, copies: Copies, shared: int = 0) -> None:
+        """Two steps up, in one copy or in two, add no more together than apart.
+
+        The copies have up to ``shared`` rows in common.
+        """
+        posets = [_Poset(self.channel, when, pasts, shared) for pasts in copies]
         points = product(*(poset.spaces for poset in posets))
         grid = np.array([self._number(Rank(when, spaces)) for spaces in points])
         grid = grid.reshape([len(poset.spaces) for poset in posets])
@@ -153,7 +156,7 @@ class _Poset:
     the ranks before the slot would not cancel. At the end, every step counts as a move.
     """
 
-    def __init__(self, channel: Channel, when: When, pasts: Sequence[Space]) -> None:
+    def __init__(self, channel: Channel, when: When, pasts: Sequence[Space], shared: int) -> None:
         self._channel, self._when = channel, when
         self._numbers: dict[Space, int] = {}
         everything = channel.whole.with_rows(0)
@@ -163,16 +166,23 @@ class _Poset:
             moves, growths = covers, []
             squares = [(a, b, a.plus(b), c) for (c, a), (d, b) in combinations(covers, 2) if c == d]
         else:
-            levels = {past: range(channel.M if past in pasts else 0) for past in ordered}
-            moves = [(p.with_rows(n), p.with_rows(n + 1)) for p in ordered for n in levels[p]]
-            growths = [(p.with_rows(n), q.with_rows(n)) for p, q in covers for n in range(len(levels[p]) + 1)]
-            squares = [(b, b, b.with_rows(b.rows + 1), a) for a, b in moves]
-            squares += [
-                (b, q.with_rows(a.rows), q.with_rows(b.rows), a)
-                for a, b in moves
-                for p, q in covers
-                if p == a.with_rows(0)
-            ]
+            moves, growths, squares = [], [], []
+            for past, rows, common in product(ordered, range(channel.M + 1), range(shared + 1)):
+                if past not in pasts and rows + common > 0:
+                    continue
+                here = past.with_rows(rows, common)
+                larger = [big.with_rows(rows, common) for small, big in covers if small == past]
+                growths += [(here, big) for big in larger]
+                if past in pasts:
+                    own, next_shared = past.with_rows(rows + 1, common), past.with_rows(rows, common + 1)
+                    sharing = [next_shared] if common < shared else []
+                    moves += [(here, up) for up in (own, *sharing)]
+                    squares += [(own, up, up.plus(Space(rows=1)), here) for up in (own, *sharing, *larger)]
+                    squares += [
+                        (up, big, big.plus(up.with_rows(0, up.shared)), here)
+                        for up in sharing
+                        for big in larger
+                    ]
         self.moves, self.growths = self._numbered(moves, 2), self._numbered(growths, 2)
         self.squares = self._numbered(squares, 4)
         self.spaces = list(self._numbers)

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
 class Space(NamedTuple):
     """A sum of some receivers' messages W_i, of what some have heard Y_i, and of generic rows of a slot.
 
-    ``messages`` and ``heard`` are sets of receivers, as bits. Every bit of ``heard`` stands for X, all that
-    was sent, and M ``rows`` for U, the whole of the slot's signals.
+    ``messages`` and ``heard`` are sets of receivers, as bits; every bit of ``heard`` stands for X, all that
+    was sent. The ``rows`` are this space's own. The ``shared`` ones are the first of a sequence common to all
+    spaces. M rows in all make U, the whole of the slot's signals.
     """
 
     messages: int = 0
     heard: int = 0
     rows: int = 0
+    shared: int = 0
 
-    def with_rows(self, rows: int) -> Space:
-        """The same past with another number of rows."""
-        return Space(self.messages, self.heard, rows)
+    def with_rows(self, rows: int, shared: int = 0) -> Space:
+        """The same past with other rows."""
+        return Space(self.messages, self.heard, rows, shared)
 
     def past_holds(self, other: Space) -> bool:
         """Does this space hold the other, rows aside?"""
         return not (other.messages & ~self.messages or other.heard & ~self.heard)
 
     def plus(self, other: Space) -> Space:
-        """The sum of two spaces whose rows are independent."""
-        return Space(self.messages | other.messages, self.heard | other.heard, self.rows + other.rows)
+        """The sum of two spaces."""
+        past = Space(self.messages | other.messages, self.heard | other.heard)
+        return past.with_rows(self.rows + other.rows, max(self.shared, other.shared))
 
 
 class Condition(NamedTuple):
@@ -76,7 +79,7 @@ class Channel:
     def __init__(self, M: int, K: int) -> None:
         self.M, self.K = M, K
         self.everyone = (1 << K) - 1
-        self.whole = Space(self.everyone, self.everyone, M)
+        self.whole = Space(self.everyone, self.everyone, M, M)
         self._closed: dict[tuple[When, Space], Space] = {}
 
     def closed(self, when: When, space: Space) -> Space:
@@ -90,16 +93,25 @@ class Channel:
         messages = space.messages | heard if when is None else space.messages
         if messages == self.everyone:
             return self.whole
-        space = Space(messages, heard, min(space.rows, self.M))
-        for condition in when or ():
-            if not condition.above and space.past_holds(condition.space) and space.rows >= condition.rank:
-                return space.with_rows(self.M)
-        return space
+        space = Space(messages, heard, space.rows, space.shared)
+        enough = [rank for past, rank, above in when or () if not above and space.past_holds(past)]
+        return (
+            space.with_rows(self.M, self.M) if space.rows + space.shared >= min([self.M, *enough]) else space
+        )
 
     def holds(self, big: Space, small: Space) -> bool:
-        """Does one closed space hold another, whose rows are independent of its own?"""
-        return big.past_holds(small) and (small.rows == 0 or big.rows == self.M)
+        """Does one closed space hold another?"""
+        return (
+            big.past_holds(small) and big.shared >= small.shared and (small.rows == 0 or big.rows == self.M)
+        )
 
-    def after(self, spaces: Iterable[Space]) -> Spaces:
-        """What pasts become in a slot: each Y_i gains its row."""
-        return tuple(space.with_rows(min(space.heard.bit_count(), self.M)) for space in spaces)
+    def after(self, pasts: Sequence[Space]) -> Spaces:
+        """What pasts become in a slot: each Y_i gains its row, a shared one if several of them hold Y_i."""
+        seen = repeated = 0
+        for past in pasts:
+            if past.heard.bit_count() < self.M:
+                seen, repeated = seen | past.heard, repeated | (seen & past.heard)
+        return tuple(
+            past.with_rows((past.heard & ~repeated).bit_count(), (past.heard & repeated).bit_count())
+            for past in pasts
+        )

@@ -7,8 +7,8 @@ for its dimension, which is its joint rank with the zero space.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
-from itertools import chain, groupby, permutations, product
+from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from matverify.bounding.typed_slots.spaces import (
@@ -100,6 +100,10 @@ class Unknowns:
             return Identity(None, (Rank(when, tidy),))
         if spaces == (Space(),):
             return Identity(None, ())
+        sharing = [space for space in spaces if 0 < space.shared < self.channel.M]
+        if len(sharing) == 1:  # rows that one space shares with no other are its own
+            own = (s.with_rows(s.rows + s.shared) if s in sharing else s for s in spaces)
+            return Identity(None, (Rank(when, tuple(own)),))
         if len(spaces) == 2:
             first, second = spaces
             nested = self.channel.holds(second, first) or self.channel.holds(first, second)
@@ -123,11 +127,12 @@ class Unknowns:
         when, spaces = rank
         for position, space in enumerate(spaces):
             others = spaces[:position] + spaces[position + 1 :]
-            messages, heard, rows = self.channel.whole
+            messages, heard, rows, shared = self.channel.whole
             for other in others:
                 messages, heard = messages & other.messages, heard & other.heard
                 rows = rows if other.rows == self.channel.M else 0
-            common = Space(messages, heard, rows)
+                shared = min(shared, other.shared)
+            common = Space(messages, heard, rows, shared)
             if not self.channel.holds(space, common):
                 used = step("absorb", when, spaces=(space, *others), common=common)
                 return Identity(used, (Rank(when, (space.plus(common), *others)),))
@@ -135,47 +140,30 @@ class Unknowns:
 
     def _renamed(self, rank: Rank) -> Identity | None:
         """Ranks are averages over the receivers' names, so one naming stands for all."""
-        renamed, order = min((renaming(rank, order), order) for order in self._orders(rank))
-        if renamed == rank:
+        K = self.channel.K
+        roles = list(zip(_roles_in_case(rank.when or (), K), _roles(rank.spaces, K), strict=True))
+        order = tuple(sorted(range(K), key=roles.__getitem__, reverse=True))
+        if (renamed := renaming(rank, order)) == rank:
             return None
         return Identity(step("rename", rank.when, spaces=rank.spaces, order=order), (renamed,))
 
-    def _orders(self, rank: Rank) -> Iterator[tuple[int, ...]]:
-        """Orders of the receivers by their roles. A tie is tried both ways where it could matter."""
-        K = self.channel.K
-        in_case, entangled = _roles_in_case(rank.when or (), K)
-        in_spaces, shared = _roles(rank.spaces, K)
-        entangled = entangled | shared if len(rank.spaces) > 1 else entangled
-        roles = list(zip(in_case, in_spaces, strict=True))
-        by_role = sorted(range(K), key=roles.__getitem__, reverse=True)
-        if not entangled:
-            yield tuple(by_role)
-            return
-        ties = [tuple(tie) for _, tie in groupby(by_role, key=roles.__getitem__)]
-        for choice in product(*(permutations(tie) if entangled >> tie[0] & 1 else [tie] for tie in ties)):
-            yield tuple(chain(*choice))
+
+Role = list[tuple[int, ...]]
 
 
-Role = tuple[tuple[int, ...], ...]
+def _roles(spaces: Spaces, K: int) -> list[Role]:
+    """How each receiver stands in these spaces, names aside. In our layouts, equal roles can be swapped."""
+    roles: list[Role] = [[] for _ in range(K)]
+    for messages, heard, rows, shared in spaces:
+        sizes = messages.bit_count(), heard.bit_count(), rows, shared
+        for i in members(messages | (heard if heard.bit_count() < K else 0)):
+            roles[i].append((messages >> i & 1, heard >> i & 1, *sizes))
+    return [sorted(role) for role in roles]
 
 
-def _roles(spaces: Spaces, K: int) -> tuple[list[Role], int]:
-    """How each receiver stands in these spaces, names aside; and who shares a space with another."""
-    roles: list[list[tuple[int, ...]]] = [[] for _ in range(K)]
-    shared = 0
-    for messages, heard, rows in spaces:
-        named = messages | (heard if heard.bit_count() < K else 0)
-        shared |= named if named.bit_count() > 1 else 0
-        for i in members(named):
-            roles[i].append(
-                (messages >> i & 1, heard >> i & 1, messages.bit_count(), heard.bit_count(), rows)
-            )
-    return [tuple(sorted(role)) for role in roles], shared
-
-
-@cache
-def _roles_in_case(case: Case, K: int) -> tuple[list[Role], int]:
-    return _roles(tuple(space.with_rows(2 * rank + above) for space, rank, above in case), K)
+@lru_cache(maxsize=2**10)
+def _roles_in_case(case: Case, K: int) -> list[Role]:
+    return _roles(tuple(past.with_rows(rank, above) for past, rank, above in case), K)
 
 
 def renaming(rank: Rank, order: tuple[int, ...]) -> Rank:
@@ -184,12 +172,12 @@ def renaming(rank: Rank, order: tuple[int, ...]) -> Rank:
     return Rank(when, tuple(sorted(_renamed_space(space, order) for space in rank.spaces)))
 
 
-@cache
+@lru_cache(maxsize=2**14)
 def _renamed_space(space: Space, order: tuple[int, ...]) -> Space:
     messages, heard = (sum((bits >> old & 1) << new for new, old in enumerate(order)) for bits in space[:2])
-    return Space(messages, heard, space.rows)
+    return Space(messages, heard, space.rows, space.shared)
 
 
-@cache
+@lru_cache(maxsize=2**14)
 def _renamed_case(case: Case, order: tuple[int, ...]) -> Case:
     return tuple(sorted(Condition(_renamed_space(space, order), rank, above) for space, rank, above in case))

@@ -32,11 +32,12 @@ _LEGEND = """
 A linear scheme with $M = {M}$ and $K = {K}$ delivers $d$ symbols to each receiver in $n$ slots. $W1$ is the
 span of receiver 1's symbols, $Y1$ of what it has heard, $X$ of all that was sent, and $V$ of all symbols.
 $U$ is the span of a slot's signals, $u(P)$ their rank modulo $P$, and each $g$ a generic row of them,
-independent of every other. For one space, $r$ is its dimension at the end; for several, the sum of their
-dimensions less that of their intersection. $Δ$ is what the rows shown add to that, summed over the slots.
-An index on $n$ or $Δ$ keeps only the slots of that case. Each term is an average over the receivers' names,
-and is written in its simplest form by the rules sum, absorb and rename. The manual's page linear-bound.md
-proves the rules, and eight-fifths.md proves a weaker bound for $K = 4$ in two pages.
+independent of every other; $c$ is a generic row that is the same in each space. For one space, $r$ is its
+dimension at the end; for several, the sum of their dimensions less that of their intersection. $Δ$ is what
+the rows shown add to that, summed over the slots. An index on $n$ or $Δ$ keeps only the slots of that case.
+Each term is an average over the receivers' names, and is written in its simplest form by the rules sum,
+absorb and rename. The manual's page linear-bound.md proves the rules, and eight-fifths.md proves a bound
+for $M = 2$ and $K = 4$ in two pages.
 """
 
 
