@@ -13,7 +13,7 @@ import flint
 import numpy as np
 
 from matverify.field.draws import Draw
-from matverify.verifier.relations import Point
+from matverify.verifier.relations import Coefficients
 
 PRIME = 2**31 - 1
 
@@ -161,14 +161,14 @@ def renamed(names, space):
 
 def run_of(scheme, K=None):
     """A scheme with private messages, at one draw. Receivers past its own, up to K, want nothing."""
-    point, rng = Point(scheme, Draw(PRIME, 1)), random.Random(1)
+    drawn, rng = Coefficients(scheme, Draw(PRIME, 1)), random.Random(1)
     symbols, receivers = scheme.symbol_values().tolist(), range(len(scheme.receivers))
     owner = {symbol: i for i in receivers for symbol in scheme.wanted(i).tolist()}
     values = {0: {}} | {value: {symbol: 1} for symbol, value in enumerate(symbols)}
     for op in range(len(scheme.kind)):
         if operands := [values[operand] for operand in scheme.inputs(op).tolist()]:
             for value in scheme.outputs(op):
-                weights = point.entries(np.array([value]), np.arange(len(operands))).tolist()
+                weights = drawn.entries(np.array([value]), np.arange(len(operands))).tolist()
                 values[value] = combine(weights, operands)
     run = Run(scheme.antennas, K or len(receivers), [owner[symbol] for symbol in symbols])
     for op in scheme.slot_ops.tolist():
