@@ -12,8 +12,7 @@ from itertools import permutations
 import flint
 import numpy as np
 
-from matverify.field.draws import Draw
-from matverify.verifier.relations import Coefficients
+from matverify.verifier.reference import Reference
 
 PRIME = 2**31 - 1
 
@@ -161,15 +160,10 @@ def renamed(names, space):
 
 def run_of(scheme, K=None):
     """A scheme with private messages, at one draw. Receivers past its own, up to K, want nothing."""
-    drawn, rng = Coefficients(scheme, Draw(PRIME, 1)), random.Random(1)
+    rows, rng = Reference(scheme, PRIME, seed="true ranks").values.tolist(), random.Random(1)
+    values = [{symbol: entry for symbol, entry in enumerate(row) if entry} for row in rows]
     symbols, receivers = scheme.symbol_values().tolist(), range(len(scheme.receivers))
     owner = {symbol: i for i in receivers for symbol in scheme.wanted(i).tolist()}
-    values = {0: {}} | {value: {symbol: 1} for symbol, value in enumerate(symbols)}
-    for op in range(len(scheme.kind)):
-        if operands := [values[operand] for operand in scheme.inputs(op).tolist()]:
-            for value in scheme.outputs(op):
-                weights = drawn.entries(np.array([value]), np.arange(len(operands))).tolist()
-                values[value] = combine(weights, operands)
     run = Run(scheme.antennas, K or len(receivers), [owner[symbol] for symbol in symbols])
     for op in scheme.slot_ops.tolist():
         signals = [values[operand] for operand in scheme.inputs(op).tolist()]
