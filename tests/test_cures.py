@@ -127,6 +127,7 @@ def first_line(text):
         ("let x = mix(u) where x = v = 0", "each equation apart"),
         ("slot 1: mix(u) where B[1] = 0", "'let … where' above"),
         ("where x = 0", "belong to a let"),
+        ("\x1b[32mslot 1: u", "colour codes"),
         ("```", "Markdown"),
         ("{\\rtf1\\ansi", "plain text"),
         ("%PDF-1.7", "plain text"),

@@ -17,6 +17,7 @@ _OTHER_FILES = [
     (r"^»\{\\rtf", "this is rich text: save it as plain text"),
     (r"^»(?:PK\x03|%PDF )", "this is a document or an archive, and a scheme file is plain text"),
     (r'^»\{(?:"|$)', "this looks like JSON, and a certificate is read by 'matverify recheck'"),
+    (r"»\x1b \[", "drop these colour codes, which come from a terminal"),
     (r"^»(?:```|~~~)", "drop this fence, which belongs to Markdown"),
 ]
 _COMMENTS = [

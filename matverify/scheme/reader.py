@@ -15,6 +15,7 @@ from matverify.scheme.expressions import Expressions
 from matverify.scheme.model import Claim, Scheme, Source
 from matverify.scheme.name_ranges import Ranges
 from matverify.scheme.names import CLAUSE_WORDS
+from matverify.scheme.packed_lines import PackedLines
 from matverify.scheme.plain_lines import PlainLines, reading_seconds
 from matverify.scheme.setting import Setting
 from matverify.scheme.setting_statements import SettingStatements
@@ -111,10 +112,12 @@ class _Reader(SettingStatements):
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
+        for table in (self._scope, self._stated, self._builder._declared):
+            table.clear()  # these are a large file's largest, and what is built next can take their room
         with self._last_line().blaming(0):
             scheme = self._builder.build(self._dof)
         self._check_format(needs_2=scheme.format > 1)
-        return replace(scheme, lines=self.slot_lines, source=Source(self._name, self._texts))
+        return replace(scheme, lines=self.slot_lines, source=Source(self._name, PackedLines(self._texts)))
 
     def setting(self) -> Setting:
         """The setting that the file states."""
