@@ -1,7 +1,9 @@
 """Format 2 through files, the builder and exports."""
 
 import re
+from contextlib import nullcontext
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -207,6 +209,15 @@ def test_each_mistake_has_a_line_a_column_and_a_cause(marked, words):
     with pytest.raises(SchemeFileError) as caught:
         parse(X + marked.replace("»", ""), "f")
     assert re.match(rf"f:{len(above)}:{len(above[-1]) + 1}: .*{re.escape(words)}", str(caught.value))
+
+
+def test_two_delays_tie_just_where_their_slots_meet():
+    lists = [{1}, {2}, {1, 3}, {2, 3, 4}, {4, 5}, {1, 5}, {3}]
+    for one, other in product(lists, repeat=2):
+        b = Builder(1, "A")
+        b.delay(0, during=one)
+        with pytest.raises(InputError, match="neither wins") if one & other else nullcontext():
+            b.delay(2, during=other)
 
 
 def inside_a_where(b, action):

@@ -27,10 +27,10 @@ Exact = Fraction | int | str
 class Builder(SettingBuilder):
     """Writes a :class:`Scheme` statement by statement, as a scheme file does.
 
-    ``receivers`` is a count, names such as ``"A B"``, or a mapping from names to antennas. For a network,
-    give ``transmitters``, as names or a mapping, in place of ``antennas``. The methods that end in ``_array``
-    add a whole batch at once; they take and return arrays of value numbers. Every method raises
-    :class:`InputError` on a mistake.
+    ``receivers`` is a count, names such as ``"A B"`` or ``"R1..R8"``, or a mapping from names to antennas.
+    For a network, give ``transmitters``, as names or a mapping, in place of ``antennas``. The methods that
+    end in ``_array`` add a whole batch at once; they take and return arrays of value numbers. Every method
+    raises :class:`InputError` on a mistake.
 
     >>> b = Builder(antennas=2, receivers="A B")
     >>> A, B = b.receivers
@@ -42,6 +42,19 @@ class Builder(SettingBuilder):
     3
     >>> b.build().dof
     Fraction(4, 3)
+
+    Here are two pairs, of which only one hears the other, and has its symbol in a cache:
+
+    >>> b = Builder(transmitters="S T", receivers="A B")
+    >>> (S, T), (A, B) = b.transmitters, b.receivers
+    >>> b.no_link(T, A)
+    >>> (u,), (v,) = b.symbols("u", A, at=S), b.symbols("v", B, at=T)
+    >>> b.known(u, B)
+    >>> b.slot(u, v)
+    1
+    >>> from matverify import verify
+    >>> verify(b.build(claim=[1, 1])).verdict
+    'proved'
     """
 
     def __init__(

@@ -84,7 +84,7 @@ class Columns:
     def add(self, kind: int, param: int, operands: Sequence[int], height: int) -> int:
         """Append one operation and return its first value."""
         self._reserve(height, len(operands))
-        value = self.size
+        value = self.first[-1]
         self.kind.append(kind)
         self.param.append(param)
         self.operands.extend(operands)
@@ -163,6 +163,7 @@ class Columns:
 
 
 def _trimmed(vector: Sequence[int]) -> list[int]:
+    """The vector without the zeros at its end, so that equal vectors are spelt alike."""
     entries = list(vector) or [0]
     while len(entries) > 1 and entries[-1] == 0:
         entries.pop()

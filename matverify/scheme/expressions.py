@@ -46,7 +46,8 @@ class Expressions:
             line.misread(
                 f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}{self._missing()}"
             )
-        line.at += closer != END
+        if closer != END:
+            line.at += 1
         return values
 
     def vector(self) -> list[Value]:
@@ -59,6 +60,7 @@ class Expressions:
         return self.values(END, self._builder.antennas)
 
     def _range(self) -> list[Value]:
+        """Read the values that a range of names stands for."""
         line, at, values = self._line, self._line.at, []
         for name in self._ranges.names(line, "a value"):
             if not isinstance(value := self._scope.get(name), Value):
@@ -80,6 +82,7 @@ class Expressions:
         return ""
 
     def _as_value(self, result: Value | _Factors, at: int) -> Value:
+        """Of numbers and coefficients with no value beside them, only a product with 0 is a value."""
         if isinstance(result, Value):
             return result
         if 0 not in result:
@@ -100,12 +103,14 @@ class Expressions:
         return total(self._builder._columns, [self._as_value(part, at) for at, part in parts])
 
     def _product(self) -> Value | _Factors:
+        """Read signed factors between ``*``, of which at most one is a value."""
         line = self._line
         value, negative = None, False
         factors: _Factors = []
         while True:
             while line.peek() in ("+", "-"):
-                negative ^= line.peek() == "-"
+                if line.peek() == "-":
+                    negative = not negative
                 line.at += 1
             at, factor = line.at, self._atom()
             if not isinstance(factor, Value):
@@ -146,6 +151,7 @@ class Expressions:
             line.misread(f"expected an operator, found {quoted(word)}")
 
     def _atom(self) -> Value | _Factors:
+        """Read a bracket, a number, a mix, a name, or what a receiver heard."""
         line = self._line
         if line.skip("("):
             inner = self._sum()
@@ -207,6 +213,7 @@ class Expressions:
         return nearest(word, scope) or "; declare it above, with 'symbols' or 'let'"
 
     def _heard(self, receiver: Receiver) -> Value:
+        """Read what follows a receiver's name: ``[slot]`` or ``[slot, antenna]``, and then any vector."""
         line = self._line
         if not line.skip("["):
             line.fail(

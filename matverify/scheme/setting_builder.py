@@ -18,6 +18,7 @@ from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, Slot
 from matverify.scheme.setting_text import wait_line
 from matverify.scheme.tokens import quoted
 from matverify.scheme.values import Receiver, Transmitter, Value, own
+from matverify.scheme.wait_list import WaitList
 
 NameList = str | Iterable[str]
 Transmitters = Transmitter | Iterable[Transmitter]
@@ -63,7 +64,7 @@ class SettingBuilder:
         self._message_numbers: dict[Message, int] = {}
         self._amended: dict[int, Message] = {}  # the symbols that `known` or `secret` set apart
         self._own_delays: dict[int, int | None] = {}
-        self._waits: dict[str, list[Wait]] = {"delay": [], "feedback": []}
+        self._waits = {"delay": WaitList(), "feedback": WaitList()}
         self._repeats: list[Scope] = []
         self._repeated = 0
         self._absent: list[Scope] = []
@@ -127,7 +128,7 @@ class SettingBuilder:
             self._check_agrees("delay", wait, own_delays)  # only a line with no `for` can tie with these
             self._add_wait("delay", wait)
         elif receivers:
-            self._check_agrees("delay", wait, self._waits["delay"])
+            self._check_agrees("delay", wait, self._waits["delay"].waits)
             self._own_delays.update(dict.fromkeys(self._indices(receivers), slots))
         else:
             self._usual_delay, self._own_delays = slots, {}
@@ -148,8 +149,8 @@ class SettingBuilder:
 
     def _add_wait(self, statement: str, wait: Wait) -> None:
         waits = self._waits[statement]
-        _check_room(statement, len(waits))
-        self._check_agrees(statement, wait, waits)
+        _check_room(statement, len(waits.waits))
+        self._check_agrees(statement, wait, waits.sharing_a_slot(wait))
         waits.append(wait)
 
     def _check_agrees(self, statement: str, new: Wait, earlier: Iterable[Wait]) -> None:
@@ -258,7 +259,7 @@ class SettingBuilder:
         columns, messages = self._columns.frozen(), self._messages
         if self._amended:
             messages = _split_symbols(columns, messages, self._amended)
-        waits = tuple(self._waits["delay"]), tuple(self._waits["feedback"])
+        waits = tuple(self._waits["delay"].waits), tuple(self._waits["feedback"].waits)
         channel = tuple(self._repeats), tuple(self._absent)
         return Setting(self._senders, self._receiver_specs(), tuple(messages), *waits, *channel), columns
 
@@ -300,10 +301,13 @@ def _split_symbols(
         op = first.searchsorted(value, side="right") - 1
         return declared[param[op]] if op < len(kind) and kind[op] == SYMBOL else None
 
+    # A declaration is one operation. Each cut begins a new one, which copies the operation that it lay in.
     edges = {edge for value in amended for edge in (value, value + 1)}
     cuts = np.union1d(first, np.array([v for v in edges if message(v) != message(v - 1)], np.int32))
     old = first.searchsorted(cuts, side="right") - 1
     columns.update(kind=kind[old[:-1]], param=param[old[:-1]], first=cuts, start=start[old])
+
+    # Number the messages afresh, in the order in which they now appear.
     messages: dict[Any, int] = {}
     for op in np.flatnonzero(columns["kind"] == SYMBOL).tolist():
         columns["param"][op] = messages.setdefault(message(cuts[op]), len(messages))

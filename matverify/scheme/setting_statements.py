@@ -33,6 +33,7 @@ class SettingStatements:
         self._ranges = Ranges()
 
     def _once(self, line: Line, key: str, what: str) -> None:
+        """Fail if this was stated before. The key begins with a space, so that it is no name."""
         if key in self._stated:
             line.fail(f"{what} on line {self._stated[key]}", line.at - 1)
         self._stated[key] = line.number
@@ -162,14 +163,16 @@ class SettingStatements:
     def _check_plain_delay(self, line: Line, delay: int | None, receivers: Sequence[Receiver]) -> None:
         """Two lines with only ``for``, or with no clause, must agree."""
         builder = self._builder
-        stated = [(r.name, builder._own_delays.get(r._index)) for r in receivers] or [
-            ("", builder._usual_delay)
-        ]
+        if receivers:
+            stated = [(r.name, builder._own_delays.get(r._index)) for r in receivers]
+        else:
+            stated = [("", builder._usual_delay)]
         for name, earlier in stated:
             first = self._stated.setdefault(f" delay {name}", line.number)
             if first != line.number and earlier != delay:
                 at = line.words.index(name, 3) if name and name in line.words[3:] else 1
-                line.fail(f"the delay{name and ' of '}{name} is already given on line {first}", at)
+                whose = f" of {name}" if name else ""
+                line.fail(f"the delay{whose} is already given on line {first}", at)
 
     def _read_feedback(self, line: Line) -> None:
         wait = self._wait(line, "the slots until feedback comes", 1)
@@ -237,6 +240,7 @@ class SettingStatements:
         self._amend(line, "from", self._builder.secret)
 
     def _amend(self, line: Line, keyword: str, amend: Callable[..., None]) -> None:
+        """Read symbols, the keyword and receivers, and hand them to the builder's ``known`` or ``secret``."""
         items = [(line.at, self._declared(line, Value)) for _ in self._listed(line, Value, keyword)]
         line.expect(keyword)
         receivers = self._receivers(line)

@@ -154,9 +154,10 @@ class Line:
 
     def skip(self, word: str) -> bool:
         """Pass over the next word if it is this keyword or sign."""
-        found = self.words[self.at].lower() == word
-        self.at += found
-        return found
+        if self.words[self.at].lower() != word:
+            return False
+        self.at += 1
+        return True
 
     def expect(self, word: str) -> None:
         """Pass over this keyword or sign, or fail."""

@@ -53,6 +53,7 @@ class Writer:
     def _written_in_slots(self) -> Mask:
         """The unnamed values that one slot alone uses, as it does the rest of their operation."""
         scheme = self._scheme
+        # `user` is one operation that reads each value, so the only one where a value is read once.
         user = np.zeros(scheme.size, np.int32)
         user[scheme.operands] = np.repeat(np.arange(len(scheme.kind)), scheme.widths)
         inline: Mask = (self._uses == 1) & (scheme.kind[user] == SLOT)
@@ -60,10 +61,9 @@ class Writer:
         inline[[0, *scheme.names, *self._in_where]] = False
         for _, values in scheme.stems:
             inline[values] = False
-        slots = np.where(inline, user, -1)
-        together = np.minimum.reduceat(slots, scheme.first[:-1]) == np.maximum.reduceat(
-            slots, scheme.first[:-1]
-        )
+        # The mixes of one operation stay side by side, so that they are read back as one operation.
+        slots, firsts = np.where(inline, user, -1), scheme.first[:-1]
+        together = np.minimum.reduceat(slots, firsts) == np.maximum.reduceat(slots, firsts)
         inline &= (together | (scheme.kind == APPLY))[scheme.op_of]
         return inline
 
