@@ -110,6 +110,7 @@ def test_a_builder_takes_ranges_too():
         ("slot 1: a1 +\n\n  # why\n  a2 + a9", 8, 8, "'a9' is not declared"),
         ("slot 1: a1 +\n  a9 +\n  a2", 6, 3, "'a9' is not declared"),
         ("slot 1: mix(a1,\n  a2  # open\n\nslot 2: a1", 6, 5, "')'"),
+        ("receivers C,\ndealy never", 6, 1, "did you mean 'delay'"),
         ("slot 1: a1,\nslot 2: a1", 5, 12, "expected a value"),
         ("symbols u,\n  v for B\nlet v = u", 7, 5, "already declared on line 6"),
     ],

@@ -81,6 +81,8 @@ def _goes_on(line: Line, depth: int, following: Line, indented: bool) -> bool:
     if first in KEYWORDS and second not in (END, "for") and second not in PUNCTUATION:
         # That is how a statement begins, and a list may end in a comma. But keywords are good names too.
         return is_let and unfinished and second == "where"
+    if second == "never" and first not in PUNCTUATION:
+        return is_let and first == "where"  # or a misspelt `delay never` would pass for two more names
     if unfinished or (is_let and (first == "where" or begins_conditions(line.words, len(line.words) - 2))):
         return True
     return indented and (first in ("+", "-") or (keyword == "slot" and last == ":"))
