@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint proofs wheel benchmark
+.PHONY: run test lint proofs wheel docs benchmark
 
 run: .venv/run
 	@$(BIN)/python -m matverify --K 6
 
-test: lint wheel
+test: lint wheel docs
 	$(BIN)/matverify prove --check proofs
 	$(BIN)/python -I -S matverify/recheck.py proofs/certificates/*
 	$(BIN)/pytest -q -n auto
@@ -20,12 +20,17 @@ lint: .venv/dev
 wheel: .venv/dev
 	bash .ci/try-wheel $(BIN)/python
 
+docs: .venv/dev
+	PATH="$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 proofs: .venv/run
 	$(BIN)/matverify prove --write proofs
 
 benchmark: .venv/dev
 	$(BIN)/python benchmarks/verification.py
 	$(BIN)/python benchmarks/simulation.py
+	$(BIN)/python benchmarks/cancellation.py
+	$(BIN)/python benchmarks/slips.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("matverify needs Python 3.11 or later: make PYTHON=python3.11")'
