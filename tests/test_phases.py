@@ -191,7 +191,7 @@ def test_where_phases_settle_nothing():
     ("choice", "method", "what"),
     [
         ((16,), "plan", "verifying the whole scheme"),
-        ((170, 2), "auto", "verifying 170 phases"),
+        ((150, 2), "auto", "verifying 150 phases"),
         ((128, None, 1, 1, 0, "zero-forcing"), "auto", "verifying the whole scheme"),
     ],
 )
