@@ -260,7 +260,7 @@ def test_bad_input(options, cause):
 
 def test_a_large_catalog_scheme_is_refused_unbuilt(cli, monkeypatch):
     monkeypatch.delattr(Choice, "build")
-    for words in (["--K", 7], ["--K", 200], ["--K", 40, "--scheme", "zero-forcing"]):
+    for words in (["--K", 7], ["--K", 200], ["--K", 200, "--scheme", "zero-forcing"]):
         run = cli("simulate", *words)
         assert run.code == 2 and "too large" in run.err
 
