@@ -9,7 +9,7 @@ from matverify.explanation import tracer
 from matverify.explanation.flow import Flow
 from matverify.explanation.notation import Notation
 from matverify.explanation.steps import moves
-from matverify.explanation.story import explain
+from matverify.explanation.telling import explain
 from matverify.scheme.model import MIX, SUM, SYMBOL
 from matverify.verifier.planner import Planner
 

@@ -19,7 +19,7 @@ from matverify.cli.verdicts import EXIT_CODES
 from matverify.errors import InputError
 from matverify.explanation import graph_files, latex, picture
 from matverify.explanation.result import Explanation
-from matverify.explanation.story import can_be_traced, explain, receiver_index
+from matverify.explanation.telling import can_be_traced, explain, receiver_index
 from matverify.plotting import check_plot_path
 from matverify.running import single
 from matverify.scheme.names import default_receivers

@@ -1,33 +1,33 @@
-"""The side-information graph, and the table of phases that is read from it."""
+"""The side-information graph."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Iterator
+from functools import reduce
+from math import inf
+from operator import or_
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from matverify.display import Grid
 from matverify.explanation.flow import EQUATION, MESSAGE, PRECODING, UNSENT, Flow
 from matverify.explanation.notation import Notation
+from matverify.explanation.phase_table import PhaseRow, phase_grid, phase_table
+from matverify.explanation.slots import vector
+from matverify.explanation.tracer import Tracer, message_groups
 from matverify.memory import brief, check_memory
+from matverify.progress import expect
 from matverify.scheme.model import APPLY, SLOT, Scheme, check_scheme
+from matverify.scheme.setting_text import describe
 
 if TYPE_CHECKING:
     import networkx as nx
 
+__all__ = ["PhaseRow", "condensed", "phase_grid", "phase_table", "side_information"]
+condensed = Flow
 
-@dataclass(frozen=True)
-class PhaseRow:
-    """One phase over all its rounds. ``order`` is the most receivers that one of its symbols is meant for."""
-
-    phase: int
-    order: int
-    symbols_in: int
-    slots: int
-    symbols_out: int
+_CIRCUMSTANCES = ("nulled", "known", "no_link_from", "same_channel_as", "fed_back_to")
+_VALUES_PER_SECOND, _TERMS_PER_SECOND = 30_000, 300_000
 
 
 def side_information(scheme: Scheme) -> nx.DiGraph:
@@ -42,7 +42,9 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
 
     A node that slots send has ``made_in`` (0 for a message) and ``sent_in`` phases, and an ``order``.
     Edges run from a symbol to its slot, from a slot to its equations, and from an equation to whatever
-    purifies it or carries it on. Raises :class:`InputError` if the graph cannot fit in memory.
+    purifies it or carries it on. The graph's own attribute ``setting`` says the setting in words, and
+    docs/explain.md lists the attributes that a network adds. Raises :class:`InputError` if the graph cannot
+    fit in memory.
 
     >>> from matverify import catalog_scheme
     >>> graph = side_information(catalog_scheme(K=3))
@@ -57,30 +59,32 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
         1000 * scheme.size + 200 * scheme.terms,
         "try a smaller scheme",
     )
-    flow, graph = Flow(scheme), nx.DiGraph()
+    expect(scheme.size / _VALUES_PER_SECOND + scheme.terms / _TERMS_PER_SECOND, "making the graph")
+    flow, graph = Flow(scheme), nx.DiGraph(setting=describe(scheme.setting))
     names = Notation(flow)
-    masks = flow.masks(np.arange(scheme.size)).tolist()
+    masks = [flow.mask(value) for value in range(scheme.size)]
     useful_to = {mask: flow.receivers(mask) for mask in set(masks)}
     for op in np.flatnonzero(flow.role != PRECODING).tolist():
         values, sources = scheme.outputs(op), [names[value] for value in _sources(flow, op)]
         if scheme.kind[op] == SLOT:
             slot = f"slot {scheme.param[op]}"
-            graph.add_node(
-                slot, kind="slot", phase=int(flow.depth[op]), useful_to=useful_to[masks[values[0]]]
-            )
+            meant_for = flow.receivers(reduce(or_, (masks[value] for value in scheme.inputs(op).tolist())))
+            graph.add_node(slot, kind="slot", phase=int(flow.depth[op]), useful_to=meant_for)
             graph.add_edges_from((source, slot) for source in sources)
             sources = [slot]
-        for row, value in enumerate(values):
-            if scheme.kind[op] == APPLY:
+        for value in values:
+            if value in names.same_as:
+                continue
+            if value in flow.stands_for:
+                sources = [names[source] for source in _equated_sources(names, value)]
+            elif scheme.kind[op] == APPLY:
                 if flow.sent_in[value] == UNSENT:
                     continue
                 sources = [names.row(value)]  # the equation that it is a part of
             node, meant_for = names[value], useful_to[masks[value]]
             graph.add_node(node, kind="symbol", useful_to=meant_for)
             if flow.role[op] == EQUATION:
-                holder = scheme.receivers[
-                    scheme.row_owner[row] if scheme.kind[op] == SLOT else flow.holder[op]
-                ].name
+                holder = scheme.receivers[flow.held_by(value)].name
                 graph.add_node(node, kind="equation", held_by=holder, overheard=holder not in meant_for)
             if flow.payload[value] and flow.sent_in[value] != UNSENT:
                 graph.add_node(
@@ -88,7 +92,20 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
                 )
             graph.add_edges_from((source, node) for source in sources)
     graph.remove_nodes_from([node for node, kind in graph.nodes(data="kind") if kind is None])
+    if scheme.format > 1:
+        _add_setting(graph, names)
     return graph
+
+
+def _equated_sources(names: Notation, mix: int) -> Iterator[int]:
+    """What a ``where`` sets a mix equal to. A part of an equation has no node, so the whole stands in."""
+    flow, scheme = names.flow, names.flow.scheme
+    for equated in flow.stands_for[mix]:
+        for value in _sources(flow, scheme.op_of[equated]) if equated in names.same_as else [equated]:
+            op = scheme.op_of[value]
+            if scheme.kind[op] == APPLY:
+                value += scheme.first[scheme.slot_ops[scheme.param[op] - 1]] - scheme.first[op]
+            yield int(value)
 
 
 def _sources(flow: Flow, op: int) -> list[int]:
@@ -106,46 +123,24 @@ def _sources(flow: Flow, op: int) -> list[int]:
     return sorted(found)
 
 
-def condensed(scheme: Scheme) -> nx.DiGraph:
-    """The graph with each phase's slots, and symbols alike, merged into nodes with a ``count``.
+def _add_setting(graph: nx.DiGraph, names: Notation) -> None:
+    """Add what format 2 can say. An attribute that would be empty is left out."""
 
-    It stays small where the whole graph would have millions of nodes.
-    """
-    import networkx as nx
+    def update(node: str, **attributes: object) -> None:
+        graph.nodes[node].update({key: value for key, value in attributes.items() if value})
 
-    flow, graph = Flow(scheme), nx.DiGraph()
-    for phase, count in enumerate(np.bincount(flow.depth[scheme.slot_ops]).tolist()[1:], 1):
-        graph.add_node(phase, kind="slot", phase=phase, count=count)
-    values = np.flatnonzero(flow.payload & (flow.sent_in != UNSENT))
-    masks = flow.masks(values)
-    orders = (
-        np.array([mask.bit_count() for mask in masks]) if masks.dtype == object else np.bitwise_count(masks)
-    )
-    shape = len(graph) + 1, len(graph) + 1, len(scheme.receivers) + 1
-    keys = np.ravel_multi_index(
-        (flow.depth[scheme.op_of[values]], flow.sent_in[values], orders.astype(int)), shape
-    )
-    for key, count in zip(*np.unique(keys, return_counts=True), strict=True):
-        node = made_in, sent_in, order = tuple(map(int, np.unravel_index(key, shape)))
-        graph.add_node(node, kind="symbol", made_in=made_in, sent_in=sent_in, order=order, count=int(count))
-        graph.add_edges_from([(node, sent_in), *[(made_in, node)] * (made_in > 0)])
-    return graph
-
-
-def phase_table(graph: nx.DiGraph) -> tuple[PhaseRow, ...]:
-    """Count each phase's symbols in, slots and symbols out, in a whole or a condensed graph."""
-    slots, taken, made, order = (Counter[int]() for _ in range(4))
-    for node in graph.nodes.values():
-        count = node.get("count", 1)
-        if node["kind"] == "slot":
-            slots[node["phase"]] += count
-        elif "sent_in" in node:
-            taken[node["sent_in"]] += count
-            made[node["made_in"]] += count
-            order[node["sent_in"]] = max(order[node["sent_in"]], node["order"])
-    return tuple(PhaseRow(p, order[p], taken[p], slots[p], made[p]) for p in sorted(slots))
-
-
-def phase_grid(phases: Sequence[PhaseRow]) -> Grid:
-    """The table of phases as a report shows it."""
-    return Grid(("phase", "order", "symbols in", "slots", "symbols out"), [astuple(row) for row in phases])
+    scheme, tracer = names.flow.scheme, Tracer(names, inf)
+    for group in message_groups(names):
+        for symbol in group.symbols:
+            update(symbol, at=group.held_by, known_to=group.known_to, secret_from=group.secret_from)
+            update(symbol, noise=not group.wanted_by)
+    for number in range(1, scheme.slots + 1):
+        slot = tracer.transmission(number, None)
+        senders = slot.by_sender()
+        update(f"slot {number}", senders=tuple(senders), where="; ".join(map(str, slot.wheres)))
+        update(
+            f"slot {number}", sent="; ".join(f"{sender}: {vector(sent)}" for sender, sent in senders.items())
+        )
+        for heard in slot.heard:
+            graph.nodes[heard.name].update(useful_to=heard.useful_to, overheard=heard.overheard)
+            update(heard.name, **{key: getattr(heard, key) for key in _CIRCUMSTANCES})

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import json
-from typing import TYPE_CHECKING
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from matverify.errors import InputError
 from matverify.explanation.colours import tints
@@ -19,6 +21,18 @@ if TYPE_CHECKING:
 
 # The most values, and terms, of a scheme. Graphviz cannot lay out more in minutes, nor anyone read it.
 _LIMITS = {"GraphML": (300_000, 3_000_000), "DOT": (5_000, 50_000)}
+_REMARKS = {
+    "at": "at",
+    "known_to": "known to",
+    "secret_from": "secret from",
+    "sent": "from",
+    "where": "where",
+    "same_channel_as": "channel of slot",
+    "no_link_from": "no link from",
+    "nulled": "nulled:",
+    "known": "knows",
+    "fed_back_to": "fed back to",
+}
 
 
 def check_size(form: str, values: int, terms: int) -> None:
@@ -43,12 +57,12 @@ def _graph(form: str, scheme: Scheme) -> nx.DiGraph:
 
 
 def graphml(scheme: Scheme) -> str:
-    """GraphML has no lists, so ``useful_to`` holds names with spaces between."""
+    """GraphML has no lists, so a list of names is one string with spaces between."""
     import networkx as nx
 
     graph, stream = _graph("GraphML", scheme), io.BytesIO()
     for node in graph.nodes.values():
-        node["useful_to"] = " ".join(node["useful_to"])
+        node.update({key: " ".join(value) for key, value in node.items() if isinstance(value, tuple)})
     nx.write_graphml(graph, stream)
     return stream.getvalue().decode()
 
@@ -57,18 +71,29 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+def _remarks(node: dict[str, Any]) -> Iterator[str]:
+    """What a network adds to a node, as lines of its label."""
+    for key, words in _REMARKS.items():
+        if key in node:
+            text = ", ".join(node[key]) if isinstance(node[key], tuple) else str(node[key])
+            yield from textwrap.wrap(f"{words} {text}", 50, max_lines=6, placeholder=" …")
+
+
 def dot(scheme: Scheme) -> str:
     """Nodes have the colours of the receivers they are useful to; an overheard equation is dashed."""
     graph, colour = _graph("DOT", scheme), tints([receiver.name for receiver in scheme.receivers])
     lines = ["digraph side_information {", "  rankdir=LR;", '  node [fontname="Helvetica", shape=box];']
+    lines.append(f"  labelloc=t; label={_quoted('setting: ' + graph.graph['setting'])};")
     for name, node in graph.nodes.items():
         label = name + (f" = {clipped(node['definition'], 60)}" if "definition" in node else "")
-        wanted = "for " + clipped(", ".join(node["useful_to"]) or "no one", 40)
+        wanted = (
+            "noise" if "noise" in node else "for " + clipped(", ".join(node["useful_to"]) or "no one", 40)
+        )
         note = f"overheard by {node['held_by']}, {wanted}" if node.get("overheard") else wanted
         fills = [colour[receiver] for receiver in node["useful_to"]] or ["white"]
         style = ["striped" if len(fills) > 1 else "filled", *["dashed"] * node.get("overheard", False)]
         attributes = {
-            "label": f"{label}\n{note}",
+            "label": "\n".join([label, note, *_remarks(node)]),
             "style": ",".join(style),
             "fillcolor": ":".join(fills[:16]),
             "peripheries": "2" if node["kind"] == "slot" else "1",

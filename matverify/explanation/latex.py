@@ -6,13 +6,23 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
-from matverify.explanation.graph import PhaseRow
-from matverify.explanation.slots import FOLDED, LEFT_OUT, Equation, Transmission
+from matverify.display import counted
+from matverify.explanation.phase_table import PhaseRow
+from matverify.explanation.slots import (
+    FOLDED,
+    LEFT_OUT,
+    MessageGroup,
+    Reception,
+    Remark,
+    Transmission,
+    vector,
+)
 from matverify.memory import brief
 from matverify.verifier import Report
 
 RECEIVERS = 6
 """The most receivers whose columns fit across a page."""
+_MESSAGES = 12
 _PHASES = 100  # past this, only the two ends are listed
 PHASES_ONLY = "% The scheme is too large for a table of slots, so this is a table of its phases."
 _ONE_PAGE = 11, 36  # the most slots, and phases, in a table that cannot break
@@ -83,11 +93,13 @@ def _verdict(report: Report) -> str:
     return f"{report._size}: ${report.dof}$ {attained} ({report.verdict})."
 
 
-def _table(columns: str, head: str, rows: Sequence[str], long: bool) -> str:
+def _table(columns: str, setting: str, head: str, rows: Sequence[str], long: bool) -> str:
     name = "longtable" if long else "tabular"
     lines = [
         rf"\begin{{{name}}}{{{columns}}}",
-        rf"\hline {head} \tabularnewline \hline" + r" \endhead" * long,
+        setting,
+        rf"\hline {head} \tabularnewline \hline"
+        + (rf" \endfirsthead \hline {head} \tabularnewline \hline \endhead" if long else ""),
         *rows,
         rf"\end{{{name}}}",
     ]
@@ -98,14 +110,52 @@ def _table(columns: str, head: str, rows: Sequence[str], long: bool) -> str:
     return "\n".join([*preamble, start, *lines, r"\par}", ""])
 
 
+def _ends(items: Sequence[str]) -> Sequence[str]:
+    return items if len(items) <= 8 else [*items[:2], "…", items[-1]]
+
+
 def _few(items: Sequence[str]) -> str:
-    return ", ".join(items if len(items) <= 8 else [*items[:2], "…", items[-1]])
+    return ", ".join(_ends(items))
 
 
-def _cell(equations: Sequence[Equation], math: _Math) -> str:
+def _remark(remark: Remark, math: _Math) -> str:
+    words, names = remark
+    if names == ("the transmitter",):
+        return f"{words} the transmitter"
+    return f"{words} {math(_few(names))}" if names else words
+
+
+def _setting(report: Report, groups: Sequence[MessageGroup], math: _Math) -> str:
+    """The setting as a paragraph. A word is a name if it is not all small letters, or all digits."""
+
+    def typeset(match: re.Match[str]) -> str:
+        return match[0] if re.fullmatch("[a-z]+|[0-9]+", match[0]) else math(match[0])
+
+    sentences = ["Setting: " + re.sub(r"[^\s,;:.]+", typeset, report.setting)]
+    for group in groups[:_MESSAGES]:
+        sentences.append(
+            f"{math(_few(group.symbols))}: {', '.join(_remark(r, math) for r in group.remarks())}"
+        )
+    if more := len(groups[_MESSAGES:]):
+        sentences.append(f"{more} more groups of symbols are left out")
+    return ". ".join(sentences) + "."
+
+
+def _sent(slot: Transmission, math: _Math) -> str:
+    if senders := slot.by_sender():
+        return r"\par ".join(f"{math(sender)}:~{math(vector(sent))}" for sender, sent in senders.items())
+    if slot.is_mixed and len(slot.sent) > 1:
+        return f"{len(slot.sent)} mixes of {math(_few(slot.symbols))}"
+    if any(FOLDED in line for line in slot.definitions):
+        return f"{math(_few(slot.symbols))}, precoded"
+    return math(_few(slot.sent))
+
+
+def _cell(equations: Sequence[Reception], math: _Math) -> str:
     lines = []
     for equation in equations:
         lines.append(math(equation.formula) + r"$^{\ast}$" * equation.overheard)
+        lines += [rf"{{\scriptsize {_remark(remark, math)}}}" for remark in equation.remarks()]
         if carriers := [c.name for c in equation.carriers if c.name != equation.name]:
             lines.append(rf"$\to$~{math(_few(carriers))}")
         elif equation.carriers:
@@ -116,9 +166,12 @@ def _cell(equations: Sequence[Equation], math: _Math) -> str:
 def _texts(slots: Sequence[Transmission]) -> Iterator[str]:
     for slot in slots:
         yield from (*slot.sent, *slot.symbols, *slot.definitions, *(e.heard_by for e in slot.heard))
+        yield from (*slot.senders, *(line for chosen in slot.wheres for line in chosen.definitions))
 
 
-def slots_table(slots: Sequence[Transmission], receivers: Sequence[str], report: Report) -> str:
+def slots_table(
+    slots: Sequence[Transmission], receivers: Sequence[str], groups: Sequence[MessageGroup], report: Report
+) -> str:
     """A row for each slot and a column for each receiver."""
     math, count = _Math(list(_texts(slots))), len(receivers) + 3
     share = 0.84 / (len(receivers) + 1)
@@ -135,19 +188,30 @@ def slots_table(slots: Sequence[Transmission], receivers: Sequence[str], report:
         if defined:
             rest = " (further definitions are left out)" * (LEFT_OUT in slot.definitions)
             rows.append(across(f"Let {'; '.join(map(math, defined))}{rest}.") + "*")
-        sent = math(_few(slot.sent))
-        if slot.is_mixed and len(slot.sent) > 1:
-            sent = f"{len(slot.sent)} mixes of {math(_few(slot.symbols))}"
-        elif any(FOLDED in line for line in slot.definitions):
-            sent = f"{math(_few(slot.symbols))}, precoded"
+        for chosen in slot.wheres:
+            mixes, conditions = (
+                "; ".join(map(math, _ends(x))) for x in (chosen.definitions, chosen.conditions)
+            )
+            rows.append(across(f"Choose {mixes} so that {conditions}.") + "*")
         heard = [_cell([e for e in slot.heard if e.heard_by == name], math) for name in receivers]
-        cells = [sent, math(", ".join(slot.useful_to) or "-"), *heard]
+        cells = [_sent(slot, math), math(", ".join(slot.useful_to) or "-"), *heard]
         rows.append(" & ".join([str(slot.slot), *(rf"\raggedright {cell}" for cell in cells)]))
         rows[-1] += r" \tabularnewline \hline"
     key = r"$R[t]$ is what $R$ hears in slot $t$; $^{\ast}$~overheard; $\to$~what carries it on."
-    rows.append(across(f"{key} {_verdict(report)}"))
+    leaks = [
+        f"{math(r.name)} learns {counted(r.leaked, 'secret dimension') if r.leaked else 'no secret'}."
+        for r in report.receivers
+        if r.secret and r.leaked is not None
+    ]
+    rows.append(across(" ".join([key, *leaks, _verdict(report)])))
     head = " & ".join(["Slot", "Sent", "For", *(f"{math(name)} hears" for name in receivers)])
-    return _table(columns, head, rows, len(slots) > _ONE_PAGE[0] or len(receivers) > 3)
+    return _table(
+        columns,
+        across(_setting(report, groups, math)),
+        head,
+        rows,
+        len(slots) > _ONE_PAGE[0] or len(receivers) > 3,
+    )
 
 
 def phases_table(phases: Sequence[PhaseRow], report: Report) -> str:
@@ -165,5 +229,8 @@ def phases_table(phases: Sequence[PhaseRow], report: Report) -> str:
     total = line("all", "", number(report.symbols), number(report.slots), f"({report.verdict})")
     rows.append(rf"\hline {total} \tabularnewline \hline")
     head = line("Phase", "Order", "Symbols in", "Slots", "Symbols out")
-    table = _table(r"*{2}{p{3em}}*{3}{p{9.5em}}", head, rows, len(phases) > _ONE_PAGE[1])
+    setting = (
+        rf"\multicolumn{{5}}{{p{{36em}}}}{{\raggedright {_setting(report, (), _Math([]))}}} \tabularnewline"
+    )
+    table = _table(r"*{2}{p{3em}}*{3}{p{9.5em}}", setting, head, rows, len(phases) > _ONE_PAGE[1])
     return f"{PHASES_ONLY}\n{table}"

@@ -1,4 +1,4 @@
-"""Where things go in the picture of a scheme, in inches.
+"""Where things go in the picture of a scheme, in inches before it is scaled.
 
 Each slot is a column. A symbol that carries equations on is a *lane* above the columns: the equations rise
 to it through the gutters, and it drops into the slots that send it.
@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from matverify.explanation.lettering import Lettering
+from matverify.display import abridged
+from matverify.explanation.lettering import SIZE, SMALL, Lettering
 from matverify.explanation.notation import clipped
-from matverify.explanation.slots import Carrier, Equation, Transmission
+from matverify.explanation.slots import Carrier, Reception, Transmission, vector
 
-WIRE = 0.07  # between two wires in a gutter
-LANE = 0.27
-_LABEL = 48
+WIRE = 0.065  # between two wires in a gutter
+LANE = 0.24
+_LABEL = 24
 
 
 @dataclass
@@ -29,16 +30,16 @@ class Lane:
 
     @property
     def label(self) -> str:
-        """Its name, and its definition if there is room."""
-        name, definition = self.carrier.name, self.carrier.definition
-        full = f"{name} = {definition}"
-        return clipped(name, _LABEL) if name == definition or len(full) > _LABEL else full
+        """Its name, or as much of that as there is room for."""
+        return clipped(self.carrier.name, _LABEL)
 
 
 def sent_lines(slot: Transmission) -> list[str]:
-    """What the box of a slot says: a line for each antenna, or for each symbol that they mix."""
+    """What the box of a slot says: a line for each transmitter, antenna or symbol that is mixed."""
     lines = list(slot.sent)
-    if slot.is_mixed:
+    if senders := slot.by_sender():
+        lines = [f"{sender}: {vector(sent)}" for sender, sent in senders.items()]
+    elif slot.is_mixed:
         lines = ["mixes of" if len(slot.sent) > 1 else "a mix of", *slot.symbols]
     elif any(len(line) > 30 or (line.isidentifier() and line not in slot.symbols) for line in lines):
         lines = ["precoded", *slot.symbols]
@@ -63,35 +64,37 @@ class Layout:
         starts = [b.slot for a, b in pairwise(slots) if a.phase != b.phase]
         labelled: dict[int, list[Lane]] = {}
         for lane in self.lanes:
-            lane.label_width = lettering.width(lane.label, 8.5) + 0.05
+            lane.label_width = lettering.width(lane.label, SMALL) + 0.05
             target = lane.carrier.slots[0]
             gap = max((t for t in starts if lane.cells[-1][0] < t <= target), default=target)
             labelled.setdefault(gap, []).append(lane)
 
-        self.gaps: list[tuple[float, float, int]] = []  # the two ends, and how many labels stand above
         self.left: dict[int, float] = {}
         self.width: dict[int, float] = {}
         x = 0.0
         for slot in slots:
             here = labelled.get(slot.slot, [])
-            if here:
-                room = max(lane.label_width + 0.15 for lane in here)
-                self.gaps.append((x - WIRE, x + room, len(here)))
-                x += room
+            x += max((lane.label_width + 0.02 for lane in here), default=0)
             for lane in here:
-                lane.label_x = x + 0.05
-            names, formulas = zip(*map(self.cell_lines, slot.heard), strict=True)
-            widths = [lettering.width(text) for text in (*sent_lines(slot), *formulas)]
-            widths += [lettering.width(name, 10.5, "bold") for name in names]
-            self.left[slot.slot], self.width[slot.slot] = x, max(0.72, max(widths) + 0.14)
+                lane.label_x = x + 0.02
+            widths = [lettering.width(text) for text in (*sent_lines(slot), f"slot {slot.slot}")]
+            for name, formula, *remarks in map(self.cell_lines, slot.heard):
+                widths += [lettering.width(name, SIZE, "bold"), lettering.width(formula)]
+                widths += [lettering.width(remark, SMALL) for remark in remarks]
+            self.left[slot.slot], self.width[slot.slot] = x, max(0.55, max(widths) + 0.1)
             x += self.width[slot.slot] + WIRE * (len(self._wires[slot.slot]) + 1.3)
         self.right = x
         self.levels = self._stack()
 
-    def cell_lines(self, equation: Equation) -> tuple[str, str]:
-        """The name of an equation, and as much of its formula as fits."""
-        whole = self.formulas and len(equation.formula) <= 26
-        return clipped(equation.name, 20), equation.formula if whole else equation.formula.split("(")[0]
+    def cell_lines(self, heard: Reception) -> list[str]:
+        """The name of an equation, as much of its formula as fits, whom it is for, and any remarks."""
+        whole = self.formulas and len(heard.formula) <= 26
+        lines = [clipped(heard.name, 20), heard.formula if whole else heard.formula.split("(")[0]]
+        if heard.useful_to:
+            lines.append(clipped("for " + ",".join(heard.useful_to), 20))
+        return lines + [
+            clipped(f"{words} {abridged(names, 3)}".rstrip(), 24) for words, names in heard.remarks()
+        ]
 
     def rise(self, slot: int, row: int) -> float:
         """Where the wire from a cell rises."""

@@ -1,6 +1,9 @@
 """Text in a picture: what its font can draw, and how wide that is."""
 
+import textwrap
+
 FONT = "DejaVu Sans"  # it comes with matplotlib, so a picture is the same everywhere
+SIZE, SMALL = 9, 8.2  # in points, before the picture is scaled to a paper's column or page
 
 
 class Lettering:
@@ -17,10 +20,20 @@ class Lettering:
             return text
         return "".join(c if ord(c) in self._letters or c == "\n" else f"<{ord(c):04X}>" for c in text)
 
-    def width(self, text: str, size: float = 9, weight: str = "normal") -> float:
+    def width(self, text: str, size: float = SIZE, weight: str = "normal") -> float:
         """The width of one line in inches, at a size in points."""
         from matplotlib.font_manager import FontProperties
         from matplotlib.textpath import text_to_path
 
         font = FontProperties(family=FONT, size=size, weight=weight)
         return float(text_to_path.get_text_width_height_descent(self.drawn(text), font, False)[0]) / 72
+
+    def wrapped(self, text: str, inches: float, size: float = SIZE, weight: str = "normal") -> list[str]:
+        """The text as at most six lines, each of which fits in so many inches."""
+        text = self.drawn(text)[:2000]
+        characters = int(len(text) * inches / self.width(text, size, weight))
+        while True:
+            lines = textwrap.wrap(text, characters, max_lines=6, placeholder=" …")
+            if characters < 12 or all(self.width(line, size, weight) <= inches for line in lines):
+                return lines
+            characters -= 2

@@ -7,7 +7,7 @@ import numpy as np
 
 from matverify.display import abridged
 from matverify.explanation.flow import PRECODING, UNSENT, Flow
-from matverify.scheme.model import APPLY, MIX, SLOT, SUM
+from matverify.scheme.model import APPLY, MIX, SLOT, SUM, Indices, Where
 from matverify.scheme.names import Names
 from matverify.scheme.writer import Writer
 
@@ -33,17 +33,74 @@ def clipped(text: str, most: int) -> str:
 
 
 class Notation(Names):
-    """Names that are the same in the text and in the graph; what has none becomes x1, x2, ..."""
+    """Names that are the same in the text and in the graph; what has none becomes x1, x2, ...
+
+    The values ``in_conditions`` are written out in the conditions of a ``where``. Of those, a mix that is set
+    equal to a named value is the ``same_as`` that value, and goes by its name in the steps.
+    """
 
     def __init__(self, flow: Flow) -> None:
         scheme = flow.scheme
         super().__init__(scheme)
         self.flow, self._own = flow, set(self._names)
+        self.where_of = {value: where for where in scheme.wheres for value in where.values}
+        self.in_conditions: set[int] = set()
+        self.same_as: dict[int, int] = {}
+        for where in scheme.wheres:
+            self._name_mixes(where)
         kind = scheme.kind[scheme.op_of]
         plays_a_part = (flow.role[scheme.op_of] != PRECODING) & ((kind != APPLY) | (flow.sent_in != UNSENT))
         for value in np.flatnonzero(plays_a_part & np.isin(kind, (SUM, MIX, APPLY))).tolist():
-            if value not in self._own:
+            if value not in self._own and value not in self.same_as:
                 self._assign(value, "x")
+
+    def _name_mixes(self, where: Where) -> None:
+        """A chosen mix gets a name, unless a condition says that it is just another one."""
+        scheme = self._scheme
+        for condition in where.conditions:
+            sides = self._sides(condition)
+            for value, other in zip(sides, reversed(sides), strict=True):
+                is_spare = value in where.mixes and value not in self._own and self._uses[value] == 1
+                if is_spare and other in self._own:
+                    self.same_as[value] = other
+            for value in scheme.inputs(scheme.op_of[condition]).tolist():
+                is_unnamed_row = value not in self._own and self._kind(value) == APPLY
+                if value in self.same_as or (is_unnamed_row and value in self.where_of):
+                    self.in_conditions.add(value)
+        for mix in where.mixes:
+            if mix not in self._own and mix not in self.same_as:
+                self._assign(mix, "x")
+                self._own.add(mix)
+
+    @cached_property
+    def named_parts(self) -> dict[int, int]:
+        """For a part R[t](v) that a ``let`` gives a name and nothing more, the value with that name."""
+        scheme, found = self._scheme, {}
+        for value in self._own:
+            op = scheme.op_of[value]
+            if scheme.kind[op] == SUM and scheme.sum_scalars(op) == [(1, ())]:
+                (part,) = scheme.inputs(op).tolist()
+                if self._kind(part) == APPLY and part not in self._own:
+                    found[part] = value
+        return found
+
+    @cached_property
+    def _uses(self) -> Indices:
+        return np.bincount(self._scheme.operands, minlength=self._scheme.size)
+
+    def _sides(self, condition: int) -> list[int]:
+        """The values a and b if a condition is a − b, and else none."""
+        op = self._scheme.op_of[condition]
+        is_difference = self._scheme.sum_scalars(op) == [(1, ()), (-1, ())]
+        return self._scheme.inputs(op).tolist() if is_difference else []
+
+    def condition(self, condition: int) -> str:
+        """A condition of a ``where`` as an equation."""
+        terms = self._scheme.inputs(self._scheme.op_of[condition]).tolist()
+        texts = {v: self.definition(v) if v in self.in_conditions else self.shown(v) for v in terms}
+        if sides := self._sides(condition):
+            return " = ".join(texts[side] for side in sides)
+        return f"{clipped(self._written(condition, texts), _LONGEST_DEFINITION)} = 0"
 
     def __getitem__(self, value: int) -> str:
         if not self.given(value) and self._kind(value) == APPLY:

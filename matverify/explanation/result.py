@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import groupby
-from textwrap import indent
+from textwrap import fill, indent
 from typing import Any
 
 from matverify.display import Displayed, Grid, Paragraph, counted
 from matverify.errors import InputError
 from matverify.explanation import graph_files, latex, picture
-from matverify.explanation.graph import PhaseRow, phase_grid
-from matverify.explanation.slots import LEFT_OUT, Transmission
+from matverify.explanation.phase_table import PhaseRow, phase_grid
+from matverify.explanation.picture_notes import Notes
+from matverify.explanation.secrecy import Eavesdropping
+from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
 from matverify.files import PathLike
 from matverify.scheme import Scheme
@@ -26,7 +28,7 @@ _PHASES = (
     "A phase sends its symbols in, each meant for at most as many receivers as its order. Its symbols out\n"
     "are made from what was heard in it, and a later phase sends them."
 )
-_STEPS_SHOWN = 400
+_STEPS_SHOWN, _MESSAGES_SHOWN = 400, 24
 
 
 def fits(slots: int, equations: int, one_receiver: bool) -> bool:
@@ -39,7 +41,8 @@ class Explanation(Displayed):
     """What :func:`explain` returns. Print it, or show it in a notebook.
 
     ``transmissions`` has the slots and ``decodings`` each receiver's steps; ``definitions`` gives the names
-    that only the steps use. In a ``summary`` they hold samples, or nothing.
+    that only the steps use. In a ``summary`` they hold samples, or nothing. For a scheme of format 2,
+    ``messages`` says who has, wants and knows each symbol, and ``secrecy`` what each eavesdropper learns.
     """
 
     report: Report
@@ -49,6 +52,8 @@ class Explanation(Displayed):
     transmissions: tuple[Transmission, ...] = ()
     decodings: tuple[Decoding, ...] = ()
     definitions: tuple[str, ...] = ()
+    messages: tuple[MessageGroup, ...] = ()
+    secrecy: tuple[Eavesdropping, ...] = ()
     _scheme: Scheme | None = field(default=None, compare=False)
     _whole: tuple[Transmission, ...] = ()  # before narrowing
 
@@ -67,6 +72,8 @@ class Explanation(Displayed):
             "transmissions": [asdict(slot) for slot in self.transmissions],
             "decodings": [asdict(decoding) for decoding in self.decodings],
             "definitions": list(self.definitions),
+            "messages": [asdict(group) for group in self.messages],
+            "secrecy": [asdict(entry) for entry in self.secrecy],
         }
 
     def to_latex(self) -> str:
@@ -74,7 +81,7 @@ class Explanation(Displayed):
         names = [e.heard_by for slot in self._whole[:1] for e in slot.heard]
         if self.summary or len(set(names)) > latex.RECEIVERS:
             return latex.phases_table(self.phases, self.report)
-        return latex.slots_table(self.transmissions, list(dict.fromkeys(names)), self.report)
+        return latex.slots_table(self.transmissions, list(dict.fromkeys(names)), self.messages, self.report)
 
     def to_graphml(self) -> str:
         """The graph of :func:`side_information` as GraphML. Raises :class:`InputError` if it is too large."""
@@ -90,7 +97,8 @@ class Explanation(Displayed):
         picture.check_size(scheme.slots, len(scheme.row_owner))
         if self.summary:
             raise InputError("the scheme has too many definitions for a picture; try the graph as GraphML")
-        picture.save(self._whole, self.decodings[:1], self.definitions, self.report, path)
+        notes = Notes(self.messages, self.decodings[:1], self.definitions, self.secrecy)
+        picture.save(self._whole, notes, self.report, path)
 
     def _built(self) -> Scheme:
         if self._scheme is None:
@@ -98,6 +106,7 @@ class Explanation(Displayed):
         return self._scheme
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
+        yield from self._setting()
         if self.summary:
             yield from self._summary()
         if self.transmissions:
@@ -106,8 +115,8 @@ class Explanation(Displayed):
             if len(self.phases) > 1 and not self.summary:
                 yield Paragraph("", f"Phase {phase}", "cyan")
             yield from map(self._slot, slots)
-        if self.report.violation:
-            yield Paragraph("No decoding is shown, since the transmitter cannot send this.")
+        if not self.report.receivers:
+            yield Paragraph("No decoding is shown, since this cannot be sent.")
         for decoding in self.decodings:
             steps = decoding.steps[:_STEPS_SHOWN]
             lines = [f"{'•' if self.summary else f'{n}.':>5} {s.text}" for n, s in enumerate(steps, 1)]
@@ -115,9 +124,20 @@ class Explanation(Displayed):
                 lines.append(f"    … and {counted(more, 'step')} more, which the JSON lists")
             title = f"How {decoding.receiver} decodes" + ": some of its steps" * self.summary
             yield Paragraph("\n".join(["", *lines, indent(decoding.outcome, "  ")]), title, "cyan")
+        for entry in self.secrecy:
+            yield Paragraph(
+                "\n" + indent(fill(entry.text, 100), "  "), f"What {entry.receiver} learns", "cyan"
+            )
         if self.definitions:
             yield Paragraph("".join(f"\n  {line}" for line in self.definitions), "Names in these steps")
-        yield from self.report._blocks()
+        yield from replace(self.report, setting="")._blocks()
+
+    def _setting(self) -> Iterator[Paragraph]:
+        lines = [str(group) for group in self.messages[:_MESSAGES_SHOWN]]
+        if more := len(self.messages) - len(lines):
+            lines.append(f"… and {more:,} more, which the JSON lists")
+        if self.report.setting:
+            yield Paragraph("\n  ".join([f"setting: {self.report.setting}", *lines]))
 
     def _summary(self) -> Iterator[Grid | Paragraph]:
         samples = "\nA few slots and steps stand for the rest." * bool(self.transmissions)
@@ -134,6 +154,7 @@ class Explanation(Displayed):
 
     def _slot(self, slot: Transmission) -> Paragraph:
         where = [line if line == LEFT_OUT else f"where {line}" for line in slot.definitions]
+        where += [f"where {chosen}" for chosen in slot.wheres]
         heard = [str(equation) for equation in slot.heard]
         if self.summary:
             kinds = {equation.overheard: str(equation) for equation in reversed(slot.heard)}
@@ -143,5 +164,6 @@ class Explanation(Displayed):
         lead = f"Slot {slot.slot}" + f" (phase {slot.phase})" * self.summary
         text = "\n  ".join([f" {slot}", *lines])
         if self.report.violation and self.report.violation.slot == slot.slot:
-            return Paragraph(text, f"{lead}, too early,", "red")
+            is_never_held = slot.senders and self.report.violation.legal_from is None
+            return Paragraph(text, f"{lead} (impossible)" if is_never_held else f"{lead}, too early,", "red")
         return Paragraph(text, lead)

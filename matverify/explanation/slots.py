@@ -1,11 +1,49 @@
 """A slot as an explanation tells it: what is sent, who hears what, and what carries it on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
+from matverify.display import abridged
 from matverify.explanation.notation import listed
 
 # Where a slot has too many definitions, its precoding is told as the first and the list ends in the second.
 FOLDED, LEFT_OUT = "a combination of", "… (further definitions are left out)"
+
+Remark = tuple[str, tuple[str, ...]]
+"""A few plain words and the names that follow them, such as ``("no link from", ("S",))``."""
+
+
+@dataclass(frozen=True)
+class MessageGroup:
+    """Symbols that the setting treats alike. Nobody wants noise; a lone transmitter has no name."""
+
+    symbols: tuple[str, ...]
+    wanted_by: tuple[str, ...]
+    held_by: tuple[str, ...]
+    known_to: tuple[str, ...]
+    secret_from: tuple[str, ...]
+
+    def remarks(self) -> Iterator[Remark]:
+        """Whom they are for, and the rest that the setting says of them."""
+        yield "for" if self.wanted_by else "noise", self.wanted_by
+        rest = ("at", self.held_by), ("known to", self.known_to), ("secret from", self.secret_from)
+        yield from (remark for remark in rest if remark[1])
+
+    def __str__(self) -> str:
+        remarks = (f"{words} {listed(names)}".rstrip() for words, names in self.remarks())
+        return f"{abridged(self.symbols)}: {', '.join(remarks)}"
+
+
+@dataclass(frozen=True)
+class ChosenMixes:
+    """A ``let … where``: the coefficients in its ``definitions`` are chosen to meet its ``conditions``."""
+
+    definitions: tuple[str, ...]
+    conditions: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{abridged(self.definitions, 6)}, chosen so that {listed(self.conditions, 4)}"
 
 
 @dataclass(frozen=True)
@@ -19,12 +57,13 @@ class Carrier:
 
 
 @dataclass(frozen=True)
-class Equation:
+class Reception:
     """What one antenna hears: ``B[1]``, with the ``formula`` ``L₂(uA, vA)``.
 
     It is ``useful_to`` those that some symbol in it is meant for, and ``needed_by`` those whose verified
-    steps use it (``None`` in a summary). ``foreign`` symbols in it are not meant for its hearer; ``nulled``
-    ones are sent but do not arrive.
+    steps use it (``None`` in a summary). ``foreign`` symbols in it are not meant for its hearer, who has the
+    ``known`` ones in advance; ``nulled`` ones are sent over a link but do not arrive. ``same_channel_as`` is
+    the first slot with this channel, if that is an earlier one.
     """
 
     name: str
@@ -35,38 +74,71 @@ class Equation:
     foreign: tuple[str, ...]
     nulled: tuple[str, ...]
     carriers: tuple[Carrier, ...]
+    known: tuple[str, ...] = ()
+    no_link_from: tuple[str, ...] = ()
+    same_channel_as: int | None = None
+    fed_back_to: tuple[str, ...] = ()
 
     @property
     def overheard(self) -> bool:
         """Whether it holds symbols, but none for its hearer."""
         return bool(self.useful_to) and self.heard_by not in self.useful_to
 
+    def remarks(self) -> Iterator[Remark]:
+        """What is unusual about it, in few words."""
+        if self.same_channel_as:
+            yield f"channel of slot {self.same_channel_as}", ()
+        for words, names in (
+            ("no link from", self.no_link_from),
+            ("nulled:", self.nulled),
+            ("knows", self.known),
+            ("fed back to", self.fed_back_to if self.carriers else ()),
+        ):
+            if names:
+                yield words, names
+
     def __str__(self) -> str:
         text = f"{self.heard_by} {'overhears' if self.overheard else 'hears'} {self.name} = {self.formula}"
-        others = [name for name in self.needed_by or () if name != self.heard_by]
-        if others:
-            text += f", which {listed(others)} need{'s' * (len(others) == 1)}"
+        return "; ".join([text + self._use(), *self._circumstances(), *self._carried_on()])
+
+    def _use(self) -> str:
+        text = ""
+        if others := [name for name in self.needed_by or () if name != self.heard_by]:
+            text = f", which {listed(others)} {'needs' if len(others) == 1 else 'need'}"
         elif self.overheard:
-            text += f", useful to {listed(self.useful_to)}" if self.carriers else ", which is not carried on"
-        if self.foreign and not self.overheard:
-            text += f", with {listed(self.foreign, 4)} in the way"
+            text = f", useful to {listed(self.useful_to)}" if self.carriers else ", which is not carried on"
+        in_the_way = [name for name in self.foreign if name not in self.known]
+        if in_the_way and self.heard_by in self.useful_to:
+            text += f", with {listed(in_the_way, 4)} in the way"
+        return text
+
+    def _circumstances(self) -> Iterator[str]:
+        if self.same_channel_as:
+            yield f"its channel is that of slot {self.same_channel_as}"
+        if self.no_link_from:
+            yield f"it has no link from {listed(self.no_link_from, 4)}"
         if self.nulled:
-            text += f"; {listed(self.nulled, 4)} {'is' if len(self.nulled) == 1 else 'are'} nulled there"
-        for part in (False, True):
+            yield f"{listed(self.nulled, 4)} {'is' if len(self.nulled) == 1 else 'are'} nulled there"
+        if self.known:
+            yield f"it knows {listed(self.known, 4)} in advance"
+        if self.fed_back_to and self.carriers:
+            yield f"this is fed back to {listed(self.fed_back_to, 4)}"
+
+    def _carried_on(self) -> Iterator[str]:
+        for part, what in ((False, "it"), (True, "a part of it")):
             if carriers := [carrier for carrier in self.carriers if carrier.part == part]:
                 slots = [str(slot) for slot in sorted({s for carrier in carriers for s in carrier.slots})]
                 names = [carrier.name for carrier in carriers]
-                verb = "s {} carry" if len(slots) > 1 else " {} carries"
-                text += f"; slot{verb.format(listed(slots, 4))} {'a part of it' if part else 'it'} on"
-                text += f" in {listed(names, 3)}" * (names != [self.name])
-        return text
+                subject = f"slots {listed(slots, 4)} carry" if len(slots) > 1 else f"slot {slots[0]} carries"
+                yield f"{subject} {what} on" + ("" if names == [self.name] else f" in {listed(names, 3)}")
 
 
 @dataclass(frozen=True)
 class Transmission:
     """One slot. ``sent`` has an entry per antenna in use, made of the ``symbols``.
 
-    ``definitions`` gives the names that are new in it, as ``uAB1 = mix(A[2], B[1])``.
+    ``senders`` has each entry's transmitter, if transmitters have names. ``definitions`` gives the names that
+    are new in it, as ``uAB1 = mix(A[2], B[1])``, but for those that its ``wheres`` choose.
     """
 
     slot: int
@@ -75,18 +147,33 @@ class Transmission:
     sent: tuple[str, ...]
     symbols: tuple[str, ...]
     definitions: tuple[str, ...]
-    heard: tuple[Equation, ...]
+    heard: tuple[Reception, ...]
+    senders: tuple[str, ...] = ()
+    wheres: tuple[ChosenMixes, ...] = ()
 
     @property
     def is_mixed(self) -> bool:
-        """Whether every antenna sends a random combination of all the symbols."""
-        return set(self.sent) == {f"mix({', '.join(self.symbols)})"}
+        """Whether one transmitter sends, from every antenna, a random combination of all the symbols."""
+        return not self.senders and set(self.sent) == {f"mix({', '.join(self.symbols)})"}
+
+    def by_sender(self) -> dict[str, tuple[str, ...]]:
+        """The entries of each named transmitter that is not silent."""
+        runs = groupby(zip(self.senders, self.sent, strict=False), lambda pair: pair[0])
+        entries = {sender: tuple(entry for _, entry in run) for sender, run in runs}
+        return {sender: sent for sender, sent in entries.items() if set(sent) != {"0"}}
 
     def __str__(self) -> str:
-        sent = ", ".join(self.sent[:12]) + ", …" * (len(self.sent) > 12)
-        if self.is_mixed:
+        if senders := self.by_sender():
+            sent = listed([f"{vector(entries)} from {sender}" for sender, entries in senders.items()], 12)
+        elif self.is_mixed:
             count = f"{len(self.sent)} random combinations" if len(self.sent) > 1 else "a random combination"
             sent = f"{count} of {listed(self.symbols, 6)}"
-        elif len(self.sent) > 1:
-            sent = f"({sent})"
-        return f"sends {sent}" + f", for {listed(self.useful_to)}" * bool(self.useful_to)
+        else:
+            sent = vector(self.sent)
+        return f"sends {sent}, for {listed(self.useful_to)}" if self.useful_to else f"sends {sent}"
+
+
+def vector(entries: tuple[str, ...]) -> str:
+    """One entry as it is, or the first few of several in brackets."""
+    shown = ", ".join(entries if len(entries) <= 12 else (*entries[:12], "…"))
+    return f"({shown})" if len(entries) > 1 else shown

@@ -1,0 +1,44 @@
+"""The sentences above and below the picture of a scheme."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matverify.explanation.secrecy import Eavesdropping
+from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
+from matverify.explanation.steps import Decoding
+from matverify.verifier import Report
+
+_STEPS, _WHERES = 16, 6
+
+
+@dataclass(frozen=True)
+class Notes:
+    """The parts of an explanation that a picture gives in words."""
+
+    messages: Sequence[MessageGroup]
+    decodings: Sequence[Decoding]
+    definitions: Sequence[str]
+    secrecy: Sequence[Eavesdropping]
+
+    def setting(self, report: Report) -> list[str]:
+        """The paragraphs under the title."""
+        paragraphs = [f"Setting: {report.setting}.".replace("delay ", "delay\N{NO-BREAK SPACE}")]
+        if self.messages:
+            paragraphs.append("; ".join(map(str, self.messages)) + ".")
+        return paragraphs
+
+    def decoding(self) -> Decoding | None:
+        """The first decoding that is complete and short."""
+        return next((d for d in self.decodings if d.complete and 0 < len(d.steps) <= _STEPS), None)
+
+    def names(self, slots: Sequence[Transmission]) -> list[str]:
+        """Paragraphs that define the carriers, the names in the steps, and what each ``where`` chooses."""
+        named = {carrier.name for slot in slots for heard in slot.heard for carrier in heard.carriers}
+        if decoding := self.decoding():
+            named.update(name for step in decoding.steps for name in step.uses + step.gets)
+        lines = [*(line for slot in slots for line in slot.definitions), *self.definitions]
+        lines = [line for line in lines if line.split()[0] in named]
+        wheres = [f"{chosen}." for slot in slots for chosen in slot.wheres]
+        if len(wheres) > _WHERES:
+            wheres[_WHERES - 1 :] = [LEFT_OUT]
+        return [f"Here {'; '.join(lines)}.", *wheres] if lines else wheres
