@@ -3,15 +3,18 @@ from pathlib import Path
 
 import pytest
 from flint import nmod_mat
+from sendable_networks import sendable_network
 
 from matverify import InputError, catalog_scheme, load, parse
-from matverify.explanation import tracer
+from matverify.explanation import walks
 from matverify.explanation.flow import Flow
+from matverify.explanation.grounds import Grounds
 from matverify.explanation.notation import Notation
-from matverify.explanation.steps import moves
+from matverify.explanation.steps import deductions
 from matverify.explanation.telling import explain
+from matverify.field.draws import Draw
 from matverify.scheme.model import MIX, SUM, SYMBOL
-from matverify.verifier.planner import Planner
+from matverify.verifier import planner, verify
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TWO = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\nslot 1: uA, vA\nslot 2: uB, vB\n"
@@ -81,15 +84,27 @@ def follows(rows, uses, gets):
     return rank(uses) == rank((*uses, *gets))
 
 
-def check_moves(scheme):
-    planner = Planner(scheme, 0)
-    rows, notation = written_out(planner.scheme), Notation(Flow(planner.scheme))
-    for receiver in range(len(scheme.receivers)):
-        plan, known = planner.plan(receiver), set(scheme.heard(receiver).tolist())
-        for move in moves(plan, receiver, notation):
-            assert known >= set(move.uses) and follows(rows, move.uses, move.gets)
-            known.update(move.gets)
+def with_conditions_solved(proof):
+    """The same for a network, by the verifier's evaluator at a point that no plan has seen."""
+    scheme = proof.planner.scheme
+    forms = proof.planner.conditions.point(Draw(PRIME, 7)).written_out(scheme, range(scheme.size))
+    return [[forms[value].get(s, 0) for s in scheme.symbol_values().tolist()] for value in range(scheme.size)]
+
+
+def check_steps(scheme):
+    """Return the number of steps that were checked."""
+    if (proof := verify(scheme)._proof) is None:
+        return 0
+    rows = written_out(proof.planner.scheme) if scheme.format == 1 else with_conditions_solved(proof)
+    notation, grounds, count = Notation(Flow(proof.planner.scheme)), Grounds(proof.planner), 0
+    for receiver, plan in proof.plans.items():
+        known = {*scheme.heard(receiver).tolist(), *scheme.known(receiver).tolist()}
+        for step in deductions(plan, receiver, notation, grounds):
+            assert known >= set(step.uses) and follows(rows, step.uses, step.gets)
+            known.update(step.gets)
+            count += 1
         assert (known >= set(scheme.wanted(receiver).tolist())) == plan.complete
+    return count
 
 
 @pytest.mark.parametrize(
@@ -100,12 +115,14 @@ def check_moves(scheme):
         {"K": 4, "M": 2, "j": 2},
         {"K": 2, "N": 2, "M": 3, "delay": 2},
         {"K": 3, "scheme": "superposed"},
-        *(path for path in sorted(EXAMPLES.glob("*.scheme")) if "delayed" not in path.name),
+        {"K": 3, "scheme": "zero-forcing"},
+        *sorted(EXAMPLES.glob("*.scheme")),
     ],
     ids=lambda source: str(source)[-32:],
 )
 def test_every_step_uses_only_what_is_known_and_gives_what_it_says(source):
-    check_moves(load(source) if isinstance(source, Path) else catalog_scheme(**source))
+    scheme = load(source) if isinstance(source, Path) else catalog_scheme(**source)
+    assert check_steps(scheme) or "wrong" in source.name
 
 
 def random_scheme(seed):
@@ -124,13 +141,20 @@ def random_scheme(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_steps_of_a_random_scheme_are_true(seed):
-    scheme = random_scheme(seed)
-    check_moves(scheme)
+@pytest.mark.parametrize("draw", [random_scheme, sendable_network])
+def test_the_steps_of_a_random_scheme_are_true(draw, seed):
+    scheme = draw(seed)
+    check_steps(scheme)
     explanation = explain(scheme)
     for decoding, counts in zip(explanation.decodings, explanation.report.receivers, strict=True):
         assert not decoding.complete or counts.decodable == counts.wanted
     assert explanation.report.verdict in str(explanation)
+
+
+def test_no_plan_is_made_twice(monkeypatch):
+    made, plan = [], planner.Planner.plan
+    monkeypatch.setattr(planner.Planner, "plan", lambda self, r: made.append(r) or plan(self, r))
+    assert len(explain(catalog_scheme(K=3)).decodings) == 3 and made == [0, 1, 2]
 
 
 def test_that_check_says_no_to_a_false_step():
@@ -159,12 +183,11 @@ def test_a_false_claim_is_refuted_though_all_decode():
     assert not explanation and "the claim is 3/2" in str(explanation)
 
 
-def test_zero_forcing_shows_what_is_nulled_and_claims_no_plan():
+def test_zero_forcing_shows_what_is_nulled():
     explanation = explain(catalog_scheme(K=3, scheme="zero-forcing"))
     heard = equations(explanation)["B[1]"]
     assert (heard.formula, heard.nulled, heard.useful_to) == ("L₂(uB)", ("uA", "uC"), ("B",))
-    assert explanation.report.verdict == "probable"
-    assert not any(decoding.complete or decoding.steps for decoding in explanation.decodings)
+    assert [(step.uses, step.gets) for step in explanation.decodings[1].steps] == [(("B[1]",), ("uB",))]
 
 
 def test_a_beam_with_the_wrong_sign_or_an_old_channel_nulls_nothing():
@@ -173,7 +196,7 @@ def test_a_beam_with_the_wrong_sign_or_an_old_channel_nulls_nothing():
         assert heard["B[3]"].nulled == () and heard["B[2]"].carriers == ()
 
 
-def test_a_receiver_narrows_the_story():
+def test_a_receiver_narrows_the_account():
     explanation = explain(catalog_scheme(K=3), "C")
     assert [decoding.receiver for decoding in explanation.decodings] == ["C"]
     assert {"C[1]", "A[3]", "A[9]"} <= set(equations(explanation)) and "B[1]" not in equations(explanation)
@@ -210,7 +233,7 @@ def test_a_long_chain_of_names_is_folded_away():
 
 
 def test_a_scheme_too_tangled_to_follow_keeps_its_verdict(monkeypatch):
-    monkeypatch.setattr(tracer, "_WORK", 3)
+    monkeypatch.setattr(walks, "WORK", 3)
     explanation = explain(catalog_scheme(K=3))
     assert explanation.summary and explanation.transmissions == () and explanation.report.verdict == "proved"
 

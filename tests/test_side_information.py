@@ -1,12 +1,27 @@
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from matverify import InputError, catalog_scheme, export, load, parse, side_information
-from matverify.explanation.graph import PhaseRow, condensed, phase_table
+from matverify.explanation.flow import Flow
+from matverify.explanation.phase_table import PhaseRow, phase_table
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def phases_in(graph):
+    """The table of phases, counted again from the graph's nodes."""
+    slots, taken, made, order = (Counter() for _ in range(4))
+    for node in graph.nodes.values():
+        if node["kind"] == "slot":
+            slots[node["phase"]] += 1
+        elif "sent_in" in node:
+            taken[node["sent_in"]] += 1
+            made[node["made_in"]] += 1
+            order[node["sent_in"]] = max(order[node["sent_in"]], node["order"])
+    return tuple(PhaseRow(p, order[p], taken[p], slots[p], made[p]) for p in sorted(slots))
 
 
 def overheard(graph):
@@ -76,8 +91,8 @@ def test_a_part_of_a_superposed_slot_is_useful_to_both():
 def test_the_phases_are_the_papers(options, rows):
     expected = tuple(PhaseRow(phase, *row) for phase, row in enumerate(rows, 1))
     scheme = catalog_scheme(**options)
-    assert phase_table(side_information(scheme)) == expected
-    assert phase_table(side_information(parse(export(scheme)))) == expected
+    assert phase_table(Flow(scheme)) == expected
+    assert phases_in(side_information(parse(export(scheme)))) == expected
 
 
 CATALOG = [
@@ -93,10 +108,10 @@ CATALOG = [
 
 
 @pytest.mark.parametrize("source", [*CATALOG, *sorted(EXAMPLES.glob("*.scheme"))], ids=lambda s: str(s)[-32:])
-def test_the_whole_and_the_condensed_graph_give_the_same_phases(source):
+def test_the_table_and_the_graph_give_the_same_phases(source):
     scheme = load(source) if isinstance(source, Path) else catalog_scheme(**source)
-    table = phase_table(condensed(scheme))
-    assert table == phase_table(side_information(scheme))
+    table = phase_table(Flow(scheme))
+    assert table == phases_in(side_information(scheme))
     assert sum(row.slots for row in table) == scheme.slots
 
 
