@@ -43,7 +43,16 @@ def read(stream: BinaryIO, name: str) -> Scheme:
 
 
 def load(path: PathLike) -> Scheme:
-    """Read the scheme file at ``path``. Raises :class:`InputError` if it is unreadable or malformed."""
+    """Read the scheme file at ``path``. Raises :class:`InputError` if it is unreadable or malformed.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "one.scheme")
+    ...     _ = path.write_text("antennas 1\\nreceivers A\\nsymbols u for A\\nslot 1: u")
+    ...     load(path).dof
+    Fraction(1, 1)
+    """
     return _Reader(str(path), _lines(_content(path), str(path))).scheme()
 
 

@@ -94,6 +94,9 @@ def describe(setting: Setting) -> str:
     >>> from matverify import catalog_scheme
     >>> describe(catalog_scheme(K=2).setting)
     'one transmitter with 2 antennas; receivers A, B; delay 1'
+    >>> from matverify import parse
+    >>> describe(parse("antennas 1\\nreceivers A\\ndelay 0 in 2\\nsymbols u for A\\nslot 1: u").setting)
+    'one transmitter with 1 antenna; receiver A; delay 0 in 2; otherwise delay 1'
     """
     if len(setting.transmitters) == 1:
         parts = [f"one transmitter with {counted(setting.transmitters[0].antennas, 'antenna')}"]
@@ -104,9 +107,12 @@ def describe(setting: Setting) -> str:
     parts.append(f"{noun} {abridged(_with_antennas(setting.receivers))}")
     usual = _usual_delay(setting)
     lines = [line if len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
-    parts += [f"delay {_wait(usual)}", *lines[:_LINES_TOLD]]
+    # The usual delay follows the other delays, which come first, as what holds where they say nothing.
+    told = lines[:_LINES_TOLD]
+    delays = [line for line in told if line.startswith("delay ")]
+    parts += [*delays, f"{'otherwise ' if delays else ''}delay {_wait(usual)}", *told[len(delays) :]]
     if len(lines) > _LINES_TOLD:
-        parts.append(f"{len(lines) - _LINES_TOLD:,} more such statements")
+        parts.append(counted(len(lines) - _LINES_TOLD, "more such statement"))
     if any(not message.wanted_by for message in setting.messages):
         parts.append("artificial noise")
     for words, chosen in (
