@@ -1,5 +1,7 @@
 """A bound on work that is counted, so that the same search ends at the same place on every run."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from time import process_time
 
 _BACKSTOP = 2.0
@@ -13,11 +15,22 @@ class Budget:
     """So many seconds, charged by estimates from counts. The clock steps in only at twice the time."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds = self.left = seconds
+        self.left, self._kept = seconds, 0.0
         self._deadline = process_time() + _BACKSTOP * seconds
 
     def charge(self, microseconds: float) -> None:
         """Pay for work that is about to be done, or raise :class:`Spent`."""
-        if microseconds > self.left * 1e6 or process_time() > self._deadline:
+        if microseconds > (self.left - self._kept) * 1e6 or process_time() > self._deadline:
             raise Spent
         self.left -= microseconds / 1e6
+
+    @contextmanager
+    def share(self, part: float) -> Iterator[None]:
+        """Let this block spend a part of what is left. It ends quietly when that is used up."""
+        kept = self._kept
+        self._kept += (1 - part) * (self.left - kept)
+        try:
+            with suppress(Spent):
+                yield
+        finally:
+            self._kept = kept

@@ -12,7 +12,10 @@ from matverify import verifier
 from matverify.errors import InputError
 from matverify.locating import places
 from matverify.locating.causes import plain_causes
+from matverify.locating.oddities import oddities
 from matverify.locating.places import MOST_PLACES, Pointer
+from matverify.locating.repairs import find_repairs
+from matverify.locating.sketch import has_room
 from matverify.progress import Progress, silent
 from matverify.scheme import Scheme
 from matverify.scheme.model import Source
@@ -77,12 +80,13 @@ def keeping_the_verdict(work: str) -> Iterator[None]:
 def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> Report:
     causes = plain_causes(scheme, source, report)
     repairs: list[Repair] = []
-    if seconds:
-        from matverify.locating.repairs import find_repairs
-
+    if seconds and has_room(scheme):
         repairs = find_repairs(scheme, source, report, seconds)
     certain = list(_certain(report, scheme, source))
-    guesses = [] if repairs or certain else list(places.of_receivers(scheme, source, report))
+    guesses: list[Pointer] = []
+    if not repairs and any(receiver._lacking for receiver in report.receivers):
+        guesses += islice(oddities(scheme, source), 2 * MOST_PLACES)
+        guesses += islice(places.of_receivers(scheme, report), 2 * MOST_PLACES)
 
     mended = [Pointer(repair.line, str(repair)) for repair in repairs]
     reasons = [*certain, *causes, *guesses]
@@ -101,5 +105,6 @@ def _certain(report: Report, scheme: Scheme, source: Source) -> Iterator[Pointer
     if report.violation:
         yield from places.of_violation(scheme, source, report.violation)
     yield from places.of_conditions(scheme, report)
+    yield from places.of_leaks(scheme, report)
     if claim := places.claim_statement(scheme, source):
         yield Pointer(claim.number, f"the scheme has {report._size}")

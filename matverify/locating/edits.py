@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from matverify.locating.modular import PRIME
+from matverify.locating.rewrites import text_of
 from matverify.locating.sketch import ZERO, Channel, Form, Node, Sketch, Term
 from matverify.scheme.model import Indices
 
@@ -19,6 +21,7 @@ class Change(Enum):
 
     VALUE = auto()  # another name or equation in place of one
     CHANNEL = auto()  # another receiver, slot or antenna in B[1](x, y)
+    ORDER = auto()  # two neighbouring entries of a vector change places
     SIGN = auto()
     REMOVAL = auto()  # of a term or an entry
     ENTRY = auto()  # one more in a list
@@ -30,6 +33,8 @@ class Edits(NamedTuple):
     """The node becomes ``kept`` + ``scale`` · x, and these ``words`` become ``text`` with x for its ``{}``.
 
     x is any of the pool's values at the places ``choices``. A single edit has only zero to choose.
+
+    A slot's vector becomes the nodes of ``kept``, with x for the entry that has the coefficient 1.
     """
 
     change: Change
@@ -68,6 +73,8 @@ def edits_of(sketch: Sketch, pool: Pool, number: int) -> Iterator[Edits]:
     elif node.form is Form.SILENT:
         comma = "" if node.statement.line.words[node.words.start - 1] in ":([" else ", "
         yield Edits(Change.ENTRY, number, [], node.words, comma + "{}", 1, choices[1:])
+    elif node.form is Form.VECTOR:
+        yield from _of_vector(sketch, node, number, choices)
     elif node.form is Form.SUM:
         yield from _of_sum(node, number, choices[1:])
     elif node.form is Form.MIX:
@@ -119,6 +126,8 @@ def _of_applied(sketch: Sketch, node: Node, number: int, choices: Indices) -> It
     row = range(node.words.start, node.statement.line.words.index("]", node.words.start) + 1)
     for other in _neighbours(sketch, channel, node.statement.due):
         yield Edits(Change.CHANNEL, number, sketch.through(other, entries), row, sketch.spelt(other))
+    for swapped, words, text in _swaps(node):
+        yield Edits(Change.ORDER, number, sketch.through(channel, swapped), words, text)
     for index, words in _removable(node):
         shorter = entries[:index] + entries[index + 1 :]
         yield Edits(Change.REMOVAL, number, sketch.through(channel, shorter), words, "")
@@ -127,6 +136,40 @@ def _of_applied(sketch: Sketch, node: Node, number: int, choices: Indices) -> It
         for index, (word, text) in enumerate(gaps):
             kept = sketch.through(channel, [*entries[:index], ZERO, *entries[index:]])
             yield Edits(Change.ENTRY, number, kept, _at(word), text, kept[index][0], choices)
+
+
+def _swaps(node: Node) -> Iterator[tuple[list[int], range, str]]:
+    """The entries of a vector with two neighbours swapped, the words of those two, and their new text."""
+    assert node.statement is not None
+    line, entries = node.statement.line, [entry for _, entry in node.terms]
+    for index, (left, right) in enumerate(pairwise(node.parts)):
+        if left and right:
+            swapped = [*entries[:index], entries[index + 1], entries[index], *entries[index + 2 :]]
+            yield swapped, range(left.start, right.stop), f"{text_of(line, right)}, {text_of(line, left)}"
+
+
+def _of_vector(sketch: Sketch, node: Node, number: int, choices: Indices) -> Iterator[Edits]:
+    """The edits that move a slot's entries to other antennas, if its antennas are not all alike."""
+    assert node.statement is not None
+    setting = sketch.scheme.setting
+    if not (node.statement.due in sketch.applied or len(setting.transmitters) > 1 or setting.repeats):
+        return
+    for swapped, words, text in _swaps(node):
+        yield Edits(Change.ORDER, number, [(0, entry) for entry in swapped], words, text)
+    if len(node.terms) < sketch.scheme.antennas and all(node.parts):
+        for index, part in enumerate(node.parts):
+            kept = [*node.terms[:index], (1, ZERO), *node.terms[index:]]
+            yield Edits(Change.ENTRY, number, kept, _at(part.start), "{}, ", 1, choices)
+
+
+def made(sketch: Sketch, edits: Edits, chosen: int) -> dict[int, list[Term]]:
+    """The new terms of each node that an edit changes, with this node for x."""
+    node = sketch.nodes[edits.node]
+    if node.form is not Form.VECTOR:
+        return {edits.node: [*edits.kept, (edits.scale, chosen)]}
+    assert node.statement is not None
+    entries = [chosen if is_new else entry for is_new, entry in edits.kept]
+    return {sketch.heard[row]: sketch.through(row, entries) for row in sketch.channels(node.statement.due)}
 
 
 def _neighbours(sketch: Sketch, channel: Channel, due: int) -> Iterator[Channel]:

@@ -1,81 +1,120 @@
 """Which edits are the likeliest to undo a slip. This only orders them: a lower cost is tried sooner."""
 
+import re
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from matverify.locating.edits import Change, Edits, Pool
 from matverify.locating.sketch import ZERO, Form, Sketch
+from matverify.scheme.tokens import Line
 
 Costs = NDArray[np.float64]
 
 _COST = {
     Change.VALUE: 2.0,
     Change.CHANNEL: 2.0,
+    Change.ORDER: 2.5,
     Change.SIGN: 2.0,
     Change.REMOVAL: 3.0,
     Change.ENTRY: 5.0,
     Change.PLUS: 5.5,
     Change.MINUS: 6.5,
 }
-_UNLIKE, _OTHER_SORT = (
-    1.5,
-    4.0,
-)  # the new value is spelt unlike the old; a name for an equation, or the reverse
+_UNLIKE = 1.5  # the new value is spelt unlike the old
+_OTHER_SORT = 4.0  # a name in place of an equation, or the reverse
 _UNUSED = 2.5  # gained by using a name that nothing uses, and lost by leaving one so
-_FAMILIAR = 1.0  # gained for each neighbour beside which the new value stands elsewhere in the file
+_FAMILIAR = 1.0  # gained by making a run of three words that the file has elsewhere, and lost by breaking one
+_WORD = re.compile(r"[^-+*/()\[\],:=\s]+")
+_HOLE = "{}"
+
+
+def _runs(words: list[str]) -> list[tuple[str, ...]]:
+    return list(zip(words, words[1:], words[2:], strict=False))
+
+
+class _Habits:
+    """The runs of three words in a file, signs left out. A slip often makes runs that stand nowhere else."""
+
+    def __init__(self, sketch: Sketch, pool: Pool) -> None:
+        self._counts = Counter(
+            run for s in sketch.statements for run in _runs(_WORD.findall(" ".join(s.line.words)))
+        )
+        place = {text: index for index, text in enumerate(pool.texts)}
+        self._fillers: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for run in self._counts:
+            for at, word in enumerate(run):
+                if word in place:
+                    self._fillers[*run[:at], _HOLE, *run[at + 1 :]].append(place[word])
+
+    def _round(self, line: Line, words: range, middle: str) -> list[tuple[str, ...]]:
+        """The runs that would touch this text, were it to stand for these words."""
+        before = _WORD.findall(" ".join(line.words[max(0, words.start - 10) : words.start]))
+        after = _WORD.findall(" ".join(line.words[words.stop : words.stop + 10]))
+        return _runs([*before[-2:], *_WORD.findall(middle), *after[:2]])
+
+    def standing(self, line: Line, words: range) -> list[tuple[str, ...]]:
+        """The runs that touch these words now."""
+        return self._round(line, words, " ".join(line.words[words.start : words.stop]))
+
+    def familiar(self, runs: list[tuple[str, ...]]) -> int:
+        """How many of these runs, which the file has, it has again."""
+        return sum(self._counts[run] > 1 for run in runs)
+
+    def add_to(self, costs: Costs, line: Line, edits: Edits) -> None:
+        """Charge for the familiar runs that an edit breaks, and credit those that it makes."""
+        old = self.standing(line, edits.words)
+        costs += _FAMILIAR * self.familiar(old)
+        for run in self._round(line, edits.words, edits.text):
+            if _HOLE in run:
+                costs[self._fillers.get(run, [])] -= _FAMILIAR
+            elif self._counts[run] > (run in old):
+                costs -= _FAMILIAR
 
 
 class Likelihood:
     """Judges an edit by its kind, by spelling, and by how the rest of the file uses the values."""
 
     def __init__(self, sketch: Sketch, pool: Pool) -> None:
-        self._sketch, self._pool = sketch, pool
+        self._sketch, self._pool, self._habits = sketch, pool, _Habits(sketch, pool)
         place = {node: index for index, node in enumerate(pool.nodes)}
-        self._place = {  # in the pool, of what each use stands for, in the order of the file
+        self._place = {  # in the pool, of what each use stands for
             number: place[node.terms[0][1] if node.terms else ZERO]
             for number, node in enumerate(sketch.nodes)
             if node.form in (Form.NAME, Form.HEARD)
         }
         self._uses = np.bincount(list(self._place.values()), minlength=len(pool.nodes))
-        self._beside: dict[int, list[tuple[int, int]]] = defaultdict(list)  # (side, neighbour) of each use
-        self._seen: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
-        for (left, first), (right, second) in pairwise(self._place.items()):
-            if sketch.nodes[left].statement is sketch.nodes[right].statement:
-                for use, value, context in ((left, first, (1, second)), (right, second, (-1, first))):
-                    self._beside[use].append(context)
-                    self._seen[context][value] += 1
+        self._gains = np.where(pool.is_heard, _UNUSED / 5, _UNUSED) * (self._uses == 0)
+        self._gains[0] = 0
         self._spelling = cache(self._spelling_costs)
 
     def costs(self, edits: Edits) -> Costs:
         """The cost of the edit for each value of the pool."""
         pool, node = self._pool, self._sketch.nodes[edits.node]
-        costs: Costs = np.full(len(pool.nodes), _COST[edits.change])
-        if edits.scale:
-            costs[1:] -= np.where(pool.is_heard, _UNUSED / 5, _UNUSED)[1:] * (self._uses[1:] == 0)
-        if edits.change is not Change.VALUE:
-            return costs
-        old = self._place[edits.node]
-        if node.channel:
-            differences = (pool.channels != node.channel).sum(axis=1)
-            costs += np.where(pool.is_heard, np.where(differences > 1, 2 * _UNLIKE, 0), _OTHER_SORT)
-        else:
-            costs += self._spelling(old)
-        for context in self._beside[edits.node]:
-            costs[list(self._seen[context])] -= _FAMILIAR
-        return costs + self.settledness(edits.node)
+        assert node.statement is not None
+        costs: Costs = _COST[edits.change] - self._gains
+        self._habits.add_to(costs, node.statement.line, edits)
+        if edits.change is Change.VALUE:
+            costs += self._if_last_use(edits.node)
+            if node.channel:
+                differences = (pool.channels != node.channel).sum(axis=1)
+                costs += np.where(pool.is_heard, np.where(differences > 1, 2 * _UNLIKE, 0), _OTHER_SORT)
+            else:
+                costs += self._spelling(self._place[edits.node])
+        return costs
 
-    def settledness(self, node: int) -> float:
-        """How much speaks against changing a use: the file has it so elsewhere, or nothing else uses it."""
-        if node not in self._place:
-            return 0.0
-        old = self._place[node]
-        alone = self._uses[old] == 1 and old and not self._pool.is_heard[old]
-        familiar = sum(self._seen[context][old] > 1 for context in self._beside[node])
-        return (_UNUSED if alone else 0) + _FAMILIAR * familiar
+    def settledness(self, number: int) -> float:
+        """How much speaks against changing a node: the file has its like, or it is a name's only use."""
+        node = self._sketch.nodes[number]
+        assert node.statement is not None
+        runs = self._habits.standing(node.statement.line, node.words[:20])
+        return self._if_last_use(number) + 3 * _FAMILIAR * self._habits.familiar(runs) / max(1, len(runs))
+
+    def _if_last_use(self, node: int) -> float:
+        old = self._place.get(node)
+        return _UNUSED if old and self._uses[old] == 1 and not self._pool.is_heard[old] else 0.0
 
     def _spelling_costs(self, old: int) -> Costs:
         pool = self._pool

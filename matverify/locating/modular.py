@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 PRIME = 1_048_573
-LONGEST = 2**13
-"""So many products of two residues add up to less than 2⁵³."""
+"""Up to 8,192 products of two residues add up to less than 2⁵³, and no row here is that long."""
 Residues = NDArray[np.int64]
 
 

@@ -1,14 +1,18 @@
 """Finding the lines that a refutation is about, without reading more of a large file than is needed."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from matverify.display import abridged
+from matverify.field.dense import rank
 from matverify.scheme.model import Scheme, Source
 from matverify.scheme.name_ranges import Ranges
 from matverify.scheme.statements import statements
 from matverify.scheme.tokens import Line
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.findings import is_small
 from matverify.verifier.report import Report, Violation
 
 MOST_PLACES = 3
@@ -81,16 +85,37 @@ def of_conditions(scheme: Scheme, report: Report) -> Iterator[Pointer]:
             yield Pointer(where.line, f"these conditions have no solution{but_zero}")
 
 
-def of_receivers(scheme: Scheme, source: Source, report: Report) -> Iterator[Pointer]:
-    """The last slots in which interference is in the way, or else where what is lost is declared."""
+def of_receivers(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """For each receiver that fails: the last slots with interference in the way, or else its last chance."""
     for receiver in report.receivers:
-        if shortfall := receiver.shortfall:
-            for slot in reversed(shortfall.slots[-MOST_PLACES:]):
-                why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
-                yield Pointer(scheme.lines[slot.slot], why)
-            if shortfall.undecodable and not shortfall.slots:
-                lost = shortfall.undecodable[0]
-                why = f"too few equations in {abridged(shortfall.undecodable, 4)} reach {receiver.name}"
-                yield Pointer(line_of(source, lost), why)
-        elif receiver._fails:
-            yield Pointer(scheme.lines[scheme.slots], f"after this slot {receiver.name} has not met its goal")
+        shortfall = receiver.shortfall
+        for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
+            why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
+            yield Pointer(scheme.lines[slot.slot], why)
+        if shortfall and shortfall.undecodable and not shortfall.slots:
+            lost = abridged(shortfall.undecodable, 4, shortfall.undecodable_count)
+            yield Pointer(scheme.lines[scheme.slots], f"{receiver.name} still lacks an equation in {lost}")
+        elif receiver._lacking and not shortfall:
+            yield Pointer(scheme.lines[scheme.slots], f"{receiver.name} still cannot decode")
+
+
+def of_leaks(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """The first slot after which a receiver knows something of a secret, where that is cheap to find."""
+    for index, receiver in enumerate(report.receivers):
+        if receiver.leaked:
+            slot = _first_leak(scheme, index, report.seed) if is_small(scheme) else scheme.slots
+            yield Pointer(scheme.lines[slot], f"by this slot {receiver.name} has learnt part of a secret")
+
+
+def _first_leak(scheme: Scheme, receiver: int, seed: int) -> int:
+    sampler, heard = Sampler(scheme, seed, None), scheme.heard(receiver).tolist()
+    point = sampler.conditions.point(sampler.draw(0))
+    forms = point.written_out(scheme, heard)
+    unknown = set(scheme.symbol_values().tolist()).difference(scheme.known(receiver).tolist())
+    whole, not_secret = sorted(unknown), sorted(unknown.difference(scheme.secret(receiver).tolist()))
+
+    def leaks_by(slot: int) -> bool:
+        rows = [forms[value] for value in heard[: slot * scheme.receivers[receiver].antennas]]
+        return rank(rows, whole, point.prime) > rank(rows, not_secret, point.prime)
+
+    return 1 + bisect_left(range(1, scheme.slots), True, key=leaks_by)

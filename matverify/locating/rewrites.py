@@ -28,6 +28,14 @@ class Rewrite(NamedTuple):
         return "\n".join([*lines[: self.number - 1], self.text, *lines[self.number :]])
 
 
+def text_of(line: Line, words: range) -> str:
+    """These words as they were typed, or with a space between each two if they span lines."""
+    first, last = line.place(words[0]), line.place(words[-1])
+    if first.number == last.number:
+        return first.text[first.start : last.end]
+    return " ".join(line.words[words.start : words.stop])
+
+
 def rewritten(line: Line, words: range, new: str, shown: range | None = None) -> Rewrite | None:
     """Put ``new`` for these words, or before the first if there are none; ``None`` if they span two lines.
 

@@ -19,6 +19,7 @@ from matverify.scheme.tokens import END, NESTS, Line
 ZERO = 0
 """The node whose value is zero."""
 NEVER_SENT = 2**62
+_MOST_ENTRIES = 12_000_000
 Term = tuple[int, int]
 """A coefficient mod p, and the node that it multiplies."""
 
@@ -34,6 +35,7 @@ class Form(Enum):
     MIX = auto()
     SUM = auto()  # a whole expression, even of one term
     SILENT = auto()  # the first antenna that a slot leaves out
+    VECTOR = auto()  # all that a slot sends; it has parts, but no value
     CONDITION = auto()  # one side of a condition less the other
 
 
@@ -52,6 +54,7 @@ class Statement:
     line: Line
     nodes: range = range(0)
     due: int = NEVER_SENT
+    vector: int = ZERO  # the node for all that a slot sends
     unknown: list[int] = field(default_factory=list)  # the mixes that a where chooses
     conditions: list[int] = field(default_factory=list)
 
@@ -66,6 +69,12 @@ class Node:
     words: range = range(0)
     parts: list[range] = field(default_factory=list)
     channel: Channel | None = None
+
+
+def has_room(scheme: Scheme) -> bool:
+    """Whether a sketch, with a row of symbols and a row of equations for each node, takes little memory."""
+    symbols, equations = len(scheme.symbol_values()), scheme.slots * len(scheme.row_owner)
+    return (scheme.terms + symbols) * (symbols + equations) <= _MOST_ENTRIES
 
 
 class Sketch:
@@ -89,6 +98,7 @@ class Sketch:
             for line in statements(source.name, source.lines)
             if line.words[0].lower() in ("let", "slot")
         ]
+        self.applied = {n.channel.slot for n in self.nodes if n.form is Form.APPLIED and n.channel}
         self._schedule()
 
     def draw(self) -> int:
@@ -127,6 +137,8 @@ class Sketch:
         while pending:
             node = self.nodes[number := pending.pop()]
             operands = {operand for _, operand in node.terms}
+            if node.form is Form.ROW and node.statement:
+                operands.add(node.statement.vector)
             if node.statement and number in node.statement.unknown:
                 operands.update(node.statement.conditions)
             pending += operands - found
@@ -172,7 +184,8 @@ class _StatementReader:
         line.at += 1
         if _is_bracketed(line.words, line.at):
             line.at += 1
-        entries, _ = self._entries()
+        first, (entries, parts) = line.at, self._entries()
+        self._statement.vector = self._add(Form.VECTOR, [(0, entry) for entry in entries], first, parts)
         if len(entries) < sketch.scheme.antennas:
             entries.append(self._add(Form.SILENT, [], line.at))
         for channel in sketch.channels(slot):

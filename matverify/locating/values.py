@@ -78,13 +78,13 @@ class Values:
                 return False
         return True
 
-    def hold_with(self, node: int, terms: list[Term]) -> bool:
-        """Whether all is well once this node has these terms. Only what depends on it is evaluated again."""
-        values, changed = list(self.of), set[int]()
+    def hold_with(self, edited: Mapping[int, list[Term]]) -> bool:
+        """Whether all is well once these nodes, all of one statement, have these terms."""
+        values, changed, node = list(self.of), set[int](), min(edited)
         self._budget.charge(10 + len(values) / 40)
         for statement in self.sketch.statements:
             if node in statement.nodes or not changed.isdisjoint(self._reads[statement]):
-                if not self._evaluate(statement, values, {node: terms}, {}):
+                if not self._evaluate(statement, values, edited, {}):
                     return False
                 changed.update(statement.nodes)
             elif statement in self.broken:
@@ -108,7 +108,7 @@ class Values:
             chosen |= solution
         for node, its_terms in terms.items():
             values[node] = combined(its_terms, values)
-        return solved
+        return solved and (not statement.unknown or any(values[mix].any() for mix in statement.unknown))
 
     def _solve(
         self, statement: Statement, terms: Mapping[int, list[Term]], values: Sequence[Residues]
@@ -140,4 +140,4 @@ class Values:
         chosen: dict[int, list[Term]] = {mix: [] for mix in statement.unknown}
         for (mix, operand), coefficient in zip(unknowns, solution.tolist(), strict=False):
             chosen[mix].append((coefficient, operand))
-        return chosen, not equations[len(pivots) :].any() and (not count or bool(solution[:-1].any()))
+        return chosen, not equations[len(pivots) :].any()
