@@ -22,6 +22,7 @@ CATALOG = [
     {"K": 3},
     {"K": 4},
     {"K": 5},
+    {"K": 6},
     {"K": 4, "j": 2},
     {"K": 3, "M": 2},
     {"K": 4, "M": 3},
@@ -33,7 +34,7 @@ CATALOG = [
     {"K": 4, "scheme": "tdma"},
     {"K": 4, "scheme": "zero-forcing"},
 ]
-LARGE = [{"K": 6}, {"K": 7}]
+LARGE = [{"K": 7}]
 
 NAME = r"[^\W\d][\w']*"
 GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
@@ -42,15 +43,21 @@ Slip = tuple[int, int, str]
 """The characters from one place to another of a line, and what is typed in their stead."""
 
 
+def written_out(found: re.Match) -> str:
+    """``a1 a2 a3`` for ``a1..a3``."""
+    return " ".join(f"{found[1]}{number}" for number in range(int(found[2]), int(found[3]) + 1))
+
+
 class File:
     """A file that holds, and the ways to get each of its lines wrong."""
 
     def __init__(self, name: str, text: str, chance: random.Random) -> None:
         self.name, self.lines, self.chance = name, text.split("\n"), chance
         scheme = matverify.parse(text)
+        assert matverify.verify(scheme), f"{name} does not hold"
         self.slots, self.antennas = scheme.slots, {r.name: r.antennas for r in scheme.receivers}
         declared = re.findall(r"^(?:symbols|noise) (.*?)(?: for .*| at .*)?$", text, re.MULTILINE)
-        self.symbols = " ".join(declared).split()
+        self.symbols = re.sub(r"(\w+?)(\d+)\.\.\1(\d+)", written_out, " ".join(declared)).split()
         self.lets = [
             (index, name)
             for index, line in enumerate(self.lines)
@@ -149,7 +156,7 @@ KINDS = [
 def texts(large: bool) -> Iterator[tuple[str, str]]:
     """The name and text of each file that holds."""
     for path in [] if large else sorted(EXAMPLES.glob("*.scheme")):
-        if matverify.verify(matverify.load(path)):
+        if not path.stem.startswith("wrong_"):
             yield path.stem, path.read_text(encoding="utf-8")
     for choice in LARGE if large else CATALOG:
         name = " ".join(f"{key}={value}" for key, value in choice.items())
@@ -163,11 +170,10 @@ def outcome(number: int, text: str, seconds: float, times: list[float]) -> list[
     except matverify.InputError:
         return ["unreadable"]
     begun = time.process_time()
-    if matverify.verify(scheme).verdict != "refuted":
-        return ["not refuted"]
-    plain = time.process_time() - begun
     report = matverify.verify(scheme, repair_seconds=seconds)
-    times.append(time.process_time() - begun - 2 * plain)
+    if report.verdict != "refuted":
+        return ["not refuted"]
+    times.append(time.process_time() - begun)
     lines = [place.line for place in report.places]
     assert 1 <= len(lines) <= 3
     counts = {
@@ -190,11 +196,9 @@ def show(title: str, rows: dict[str, Counter]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--each", type=int, default=5, help="slips of each kind in each file (default 5)")
+    parser.add_argument("--each", type=int, default=2, help="slips of each kind in each file (default 2)")
     parser.add_argument("--repair-seconds", type=float, default=2)
-    parser.add_argument(
-        "--large", action="store_true", help="the exports for K = 6 and 7 in place of the rest"
-    )
+    parser.add_argument("--large", action="store_true", help="the export for K = 7 in place of the rest")
     parser.add_argument("--only", default="", metavar="REGEX", help="only the files whose name matches")
     parser.add_argument("--misses", action="store_true", help="print each slip whose line was not named")
     args = parser.parse_args()
@@ -217,7 +221,7 @@ def main() -> None:
                     print(f"  - {file.lines[number - 1]}\n  + {slipped.splitlines()[number - 1]}", flush=True)
     show("file", by_file)
     show("slip", by_kind)
-    print(f"\nCPU seconds on repairs: median {statistics.median(times):.2f}, most {max(times):.2f}")
+    print(f"\nCPU seconds for a refutation: median {statistics.median(times):.2f}, most {max(times):.2f}")
 
 
 if __name__ == "__main__":

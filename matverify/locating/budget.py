@@ -19,8 +19,8 @@ class Budget:
         self._deadline = process_time() + _BACKSTOP * seconds
 
     def charge(self, microseconds: float) -> None:
-        """Pay for work that is about to be done, or raise :class:`Spent`."""
-        if microseconds > (self.left - self._kept) * 1e6 or process_time() > self._deadline:
+        """Pay for work that is about to be done, or raise :class:`Spent` if nothing is left."""
+        if self.left <= self._kept or process_time() > self._deadline:
             raise Spent
         self.left -= microseconds / 1e6
 

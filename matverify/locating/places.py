@@ -1,5 +1,6 @@
 """Finding the lines that a refutation is about, without reading more of a large file than is needed."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
@@ -30,13 +31,6 @@ def statements_with(source: Source, *texts: str) -> Iterator[Line]:
     return statements(source.name, source.lines, lambda _, line: not any(text in line for text in texts))
 
 
-def statement_at(source: Source, number: int) -> Line:
-    """The statement that begins on this line."""
-    return next(
-        s for s in statements(source.name, source.lines, lambda n, _: n != number) if s.number == number
-    )
-
-
 def line_of(source: Source, name: str) -> int:
     """The line on which a name is declared, which is the first that has it."""
     for line in statements_with(source, name if name.isascii() else "", ".."):
@@ -60,21 +54,24 @@ def claim_statement(scheme: Scheme, source: Source) -> Line | None:
 
 
 def of_violation(scheme: Scheme, source: Source, violation: Violation) -> Iterator[Pointer]:
-    """The lines along the chain from a slot to what it may not use, from that end back to the slot."""
-    names, number = set(scheme.names.values()), scheme.lines[violation.slot]
-    pointers, user = [], f"slot {violation.slot}"
-    for link in violation.chain[:-1]:
-        pointers.append(Pointer(number, f"{user} uses {link}"))
-        if link in names:
-            number, user = line_of(source, link), link
-        else:
-            slot = int(link.partition("[")[2].rstrip("]").partition(",")[0])
-            number, user = scheme.lines[slot], f"slot {slot}"
-        if len(pointers) > 20:
-            break
-    else:
-        pointers.append(Pointer(number, f"{user} uses {violation.chain[-1]}, but {violation.cause}"))
-    yield from [pointers[-1], pointers[0], *reversed(pointers[1:-1])]
+    """The two ends of the chain from a slot to what it may not use, and the last link between them."""
+    chain, slot = violation.chain, f"slot {violation.slot}"
+
+    def user(link: int) -> tuple[int, str]:
+        """The line, and the name, of what uses this link."""
+        if link == 0:
+            return scheme.lines[violation.slot], slot
+        if heard := re.search(r"\[([0-9]+)", chain[link - 1]):
+            return scheme.lines[int(heard[1])], f"slot {heard[1]}"
+        return line_of(source, chain[link - 1]), chain[link - 1]
+
+    last = len(chain) - 1
+    # A symbol is at fault where it is sent on, and a channel where it is named.
+    links = [0, last] if violation._lacks_a_symbol else [last, 0]
+    for link in dict.fromkeys([*links, max(0, last - 1)]):
+        line, name = user(link)
+        but = f", but {violation.cause}" if link == links[0] else ""
+        yield Pointer(line, f"{name} uses {chain[link]}{but}")
 
 
 def of_conditions(scheme: Scheme, report: Report) -> Iterator[Pointer]:

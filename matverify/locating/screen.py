@@ -117,7 +117,7 @@ class Screen:
 
     def may_mend(self, node: int) -> bool:
         """Whether some change to this node could meet each goal that is not met now."""
-        self._budget.charge(15)
+        self._budget.charge(25)
         if node not in self._shows:
             return False
         return all(test.may_mend(self._shows[node][test.places]) for test in self._failing)
@@ -127,7 +127,7 @@ class Screen:
         values, chosen = self._values, edits.choices
         base = (combined(edits.kept, values.of) - values.of[edits.node]) % PRIME
         for test in self._tests:
-            self._budget.charge(60 + len(chosen) / 20 + len(base) / 20)
+            self._budget.charge(80 + len(chosen) / 20 + len(base) / 20)
             change = (self._shows[edits.node][test.places], base, edits.scale, chosen)
             chosen = chosen[test.whole.moves(*change) - test.part.moves(*change) == test.short]
             if not len(chosen):

@@ -30,8 +30,15 @@ class Violation:
     legal_from: int | None
     cause: str
 
+    @property
+    def _lacks_a_symbol(self) -> bool:
+        return " does not have " in self.cause
+
     def __str__(self) -> str:
         chain = self.chain if len(self.chain) <= 12 else (*self.chain[:6], "…", *self.chain[-5:])
+        if self._lacks_a_symbol:
+            user = f"line {self.line}" if self.line else "the slot"
+            return f"acausal: slot {self.slot}: {self.cause}; {user} uses {' → '.join(chain)}"
         where = f"slot {self.slot}" + (f" (line {self.line})" if self.line else "")
         legal = (
             f"it would first be legal in slot {self.legal_from}" if self.legal_from else "no slot may use it"

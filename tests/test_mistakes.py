@@ -1,0 +1,266 @@
+"""A refutation of a file says where to look, and offers only edits that make the file hold."""
+
+from pathlib import Path
+
+import pytest
+
+from matverify import InputError, catalog_scheme, check, export, load, parse, verifier, verify
+from matverify.locating import budget, driver
+from matverify.locating.budget import Budget
+from matverify.locating.candidates import Candidate, Candidates
+from matverify.locating.edits import Pool, edits_of, made
+from matverify.locating.screen import Screen
+from matverify.locating.sketch import Form, Sketch
+from matverify.locating.values import Values
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+TWO = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\nslot 1: uA, vA\nslot 2: uB, vB\n"
+SECOND_ANTENNA_FORGOTTEN = """antennas 4
+receivers A:2 B:2
+symbols a1 a2 a3 a4 for A
+symbols b1 b2 b3 b4 for B
+slot 1: a1, a2, a3, a4
+slot 2: b1, b2, b3, b4
+slot 3: B[1] + A[2]
+"""
+
+
+def example(name):
+    return (EXAMPLES / f"{name}.scheme").read_text(encoding="utf-8")
+
+
+def slipped(text, right, wrong):
+    """The text with one slip, and the number of its line."""
+    assert text.count(right) == 1
+    return text.replace(right, wrong), text[: text.index(right)].count("\n") + 1
+
+
+def located(text, seconds=2):
+    report = verify(parse(text, "f"), repair_seconds=seconds)
+    assert report.verdict == "refuted"
+    assert 1 <= len(report.places) <= 3
+    for place in report.places:
+        assert place.text == text.split("\n")[place.line - 1]
+        assert place.notes
+        assert f"f:{place.line}: {place.text.strip()[:60]}" in str(report)
+    for repair in report.repairs:
+        lines = text.split("\n")
+        assert repair.old in lines[repair.line - 1] and repair.new in repair.text
+        lines[repair.line - 1] = repair.text
+        assert verifier.verify(parse("\n".join(lines)), method="dense")
+    return report
+
+
+def test_a_wrong_slot_number_leads_to_its_line():
+    text, line = slipped(example("three_user"), "C[4] + A[6]", "C[4] + A[5]")
+    report = located(text)
+    assert report.places[0].text == "let vAC = C[4] + A[5]"
+    assert f"with `A[6]` for `A[5]` on line {line} it is proved." in str(report)
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("three_user", "C[2] + B[3]", "A[2] + B[3]"),
+        ("three_user", "C[2] + B[3]", "C[2]"),
+        ("three_user", "C[2] + B[3]", "C[2] + B[3] + uA"),
+        ("three_user", "C[2] + B[3]", "C[2] + B[11]"),
+        ("three_user", "slot 8: uAC, vAC", "slot 8: uAC"),
+        ("three_user", "vABC = mix(C[7], B[8], A[9])", "vABC = mix(C[7], B[8], A[9], C[1])"),
+        ("unequal_antennas", "B[3] + A[5, 2]", "B[3] + A[4, 2]"),
+        ("two_user_superposed", "B[1](uA, vA)", "B[1](vA, uA)"),
+        ("two_user_superposed", "B[1](uA, vA)", "B[1](vA)"),
+        ("two_user_superposed", "B[1](uA, vA)", "B[2](uA, vA)"),
+        ("zero_forcing", "- A[1](uB, 0)", "+ A[1](uB, 0)"),
+        ("blind", "slot 3: uB, vB", "slot 3: vB, uB"),
+        ("wiretap", "u + A[1], v", "u, v"),
+        ("x_channel", "mix(A[3], A[4])", "mix(A[3], B[4])"),
+        ("x_channel", "slot 2: a2, a3", "slot 2: a3, a2"),
+        ("alternating", "A[3](x3, y3)", "A[1](x3, y3)"),
+        ("interference_outputs", "0, B[2], C[1]", "0, A[2], C[1]"),
+    ],
+)
+def test_one_slip_is_named_and_mended(name, right, wrong):
+    text, line = slipped(example(name), right, wrong)
+    report = located(text)
+    assert line in [repair.line for repair in report.repairs if repair.changes == "scheme"]
+    assert line in [place.line for place in report.places]
+
+
+def test_a_slip_in_a_wrapped_statement_is_on_its_own_line():
+    report = located(TWO + "slot 3: B[1]\n  # and\n  + A[1]  # A's\n")
+    assert (report.repairs[0].line, report.repairs[0].text) == (9, "  + A[2]  # A's")
+
+
+def test_a_symbol_never_sent():
+    report = located(TWO.replace("uA vA for", "uA vA wA for") + "slot 3: B[1] + A[2]")
+    assert report.causes == ("wA is in no slot",)
+    assert (report.places[0].line, report.repairs) == (3, ())
+
+
+def test_a_second_antenna_forgotten():
+    report = located(SECOND_ANTENNA_FORGOTTEN)
+    assert "B[1] is one of B's two antennas, and B[1, 2] is never used" in report.places[0].notes
+    assert report.repairs[0].text == "slot 3: B[1] + A[2], B[1, 2] + A[2, 2]"
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (TWO + "let w = B[1] + A[2]\nslot 3: uA", 7, "w is never used"),
+        (TWO + "slot 3: uA\nslot 4: uA", 8, "slot 4 only repeats slot 3, so it tells nobody more"),
+        (
+            "antennas 2\nreceivers A\nsymbols u v for A\nslot 1: u, v",
+            3,
+            "A needs 2 symbols, but hears only 1 equation",
+        ),
+        (
+            "antennas 1\nreceivers A\nsymbols u for A\nsymbols a1..a3 for A\nslot 1: mix(u, a1, a3)",
+            4,
+            "a2 is in no slot",
+        ),
+        (
+            "antennas 1\nreceivers A\nsymbols u v for A\nlet w = v\nslot 1: u\nslot 2: 2*u",
+            3,
+            "v is in no slot",
+        ),
+    ],
+)
+def test_plain_causes_need_no_search(text, line, cause):
+    report = located(text, seconds=0)
+    assert report.repairs == ()
+    assert cause in report.causes
+    assert any(place.line == line and cause in place.notes for place in report.places)
+
+
+def test_no_plain_cause_is_made_up():
+    assert located(TWO + "slot 3: uA + uB").causes == ()
+    both_used = SECOND_ANTENNA_FORGOTTEN.replace("B[1] + A[2]", "B[1] + A[2] + B[1, 2] + A[2, 2]")
+    assert located(both_used, seconds=0).causes == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        (example("wrong_too_early"), "let swap = B[1] + A[2]"),
+        (example("wrong_x_channel_shared"), "slot 3: B[1] + A[2]"),
+        (example("wiretap").replace("u + A[1], v", "u, v"), "slot 2: u, v"),
+        (TWO + "let p = mix(uA) where p = vA\nslot 3: p", "let p = mix(uA) where p = vA"),
+        (TWO + "slot 3: B[1] + A[2]\nCLAIM dof 3/2\n", "CLAIM dof 3/2"),
+        (TWO + "slot 3: B[9]", "slot 3: B[9]"),
+    ],
+    ids=["acausal", "not held", "leak", "unsolvable", "claim", "no such slot"],
+)
+def test_every_kind_of_refutation_has_a_place(text, shown):
+    assert located(text, seconds=0).places[0].text == shown
+    assert shown in [place.text for place in located(text).places]
+
+
+def test_an_edit_of_the_setting_or_the_claim_says_so():
+    (repair,) = located(example("wrong_too_early")).repairs
+    assert (repair.text, repair.changes) == ("delay 1", "setting")
+    assert str(repair).endswith("it is proved, but that changes the setting")
+    (repair,) = located(TWO + "slot 3: B[1] + A[2]\nclaim dof 1, 1/3").repairs
+    assert (repair.text, repair.changes) == ("claim dof 2/3, 2/3", "claim")
+
+
+def test_a_goal_is_not_given_away():
+    text = "antennas 1\nreceivers A B\nsymbols u for A\nsymbols v for B\nknown u to B\nslot 1: 0*u + v"
+    assert located(text).repairs == ()  # `known u to A` would do
+
+
+def test_nothing_is_offered_that_the_verifier_refutes(monkeypatch):
+    monkeypatch.setattr(Screen, "passing", lambda self, edits: edits.choices)
+    assert located(TWO + "slot 3: uA + uB", seconds=0.2).repairs == ()
+
+
+def test_a_large_file_gets_a_guess_and_no_search(monkeypatch):
+    monkeypatch.setattr(driver, "find_repairs", None)
+    lines = export(catalog_scheme(K=7)).split("\n")
+    index = next(index for index, line in enumerate(lines) if line.startswith("slot 1:"))
+    lines[index] = lines[index].replace("uA2,", "uB100,", 1)
+    assert located("\n".join(lines)).places[0].line == index + 1
+
+
+def test_the_search_ends_by_counted_work_or_else_by_the_clock(monkeypatch):
+    text, _ = slipped(example("three_user"), "C[4] + A[6]", "C[4] + A[5]")
+    monkeypatch.setattr(budget, "process_time", lambda: 0)
+    assert located(text).to_dict() == located(text).to_dict()
+    assert located(text).repairs and not located(text, seconds=0.001).repairs
+    monkeypatch.setattr(budget, "process_time", iter(range(0, 10**6, 5)).__next__)
+    assert not located(text).repairs
+
+
+def test_the_verdict_is_the_verifiers(tmp_path, cli):
+    path = tmp_path / "mine.scheme"
+    path.write_text(SECOND_ANTENNA_FORGOTTEN, encoding="utf-8")
+    assert check(path) == verifier.verify(load(path)) == verify(load(path))
+    assert verify(load(path)).causes == check(path).causes
+    assert verify(load(path)).repairs == verifier.verify(load(path)).places == ()
+    run = cli("check", path, "--json")
+    assert run.code == 1
+    assert run.json["repairs"] == list(check(path).to_dict()["repairs"]) != []
+    assert run.json["places"][0]["file"] == str(path)
+    off = cli("check", path, "--json", "--repair-seconds", 0)
+    assert (off.code, off.json["repairs"], off.json["causes"]) == (1, [], run.json["causes"])
+
+
+def test_a_fault_in_locating_leaves_the_verdict(monkeypatch):
+    monkeypatch.setattr(driver, "plain_causes", None)
+    with pytest.warns(RuntimeWarning, match="finding where to look failed"):
+        assert verify(parse(TWO)).verdict == "refuted"
+
+
+@pytest.mark.parametrize("seconds", [-1, float("nan"), float("inf"), "2", True, None])
+def test_bad_seconds(seconds):
+    with pytest.raises(InputError, match="seconds for repairs"):
+        verify(parse(TWO), repair_seconds=seconds)
+
+
+def test_a_line_is_shown_safely_and_briefly():
+    shown = str(verify(parse(TWO + "slot 3: uA + uB  # \x1b[2J" + "x" * 5000)))
+    assert "\x1b" not in shown and len(shown) < 2000
+
+
+def evaluated(text):
+    scheme = parse(text)
+    return Values(Sketch(scheme, scheme.source, 0), Budget(1e6))
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.scheme")), ids=lambda path: path.stem)
+def test_a_sketch_meets_its_goals_iff_the_example_does(path):
+    values = evaluated(path.read_text(encoding="utf-8"))
+    if not path.stem.startswith("wrong_"):
+        assert values.hold() and not values.broken
+    elif not verifier.verify(load(path)).violation:
+        assert not values.hold()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TWO + "slot 3: B[1] - 2*(A[1])",
+        TWO.replace("uA, vA", "(uA + uB, vA + vB)").replace("2: uB, vB", "2: B[1](vA)")
+        + "slot 3: A[1](uB, vB)",
+        example("wiretap").replace("slot 3: B[2]", "slot 3: mix(B[2], u)"),
+    ],
+    ids=["sums", "applied", "secret"],
+)
+def test_the_screen_agrees_with_dense_ranks_of_each_edited_text(text):
+    values = evaluated(text)
+    sketch, pool, outcomes = values.sketch, Pool(values.sketch), set()
+    screen, candidates = Screen(values, pool, Budget(1e6)), Candidates(values, None, Budget(1e6))
+    for node in sketch.statements[1].nodes if "B[1](vA)" in text else sketch.statements[2].nodes:
+        for edits in edits_of(sketch, pool, node):
+            for choice in edits.choices.tolist():
+                rewrite = candidates.rewrite(Candidate(0, edits, choice))
+                edited = parse(rewrite.applied(sketch.scheme.source.lines))
+                holds = values.hold_with(made(sketch, edits, pool.nodes[choice]))
+                if sketch.nodes[node].form is not Form.VECTOR:
+                    assert holds == (screen.may_mend(node) and choice in screen.passing(edits)), rewrite
+                if not (report := verifier.verify(edited, method="dense")).violation:
+                    assert holds == report.holds, rewrite
+                outcomes.add(holds)
+    assert outcomes == {True, False}
