@@ -536,6 +536,11 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
+def decimal(text: str) -> int | float:
+    """Read 2.0 as 2, since some programs save whole numbers so."""
+    return int(text[:-2]) if text.endswith(".0") else float(text)
+
+
 def read(path: str) -> Any:
     """The JSON in a file, plain or gzipped, in UTF-8, UTF-16 or UTF-32."""
     try:
@@ -546,7 +551,9 @@ def read(path: str) -> Any:
                 data += chunk
                 if len(data) > MOST_BYTES:
                     raise Unreadable(f"it is longer than the limit of {MOST_BYTES // 2**20} MiB")
-        return json.loads(data, object_pairs_hook=without_repeats)
+        return json.loads(data, object_pairs_hook=without_repeats, parse_float=decimal)
+    except json.JSONDecodeError as error:
+        raise Unreadable(f"it is not valid JSON: {error}") from None
     except (OSError, EOFError, ValueError, RecursionError, zlib.error) as error:
         raise Unreadable(str(error)) from None
 

@@ -198,6 +198,8 @@ def test_the_files_that_are_read(tmp_path, monkeypatch, capsys):
 
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le"):
         assert code(text.encode(encoding)) == code(gzip.compress(text.encode(encoding))) == 0
+    assert code(text.replace('"antennas": 3', '"antennas": 3.0').encode()) == 0
+    assert code(text.replace('"antennas": 3', '"antennas": 3.5').encode()) == 2
     assert code(text.replace('"9/5"', '"7/4"', 1).encode()) == 1
     twice = text.replace('"linear"', '"linear": false, "linear"')
     for data in (b"", b"[]", b"[" * 10**5, twice.encode(), gzip.compress(text.encode())[:99]):
