@@ -95,7 +95,11 @@ def readme_text(audit: Audit, certificates: Iterable[Sequence[str]], bounds: Seq
         "## Certificates",
         "Each shows that its scheme is causal, and that every receiver decodes for almost every channel.",
         _table(("file", "scheme", "symbols", "slots", "DoF"), certificates),
-        *(["## Outer bounds", _BOUNDS, _table(("file", "bound, rounded", "what it proves"), bounds)] if bounds else []),
+        *(
+            ["## Outer bounds", _BOUNDS, _table(("file", "bound, rounded", "what it proves"), bounds)]
+            if bounds
+            else []
+        ),
         "## Proofs for all parameters",
         "```\n" + "\n".join(f"{head} = {body}" for head, body in DEFINITIONS.items()) + "\n```",
         _METHOD,
