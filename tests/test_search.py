@@ -8,16 +8,36 @@ import pytest
 
 from matverify import InputError, load, verify
 from matverify.cli.main import main
-from matverify.searching import driver, search
+from matverify.searching import driver, known, search
 from matverify.searching.sizing import Schedule
 
 RECORDS = Path(__file__).parent.parent / "proofs" / "records"
-TO_BEAT = {(2, 4): Fraction(1554, 1000), (2, 5): Fraction(480, 307), (2, 6): Fraction(80, 51)}
-TO_BEAT |= {(3, 4): Fraction(54, 31), (3, 5): Fraction(405, 227), (3, 6): Fraction(1215, 674)}
 
 
 def outer_bound(M, K):
     return K / sum(Fraction(1, min(i, M)) for i in range(1, K + 1))
+
+
+@pytest.fixture
+def records(monkeypatch, tmp_path):
+    """An empty folder in place of the stored records, so that the search must find things for itself.
+
+    The clock stands still, so that a busy machine finds the same.
+    """
+    monkeypatch.setattr(driver, "monotonic", lambda: 0.0)
+    folder = tmp_path / "records"
+    folder.mkdir()
+    monkeypatch.setattr(known, "records_folder", lambda: folder)
+    return folder
+
+
+def start_of(M, K, **options):
+    """The first scheme that a search reports."""
+
+    def stop(found):
+        raise KeyboardInterrupt
+
+    return search(M, K, on_best=stop, **options)
 
 
 @pytest.mark.parametrize(("M", "K"), [(1, 1), (1, 3), (2, 2), (3, 3), (4, 4), (5, 5), (7, 3), (2, 3)])
@@ -29,32 +49,64 @@ def test_meets_the_bound_wherever_the_paper_does(M, K):
     assert "limit" not in str(found)
 
 
-def test_two_antennas_and_four_receivers(tmp_path, capsys):
+def test_two_antennas_and_four_receivers(records, tmp_path, capsys):
     path = tmp_path / "best.scheme"
-    assert main(["search", "--M", "2", "--K", "4", "--max-slots", "250", "--out", str(path), "--json"]) == 0
+    assert main(["search", "--M", "2", "--K", "4", "--max-slots", "110", "--out", str(path), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert (found["paper"], found["upper_bound"], found["limit"]) == ("3/2", "8/5", "14/9")
-    assert Fraction(1554, 1000) < Fraction(found["dof"]) < Fraction(14, 9)
+    assert (found["paper"], found["upper_bound"], found["limit"]) == ("3/2", "8/5", "80/51")
+    assert Fraction(found["dof"]) == Fraction(80, 16 + 4 + 6 + 2 + 2 + 12 + 9)  # the slots in docs/search.md
     assert (found["verdict"], found["interrupted"]) == ("proved", False)
     report = verify(load(path), method="dense")  # by ranks, where the search went by a plan
     assert report.holds
     assert (str(report.dof), report.slots) == (found["dof"], found["slots"])
-    assert report.slots <= 250
+    assert report.slots <= 110
 
 
-def test_three_antennas_and_four_receivers_pass_theorem_4():
-    def stop_once_past_the_paper(found):
-        if found.limit == found.dof > found.paper:
-            raise KeyboardInterrupt
-
-    found = search(3, 4, max_slots=200, on_best=stop_once_past_the_paper)
+def test_three_antennas_and_four_receivers_pass_theorem_4(records):
+    found = search(3, 4, max_slots=100)
     assert found.verdict == "proved"
-    # The counts of docs/search.md, from Theorem 1's slots per symbol of order two and three.
-    two, three = Fraction(13, 18), Fraction(7, 8)
-    known_pair = (1 + 4 * two / 2 + two + 2 * three / 3) / 3
-    pair = (1 + two / 2 + 2 * two + known_pair) / 3
-    assert found.paper == Fraction(54, 31) < found.dof == 9 / (1 + 3 * pair)
+    assert found.paper == Fraction(54, 31) < found.dof <= found.limit
+    assert found.limit == Fraction(180, 15 + 9 + 3 + 6 + 30 + 20 + 15)  # the slots in docs/search.md
     assert "better than this paper" in str(found)
+
+
+def test_it_starts_from_the_catalog_whatever_the_length(records):
+    found = start_of(4, 7)
+    assert (found.dof, found.paper, found.verdict) == (Fraction(35840, 16871), found.dof, "proved")
+    assert found.report.slots > driver.DEFAULT_SLOTS
+
+
+def test_within_the_slots_allowed_it_leaves_receivers_idle(records):
+    found = start_of(5, 8, max_slots=30)  # Theorem 1 for four receivers takes 25 slots
+    assert (found.dof, found.verdict) == (Fraction(48, 25), "proved")
+    assert (found.scheme.antennas, len(found.scheme.receivers)) == (5, 8)
+
+
+def test_it_starts_from_the_record_of_a_smaller_size():
+    found = start_of(2, 8, max_slots=110)
+    assert found.dof >= Fraction(80, 51)
+    assert (found.verdict, len(found.scheme.receivers)) == ("proved", 8)
+
+
+@pytest.mark.parametrize("K", range(1, 9))
+def test_what_is_known_is_never_below_the_paper_or_a_smaller_size(K):
+    def best(M, K):
+        first = known.known_schemes(M, K, None)[0]
+        return Fraction(first.symbols, first.slots)
+
+    for M in range(1, 10):
+        assert driver.papers_best(M, K) <= best(M, K) <= outer_bound(M, K)
+        assert best(M, K) >= max(best(max(M - 1, 1), K), best(M, max(K - 1, 1)))
+
+
+@pytest.mark.parametrize(
+    "body", ["antennas 2\nreceivers A B\nsymbols u v for A\nslot 1: u, v\n", "antennas ?"]
+)
+def test_a_record_counts_only_once_it_is_verified(records, body):
+    heading = "# Found by `matverify search` for M = 2, K = 2: 2 symbols in 1 slots.\n"
+    (records / "M2-K2.scheme").write_text(heading + body, encoding="utf-8")
+    assert known.known_schemes(2, 2, None)[0].slots == 1
+    assert search(2, 2).dof == Fraction(4, 3)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +124,7 @@ def test_the_size_allowed_is_kept_and_small_is_preferred(most, dof, slots):
 
 
 @pytest.mark.parametrize("ranked_slots", [0, 300])
-def test_a_scheme_that_the_verifier_refutes_is_not_reported(monkeypatch, ranked_slots):
+def test_a_scheme_that_the_verifier_refutes_is_not_reported(records, monkeypatch, ranked_slots):
     monkeypatch.setattr(driver, "_RANKED_SLOTS", ranked_slots)
     honest = driver.schedules
 
@@ -81,31 +133,33 @@ def test_a_scheme_that_the_verifier_refutes_is_not_reported(monkeypatch, ranked_
             yield Schedule(schedule.steps[:-1], schedule.symbols, schedule.slots - 1)
 
     monkeypatch.setattr(driver, "schedules", one_slot_short)
-    assert search(2, 2).dof == 1
+    monkeypatch.setattr(driver, "QUICK", 2)
+    found = search(2, 4, max_slots=40)
+    assert (found.dof, found.limit) == (Fraction(48, 31), Fraction(14, 9))  # the catalog's superposed
 
 
-def test_an_interrupted_search_keeps_its_best(monkeypatch, tmp_path, capsys):
+def test_an_interrupted_search_keeps_its_best(records, monkeypatch, tmp_path, capsys):
     path, explore = tmp_path / "best.scheme", driver.Pool.explore
 
-    def interrupted_at_two_groups(pool, name, *rest):
-        if name == "two groups":
-            assert load(path).dof == Fraction(24, 17)  # on disk already, should the process be killed
+    def interrupted_at_two_singles(pool, name, *rest):
+        if name == "two singles":
+            assert load(path).dof == Fraction(48, 31)  # on disk already, should the process be killed
             raise KeyboardInterrupt
         explore(pool, name, *rest)
 
-    monkeypatch.setattr(driver.Pool, "explore", interrupted_at_two_groups)
-    assert main(["search", "--M", "2", "--K", "3", "--out", str(path), "--json"]) == 130
+    monkeypatch.setattr(driver.Pool, "explore", interrupted_at_two_singles)
+    assert main(["search", "--M", "2", "--K", "4", "--out", str(path), "--json"]) == 130
     found = json.loads(capsys.readouterr().out)
-    assert (found["dof"], found["interrupted"]) == ("24/17", True)
-    assert verify(load(path)).dof == Fraction(24, 17)
+    assert (found["dof"], found["interrupted"]) == ("48/31", True)
+    assert verify(load(path)).dof == Fraction(48, 31)
 
 
-def test_time_running_out_leaves_a_verified_scheme(monkeypatch):
+def test_time_running_out_leaves_a_verified_scheme(records, monkeypatch):
     readings = iter(range(10**6))
     monkeypatch.setattr(driver, "monotonic", lambda: next(readings))  # a second passes at each look
-    found = search(2, 4, time=20)
+    found = search(2, 4, time=8)
     assert found.report.holds
-    assert [(family.name, family.whole) for family in found.families] == [("one group", False)]
+    assert [(family.name, family.whole) for family in found.families] == [("one single", False)]
 
 
 @pytest.mark.parametrize(
@@ -132,10 +186,12 @@ def test_a_file_that_cannot_be_written_is_refused_before_searching(monkeypatch, 
     assert "does not exist" in capsys.readouterr().err
 
 
-def test_the_records_are_better_than_the_paper():
-    schemes = [load(path) for path in sorted(RECORDS.glob("*.scheme"))]
-    assert {(scheme.antennas, len(scheme.receivers)) for scheme in schemes} == set(TO_BEAT)
-    for scheme in schemes:
-        size = scheme.antennas, len(scheme.receivers)
-        assert TO_BEAT[size] < scheme.dof < outer_bound(*size)
-        assert verify(scheme).verdict == "proved"
+@pytest.mark.parametrize("path", sorted(RECORDS.glob("*.scheme")), ids=lambda path: path.stem)
+def test_a_record_is_what_its_heading_says_and_passes_the_catalog(path, records):
+    """Their proofs are the certificates in proofs/, which are rechecked there."""
+    scheme = load(path)
+    M, K = scheme.antennas, len(scheme.receivers)
+    assert path.read_text(encoding="utf-8").startswith(known.heading(scheme))
+    assert path.stem == f"M{M}-K{K}"
+    catalog = known.known_schemes(M, K, None)[0]
+    assert Fraction(catalog.symbols, catalog.slots) < scheme.dof < outer_bound(M, K)

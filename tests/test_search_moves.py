@@ -1,25 +1,23 @@
-"""The parts of the search: the rank checker, the pricing, the linear program and the symmetries."""
+"""The parts of the search: outputs, pricing, the linear program and the symmetries."""
 
 from fractions import Fraction
-from itertools import combinations, islice, product
+from itertools import combinations, islice
 from math import comb
 
+import numpy as np
 import pytest
-from flint import nmod_mat
 
-from matverify.searching.checker import PRIME, Ranks
-from matverify.searching.families import families, one_group, pairs, shared_slots, superposed
+from matverify import verify
+from matverify.searching.assembly import assemble
+from matverify.searching.families import FAMILIES, patterns
 from matverify.searching.mixture import exact_mix
-from matverify.searching.parcels import kind, pair_kinds, single, single_kinds
-from matverify.searching.patterns import Equation
+from matverify.searching.moves import plain_moves
+from matverify.searching.outputs import possible_outputs
 from matverify.searching.pool import Pool
-from matverify.searching.prices import Prices
-from matverify.searching.pricing import Effort, Offer
+from matverify.searching.pricing import PatternOptions
+from matverify.searching.shapes import SINGLE, Want, form_of, kind_number, kinds, standard
+from matverify.searching.sizing import Schedule
 from matverify.searching.symmetry import groups, orbits, representative
-
-EFFORT = Effort(0, 2000, 10**5)
-KNOWN_SUM = ("w--", "-w-", "--k", "---")
-OVERLAP = shared_slots(2, [tuple("ww--"), tuple("w-w-")], [2, 2], [[0, 1]])
 
 
 def cost(M, K, j):
@@ -28,111 +26,112 @@ def cost(M, K, j):
     return Fraction(1) if j == K else (1 + Fraction(j * q, j + 1) * cost(M, K, j + 1)) / (q + 1)
 
 
-def pool_of(M, K, *patterns):
+def pool_of(M, K, *families):
     pool = Pool(M, K)
-    for number, family in enumerate(patterns):
-        pool.explore(str(number), family, EFFORT, lambda: True)
+    for name in families:
+        pool.explore(name, patterns(K, FAMILIES[name]), lambda: True)
     return pool
 
 
-def rank(rows):
-    return nmod_mat([list(map(int, row)) for row in rows], PRIME).rank() if len(rows) else 0
+def rank(*vectors):
+    return np.linalg.matrix_rank(np.array(vectors, float))
 
 
-@pytest.mark.parametrize("receiver", range(3))
-def test_the_options_are_the_smallest_sets_that_decode(receiver):
-    ranks = Ranks(2, OVERLAP)
-    heard = ranks.rows[OVERLAP.candidates.index(Equation(0, receiver, OVERLAP.slots[0]))]
-    foreign = [column for column, parcel in enumerate(OVERLAP.inputs) if parcel[receiver] != "w"]
-    wanted = 4 - len(foreign)
-
-    def decodes(chosen):
-        rows = [heard, *ranks.rows[list(chosen)]]
-        return rank(rows) - (rank([row[foreign] for row in rows]) if foreign else 0) == wanted
-
-    needed = 3 if receiver == 0 else 2
-    sets = [chosen for size in range(needed + 2) for chosen in combinations(range(len(ranks.rows)), size)]
-    good = {chosen for chosen in sets if decodes(chosen)}
-    smallest = {chosen for chosen in good if good.isdisjoint(combinations(chosen, len(chosen) - 1))}
-    demand = ranks.demand(receiver, spare=1, most=10**5)
-    assert sorted(demand.options.tolist()) == sorted(sum(1 << v for v in chosen) for chosen in smallest)
-    assert (demand.equations, demand.complete) == (needed, True)
-    assert any(len(chosen) == needed and chosen not in good for chosen in sets)  # counting would pass these
-    assert not ranks.demand(receiver, spare=1, most=2).complete
+def test_two_symbols_in_one_slot_leave_what_the_paper_says():
+    left = {(output.shape, output.row, output.basis) for output in possible_outputs(("x--", "-x-"))}
+    singles = {output for output in left if "x" in output[0]}
+    assert singles == {("xx-", 0, ((0, 1),)), ("xx-", 1, ((1, 0),))}  # h_A·b and h_B·a
+    assert {(standard(shape), row) for shape, row, _ in left - singles} == {("pqs", 2)}  # C heard the sum
 
 
-def test_pricing_finds_what_trying_every_choice_finds():
-    of_kind = {
-        p: p.count("w") / (p.count("w") + p.count("k")) * (0.6 + 0.1 * (4 - p.count("-")))
-        for p in single_kinds(4)
-    }
-    of_kind[single(4, 2)] = 0.8
-    offer, prices = Offer(2, OVERLAP, EFFORT), Prices(4, of_kind)
-    options = [offer.ranks.demand(r, 0, 10**5).options.tolist() for r in range(3)]
+@pytest.mark.parametrize("pattern", [("xx--", "x-x-"), ("pqs*", "qps*"), ("pqs-", "qps-"), ("abcd", "---x")])
+def test_every_role_in_an_output_is_held(pattern):
+    """Against ranks in floating point, from the shapes' definitions written out again."""
+    holds = {"x": [[1]], "p": [[1, 0]], "q": [[0, 1]], "s": [[1, 1]], "-": []}
+    holds |= {"a": [[1, 0, 0]], "b": [[0, 1, 0]], "c": [[0, 0, 1]], "d": [[1, -1, 0], [1, 0, -1]]}
+    sizes = [form_of(shape).dimension for shape in pattern]
+    blocks = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
+    sent = sum(np.array({1: [1], 2: [1, 0], 3: [1, 1, -1]}[len(block)]) @ block for block in blocks)
 
-    def price(choice):
-        takers = [sum(mask >> v & 1 for mask in choice) for v in range(len(OVERLAP.candidates))]
-        known = [mask.bit_count() for mask in offer.ranks.known]
-        return sum(
-            min(of_kind[single(4, n, k)] for k in range(most + 1))
-            for n, most in zip(takers, known, strict=True)
-            if n
-        )
+    def held(role, basis):
+        return list(basis) if role == "*" else [np.array(weights) @ basis for weights in holds[role]]
 
-    least = min(map(price, product(*options)))
-    assert 1 + least > 4 * 0.8 - 1e-9
-    assert offer.cheapest(prices) is None  # nothing pays at these prices
-    of_kind[single(4, 2)] = 0.81
-    of_kind[single(4, 3)] = 0.85
-    move = offer.cheapest(Prices(4, of_kind))
-    assert sum(of_kind[kind(output.parcel)] for output in move.outputs) == pytest.approx(
-        min(map(price, product(*options)))
-    )
-    assert offer.complete
+    outputs = list(possible_outputs(pattern))
+    assert any(form_of(output.shape) is not SINGLE for output in outputs)
+    for output in outputs:
+        for r, role in enumerate(output.shape):
+            before = [
+                0 * sent,
+                *(v for shape, b in zip(pattern, blocks, strict=True) for v in held(shape[r], b)),
+            ]
+            after = [*before, sent] if r == output.row else before
+            claimed = held(role, np.array(output.basis))
+            assert rank(*after, *claimed) == rank(*after)
+            if r == output.row:
+                assert rank(*before, *claimed) > rank(*before)
+
+
+@pytest.mark.parametrize(("two", "saving"), [(Fraction(11, 28), 0), (0.4, 0.05), (0.39, -0.02)])
+def test_the_price_of_the_overlapping_move(two, saving):
+    """Eight wants of order two take a slot, and leave six of order three and one more like themselves."""
+    prices = [1.0] * len(kinds(4))
+    prices[kind_number(Want("xx--", 0))] = float(two)
+    prices[kind_number(Want("xxx-", 0))] = 7 / 24
+    found, move = PatternOptions(2, ("xx--", "x-x-")).best_move(prices)
+    assert found == pytest.approx(saving)
+    assert move.taken.total() == 7  # at these prices, leaving the eighth waiting is as good as queuing one
+    assert move.left == {Want("xxx-", r): 2 for r in range(3)}
 
 
 @pytest.mark.parametrize(("M", "K"), [(2, 3), (2, 5), (3, 4), (3, 5), (3, 6)])
-def test_one_group_a_slot_gives_theorem_4(M, K):
-    assert exact_mix(K, pool_of(M, K, one_group(M, K)).moves)[0] == 1 / cost(M, K, 1)
+def test_one_single_a_slot_gives_theorem_4(M, K):
+    assert exact_mix(K, pool_of(M, K, "one single").moves)[0] == 1 / cost(M, K, 1)
 
 
-@pytest.mark.parametrize("K", [4, 5, 6])
-def test_two_groups_find_the_overlapping_move(K):
-    pool = pool_of(2, K, one_group(2, K), superposed(2, K, [[0, 1]], "w-", 2))
+@pytest.mark.parametrize("K", [4, 5])
+def test_two_singles_find_the_overlapping_move(K):
     order_two = (1 + 2 * cost(2, K, 3)) / Fraction(7, 2)  # 4 symbols: a slot, 2 of order three, half of one
-    dof, rates = exact_mix(K, pool.moves)
-    counted = 4 / (1 + 2 * order_two)
-    assert dof == counted if K < 6 else counted < dof < Fraction(12, 7)  # at K = 6 order three overlaps too
-    assert sum(rate * len(move.pattern.slots) for move, rate in rates.items()) == 1 / dof
+    dof, rates = exact_mix(K, pool_of(2, K, "one single", "two singles").moves)
+    assert dof == 4 / (1 + 2 * order_two)
+    assert sum(rate * move.slots for move, rate in rates.items()) == 1 / dof
 
 
-def test_pairs_with_a_known_sum_pass_theorem_4():
-    pool = pool_of(3, 4, one_group(3, 4), superposed(3, 4, [[0, 1]], "w-", 3), pairs(3, [KNOWN_SUM], 2))
-    assert exact_mix(4, pool.moves)[0] == 30 / (7 + 14 * cost(3, 4, 2))
-
-
-@pytest.mark.parametrize("name", families(2, 3))
+@pytest.mark.parametrize("name", FAMILIES)
 def test_no_family_passes_the_outer_bound(name):
-    first = one_group(2, 3), superposed(2, 3, [[0, 1]], "w-", 2)
-    pool = pool_of(2, 3, *first, islice(families(2, 3)[name], 12))
+    pool = pool_of(2, 3, "one single", "two singles")
+    pool.explore(name, islice(patterns(3, FAMILIES[name]), 12), lambda: True)
     assert exact_mix(3, pool.moves)[0] == Fraction(3, 2)
 
 
 def test_patterns_are_listed_once_up_to_names():
-    listed = [{"".join(p) for p in pattern.inputs} for pattern in superposed(2, 3, [[0, 1]], "w-", 2)]
     sizes = [
-        (*sorted(p.count("w") for p in two), sum(a == b == "w" for a, b in zip(*two, strict=True)))
-        for two in listed
+        (*sorted(shape.count("x") for shape in two), sum(a == b == "x" for a, b in zip(*two, strict=True)))
+        for two in patterns(3, FAMILIES["two singles"])
     ]
     assert sorted(sizes) == [(1, 1, 0), (1, 2, 0), (1, 2, 1), (1, 3, 1), (2, 2, 1), (2, 3, 2)]
-    assert pair_kinds(4, ["w--", "-w-", "--k"], 3) == [KNOWN_SUM]
+    assert list(patterns(4, FAMILIES["one triple"])) == [("abcd",)]
+
+
+def test_plain_moves_meet_whatever_a_move_leaves():
+    prices = [0.9 if "x" in want.shape else 0.1 for want in kinds(4)]  # so that it leaves pairs
+    move = PatternOptions(3, ("x---", "-x--", "--x-")).best_move(prices)[1]
+    assert all(form_of(want.shape) is not SINGLE for want in move.left)
+    first = (move, (0, 1, 2, 3))
+    plain = [
+        (plain, names)
+        for plain in sorted(plain_moves(4), key=lambda plain: plain.slots)
+        for orbit in orbits(plain, groups(4)[0])
+        for names in list(orbit.values()) * 6
+    ]
+    assert verify(assemble(3, 4, Schedule((first, *plain), 0, 0))).holds
+    assert not verify(assemble(3, 4, Schedule((first,), 0, 0))).holds
 
 
 @pytest.mark.parametrize("K", range(4, 9))
-def test_the_small_group_treats_all_pairs_alike(K):
+def test_the_small_group_treats_any_two_receivers_alike(K):
     _, small, rotations = groups(K)
-    twos = [tuple("w" if r in two else "-" for r in range(K)) for two in combinations(range(K), 2)]
-    assert len({representative(parcel, small) for parcel in twos}) == 1
-    assert len({representative(parcel, rotations) for parcel in twos}) == K // 2
-    order_two = next(move for move in Pool(2, K).moves if move.pattern.inputs == (single(K, 2),))
+    twos = ["".join("x" if r in two else "-" for r in range(K)) for two in combinations(range(K), 2)]
+    assert len({representative(Want(shape, shape.index("x")), small).shape for shape in twos}) == 1
+    assert len({representative(Want(shape, shape.index("x")), rotations).shape for shape in twos}) == K // 2
+    order_two = next(move for move in plain_moves(K) if move.pattern == (twos[0],))
     assert sum(map(len, orbits(order_two, rotations))) == comb(K, 2)

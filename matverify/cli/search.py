@@ -10,6 +10,7 @@ from matverify.files import check_writable, write_atomically
 from matverify.scheme import export
 from matverify.searching import SearchResult, search
 from matverify.searching.driver import DEFAULT_SLOTS, MOST_RECEIVERS
+from matverify.searching.known import heading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-slots",
         type=int,
-        default=DEFAULT_SLOTS,
         metavar="N",
-        help="the longest scheme allowed (default: %(default)s)",
+        help=f"the longest scheme allowed (default: {DEFAULT_SLOTS} for a new one, any for a known one)",
     )
     add_json(parser)
 
@@ -46,9 +46,7 @@ def _solver_silenced() -> Iterator[None]:
 
 
 def _save(path: str, found: SearchResult) -> None:
-    heading = f"# Found by `matverify search` for M = {found.M}, K = {found.K}: "
-    size = f"{found.report.symbols} symbols in {found.report.slots} slots.\n"
-    write_atomically(path, heading + size + export(found.scheme))
+    write_atomically(path, heading(found.scheme) + export(found.scheme))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,33 +1,31 @@
-"""The search from start to finish: find moves, mix them, build a finite scheme and verify it."""
+"""The search from start to finish: begin with what is known, then find moves, mix them, build and verify."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from numbers import Real
 from time import monotonic
 
-from matverify.errors import InputError, whole
-from matverify.progress import Progress, silent
+from matverify.errors import InputError, InternalError, whole
+from matverify.progress import Progress, expect, silent
 from matverify.scheme import Scheme, limits
 from matverify.searching.assembly import assemble
-from matverify.searching.families import QUICK, families
+from matverify.searching.families import FAMILIES, QUICK, patterns
+from matverify.searching.known import known_schemes, widened
 from matverify.searching.mixture import exact_mix
-from matverify.searching.patterns import Pattern
+from matverify.searching.moves import Move
 from matverify.searching.pool import Pool
-from matverify.searching.pricing import Effort
 from matverify.searching.result import SearchResult
 from matverify.searching.sizing import Schedule, schedules
 from matverify.theory.formulas import achievable, upper_bound
 from matverify.verifier import verify
-from matverify.verifier.planner import Planner
 
 MOST_RECEIVERS = 8
-DEFAULT_SLOTS, MOST_SLOTS = 2500, 100_000
+DEFAULT_SLOTS, MOST_SLOTS = 1000, 100_000
 DEFAULT_SECONDS, MOST_SECONDS = 100, 10**7
-_EFFORTS = Effort(1, 2000, 10**5), Effort(1, 20_000, 2 * 10**6), Effort(2, 10**5, 3 * 10**7)
 _RANKED_SLOTS = 300  # a longer scheme must have a decoding plan: its ranks could take minutes
-_EXPLORING = 0.7  # of the time; the rest is kept for building and verifying
+_EXPLORING, _SIZING = 0.5, 0.9  # the shares of the time by which these end; the rest is for verifying
 
 
 def papers_best(M: int, K: int) -> Fraction:
@@ -36,19 +34,9 @@ def papers_best(M: int, K: int) -> Fraction:
     return max(theorem_5 + [achievable(M, served) for served in range(1, K + 1)])
 
 
-def _stages(M: int, K: int, quick: bool) -> Iterator[tuple[str, Iterable[Pattern], Effort]]:
-    every = ((name, patterns, effort) for effort in _EFFORTS for name, patterns in families(M, K).items())
-    return islice(every, QUICK if quick else None)
-
-
-def _has_plans(scheme: Scheme) -> bool:
-    planner = Planner(scheme, seed=0)
-    return all(planner.plan(receiver).complete for receiver in range(len(scheme.receivers)))
-
-
 class _Search:
-    def __init__(self, M: int, K: int, seconds: float, most: int, progress: Progress) -> None:
-        self._M, self._K, self._seconds, self._most, self._progress = M, K, seconds, most, progress
+    def __init__(self, M: int, K: int, seconds: float, max_slots: int | None, progress: Progress) -> None:
+        self._M, self._K, self._seconds, self._max_slots, self._progress = M, K, seconds, max_slots, progress
         self._begun, self._limit = monotonic(), Fraction(1)
         self._pool = Pool(min(M, K), K)
         self._merit = Fraction(0), 0
@@ -59,38 +47,69 @@ class _Search:
         self._progress(int(min(spent, self._seconds)), max(int(self._seconds), 1))
         return share * self._seconds - spent
 
-    def _schedules(self, quick: bool) -> Iterator[Schedule]:
-        M, K, pool = min(self._M, self._K), self._K, self._pool
-        yield Schedule(((pool.moves[0], tuple(range(K))),), 1, 1)  # one symbol in one slot
-        for number, stage in enumerate(_stages(M, K, quick), 1):
-            if self._limit == upper_bound(M, K) or self._left(_EXPLORING) <= 0:
-                return
-            pool.explore(*stage, lambda: self._left(_EXPLORING) > 0)
-            if 2 < number < QUICK and self._left(_EXPLORING) > 0:
-                continue  # these families work together, and building a scheme takes longer than they do
-            if (limit := exact_mix(K, pool.moves)[0]) > self._limit:
-                self._limit = limit
-                yield from schedules(K, pool.useful(), limit, self._most, lambda: self._left() / 8)
-
     def improvements(self, quick: bool) -> Iterator[SearchResult]:
         """Yield ever better schemes, each of which the verifier has accepted."""
-        M, K = self._M, self._K
-        for schedule in self._schedules(quick):
-            if schedule.merit <= self._merit:
-                continue
-            scheme = assemble(M, K, schedule)
-            if scheme.slots > _RANKED_SLOTS and not _has_plans(scheme):
-                continue
-            report = verify(scheme)
-            if report.holds and (report.dof, -report.slots) > self._merit:
-                self._merit = report.dof, -report.slots
-                yield SearchResult(
-                    M=M, K=K, scheme=scheme, report=report, paper=papers_best(M, K),
-                    upper_bound=upper_bound(M, K), limit=self._limit, families=self._pool.families(),
-                )  # fmt: skip
+        yield self._best_known()
+        for found in self._schedules(quick):
+            for schedule in sorted(found, key=lambda schedule: schedule.merit, reverse=True):
+                if schedule.merit > self._merit and (
+                    result := self._verified(assemble(self._M, self._K, schedule))
+                ):
+                    yield result
 
-    def finished(self, best: SearchResult, interrupted: bool) -> SearchResult:
-        return replace(best, limit=self._limit, families=self._pool.families(), interrupted=interrupted)
+    def _best_known(self) -> SearchResult:
+        for known in known_schemes(self._M, self._K, self._max_slots):
+            try:
+                if result := self._verified(widened(known.build(), self._M, self._K)):
+                    return result
+            except InputError:  # too large for this machine's memory, or a damaged record
+                continue
+        raise InternalError("the verifier accepts no known scheme, not even one symbol in one slot")
+
+    def _schedules(self, quick: bool) -> Iterator[list[Schedule]]:
+        """Take in family after family, and from time to time yield finite schedules of the mixes found."""
+        K, pool = self._K, self._pool
+        simple, mixes = list(pool.moves), []
+        for number, (name, forms) in enumerate(islice(FAMILIES.items(), QUICK if quick else None), 1):
+            if self._limit == upper_bound(self._M, K) or self._left(_EXPLORING) <= 0:
+                break
+            pool.explore(name, patterns(K, forms), lambda: self._left(_EXPLORING) > 0)
+            if number == 1:
+                simple += pool.support  # the paper's own moves
+            limit, mix = exact_mix(K, pool.moves)
+            if limit > self._limit:
+                self._limit = limit
+                mixes.append((limit, list(mix)))
+            if number >= QUICK:  # the first families work together, and verifying takes longer than they do
+                yield self._sized(mixes, simple)
+                mixes = []
+        yield self._sized(mixes, simple)
+
+    def _sized(self, mixes: list[tuple[Fraction, list[Move]]], simple: list[Move]) -> list[Schedule]:
+        """Schedules of the best mix, and of earlier ones while they might do better in the slots allowed."""
+        found: list[Schedule] = []
+        most = self._max_slots or DEFAULT_SLOTS
+        for limit, mix in reversed(mixes):
+            if limit >= max([self._merit[0], *(schedule.dof for schedule in found)]):
+                found += schedules(mix, simple, limit, most, lambda: self._left(_SIZING) / 8)
+        return found
+
+    def _verified(self, scheme: Scheme) -> SearchResult | None:
+        """The result that this scheme makes, if it holds and is the best so far."""
+        report = verify(scheme, method="plan" if scheme.slots > _RANKED_SLOTS else "auto")
+        if not report.holds or (report.dof, -report.slots) <= self._merit:
+            return None
+        M, K, self._merit = self._M, self._K, (report.dof, -report.slots)
+        result = SearchResult(
+            M=M, K=K, scheme=scheme, report=report, paper=papers_best(M, K), upper_bound=upper_bound(M, K),
+            limit=report.dof, families=(),
+        )  # fmt: skip
+        return self.up_to_date(result)
+
+    def up_to_date(self, best: SearchResult, interrupted: bool = False) -> SearchResult:
+        """The result, with how far the search has come since it was found."""
+        limit = max(self._limit, best.dof)
+        return replace(best, limit=limit, families=self._pool.families(), interrupted=interrupted)
 
 
 def search(
@@ -98,17 +117,20 @@ def search(
     K: int,
     *,
     time: float | None = None,
-    max_slots: int = DEFAULT_SLOTS,
+    max_slots: int | None = None,
     on_best: Callable[[SearchResult], object] | None = None,
     progress: Progress = silent,
 ) -> SearchResult:
-    """Look for the scheme of highest DoF for M antennas and K receivers, with at most ``max_slots`` slots.
+    """Look for the scheme of highest DoF for M antennas and K receivers.
 
-    Ranks decide which small moves are valid, a linear program mixes them, and an integer program turns the
-    mix into a finite scheme, which is verified whole. Of two schemes of one DoF the shorter is kept.
+    It starts from the best scheme of the catalog or the stored records, with spare antennas and receivers
+    left idle. Then ranks decide which slots are of use, a linear program mixes them, and an integer program
+    turns the mix into a finite scheme. Every scheme is verified whole, and of two of one DoF the shorter is
+    kept. ``max_slots`` limits them all; without it, a known scheme may be of any length, and a new one of
+    1,000 slots.
 
     By default the most promising families of moves are searched, within two minutes. With ``time``, in
-    seconds, all are, ever more thoroughly. ``on_best`` is called with each improvement, and Ctrl-C returns
+    seconds, all are, for at most that long. ``on_best`` is called with each improvement, and Ctrl-C returns
     the best so far, marked ``interrupted``.
 
     Raises :class:`InputError` unless M ≥ 1, 1 ≤ K ≤ 8, ``time`` > 0 and 1 ≤ ``max_slots`` ≤ 100,000.
@@ -118,7 +140,7 @@ def search(
     ('3/2', 8, 'proved')
     """
     M, K = whole("M", M, 1, limits.ANTENNAS), whole("K", K, 1, MOST_RECEIVERS)
-    most = whole("the number of slots allowed", max_slots, 1, MOST_SLOTS)
+    most = None if max_slots is None else whole("the number of slots allowed", max_slots, 1, MOST_SLOTS)
     seconds: object = DEFAULT_SECONDS if time is None else time
     if (
         isinstance(seconds, bool)
@@ -129,6 +151,8 @@ def search(
         raise InputError(f"the time must be a number of seconds above 0 and at most {MOST_SECONDS:,}")
     if not callable(progress) or not (on_best is None or callable(on_best)):
         raise InputError("on_best and progress must be functions")
+    if 1 < M < K and K > 4:  # else the families run out, or the outer bound is met, before the time does
+        expect(float(seconds), "the search")
     running, best = _Search(M, K, float(seconds), most, progress), None
     try:
         for best in running.improvements(quick=time is None):
@@ -137,6 +161,6 @@ def search(
     except KeyboardInterrupt:
         if best is None:
             raise
-        return running.finished(best, interrupted=True)
-    assert best is not None  # the first scheme tried is one symbol in one slot
-    return running.finished(best, interrupted=False)
+        return running.up_to_date(best, interrupted=True)
+    assert best is not None  # the first is a known scheme
+    return running.up_to_date(best)

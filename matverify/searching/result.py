@@ -14,9 +14,9 @@ from matverify.verifier import Report
 class Family:
     """How far a family of moves was searched.
 
-    Of the ``patterns`` tried, ``exhausted`` had every choice of what to send on weighed at the final
-    prices, with each receiver taking up to ``spare`` equations only to cancel interference. ``whole`` is
-    false if the search ended before it had tried all of the family's patterns.
+    Of the ``patterns`` tried, ``exhausted`` were weighed at the final prices, and had no better move to give.
+    ``whole`` is false if the search ended before it had tried all of the family's patterns. ``spare``, the
+    equations that a receiver may take beyond those it lacks, is 0: it is sent only what it can clean.
     """
 
     name: str
@@ -67,7 +67,7 @@ class SearchResult(Displayed):
 
     def _standing(self) -> str:
         if self.dof < self.paper:
-            return "It is below the paper's best; more slots or more time may help."
+            return "It is below the paper's best; more slots may help."
         standing = (
             "It is better than this paper's best" if self.dof > self.paper else "It equals the paper's best"
         )

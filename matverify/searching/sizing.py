@@ -1,12 +1,13 @@
 """From a mix to whole numbers: how often to make each move, under which names, and in what order.
 
-Moves are made in passes, each from low orders to high. What a move leaves at its own order or below waits
-for the next pass, and the last pass must leave nothing. A move may be short of inputs: zeros fill in.
-An integer program picks the counts, among schedules that a group of renamings leaves unchanged.
+The moves are put in *stages*, so that as far as can be a move comes after those that feed it. Moves that
+feed each other get several stages each, and simple moves come last, to meet the odd wants left over. A move
+may be short of wants: zeros fill in. An integer program picks the counts, among the schedules that a group
+of renamings leaves unchanged.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -14,9 +15,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matverify.searching.parcels import Parcel, Permutation, is_pair, kind, single
-from matverify.searching.patterns import Move
-from matverify.searching.symmetry import Effect, Generators, groups, orbits, representative
+from matverify.searching.moves import Move
+from matverify.searching.shapes import Permutation, Want, is_new, kind_number
+from matverify.searching.symmetry import Generators, groups, orbits, representative
 
 Step = tuple[Move, Permutation]
 _NODES = 200  # of branch and bound: a limit that, unlike time, gives the same answer on every run
@@ -40,65 +41,68 @@ class Schedule:
         return self.dof, -self.slots
 
 
-def _level(parcel: Parcel) -> tuple[int, int]:
-    """Singles go by the receivers involved, then by takers. A pair follows the singles of its order."""
-    order = max(letters.count("w") for letters in zip(*parcel, strict=True))
-    knowing = "".join(parcel).count("k")
-    return (order, order + 1 + knowing) if is_pair(parcel) else (order + knowing, order)
+def _kinds(wants: Iterable[Want]) -> set[int]:
+    """The kinds of these wants, but for new symbols, of which there are always more."""
+    return {kind_number(want) for want in wants if not is_new(want.shape)}
 
 
-def _move_level(move: Move) -> tuple[int, int]:
-    return max(map(_level, move.pattern.inputs))
+def _reachable(moves: Sequence[Move]) -> list[Move]:
+    """The moves that can be made, starting from message symbols."""
+    available, usable = set[int](), list[Move]()
+    while more := [move for move in moves if move not in usable and _kinds(move.taken) <= available]:
+        usable += more
+        available.update(*(_kinds(move.left) for move in more))
+    return usable
 
 
-def _reachable(K: int, moves: Sequence[Move]) -> list[Move]:
-    """The moves that can be made, starting from message symbols, from low orders to high."""
-    kinds, size = {single(K, 1)}, 0
-    while size < len(kinds):
-        size = len(kinds)
-        usable = [move for move in moves if all(kind(parcel) in kinds for parcel in move.pattern.inputs)]
-        kinds.update(kind(output.parcel) for move in usable for output in move.outputs)
-    return sorted(usable, key=_move_level)
+def _in_order(moves: Sequence[Move], rounds: int) -> list[Move]:
+    """The moves, each after those that feed it. Those that feed each other go round so many times."""
+    import networkx as nx
 
-
-def _queued_again(moves: Sequence[Move]) -> list[tuple[int, int]]:
-    """The levels of the outputs that must wait for another pass."""
-    return [_level(o.parcel) for move in moves for o in move.outputs if _level(o.parcel) <= _move_level(move)]
+    feeds = nx.DiGraph()
+    feeds.add_nodes_from(range(len(moves)))
+    for (m, first), (n, second) in product(enumerate(moves), repeat=2):
+        if _kinds(first.left) & _kinds(second.taken):
+            feeds.add_edge(m, n)
+    circles, ordered = nx.condensation(feeds), []
+    for circle in nx.topological_sort(circles):
+        members = sorted(circles.nodes[circle]["members"])
+        is_circular = len(members) > 1 or feeds.has_edge(members[0], members[0])
+        ordered += [moves[m] for m in members] * (rounds if is_circular else 1)
+    return ordered
 
 
 class _Counting:
-    """The integer program. A variable counts the uses of one class of renamings of a move in one pass."""
+    """The integer program. A variable counts the uses of one class of renamings of a move in one stage."""
 
-    def __init__(self, K: int, moves: Sequence[Move], passes: int, group: Generators) -> None:
-        from scipy.sparse import dok_array
+    def __init__(self, stages: Sequence[Move], group: Generators) -> None:
+        from scipy.sparse import csr_array
 
-        lowest = min(_queued_again(moves), default=(0, 0))
         self.columns = [
-            (turn, move, orbit)
-            for turn in range(passes)
-            for move in moves
-            if not turn or _move_level(move) >= lowest
-            for orbit in orbits(move, group)
+            (stage, move, orbit) for stage, move in enumerate(stages) for orbit in orbits(move, group)
         ]
-        # Row (parcel, t): from pass t on, the parcel is taken at least as often as it becomes available.
-        rows, entries = dict[tuple[Parcel, int], int](), Counter[tuple[int, int]]()
+        self.slots = np.array([move.slots * len(orbit) for _, move, orbit in self.columns])
         self.symbols = np.zeros(len(self.columns), np.int64)
-        for column, (turn, move, orbit) in enumerate(self.columns):
-            for parcel, later, sign in self._changes(move, orbit):
-                self.symbols[column] += sign * (kind(parcel) == single(K, 1))
-                if parcel == representative(parcel, group):
-                    for start in range(turn + later + 1):
-                        entries[rows.setdefault((parcel, start), len(rows)), column] += sign
-        self.flow = dok_array((len(rows), len(self.columns)))
-        for place, entry in entries.items():
-            self.flow[place] = entry
-        self.slots = np.array([len(move.pattern.slots) * len(orbit) for _, move, orbit in self.columns])
-
-    @staticmethod
-    def _changes(move: Move, orbit: dict[Effect, Permutation]) -> Iterator[tuple[Parcel, bool, int]]:
-        for inputs, outputs in orbit:
-            yield from ((parcel, False, 1) for parcel in inputs)
-            yield from ((parcel, _level(parcel) <= _move_level(move), -1) for parcel in outputs)
+        changes = defaultdict[Want, list[tuple[int, int, int]]](list)  # from which stage, by which column
+        for column, (stage, _, orbit) in enumerate(self.columns):
+            for taken, left in orbit:
+                for wants, start, sign in ((taken, stage, 1), (left, stage + 1, -1)):
+                    for want in wants:
+                        self.symbols[column] += sign * is_new(want.shape)
+                        if want == representative(want, group):
+                            changes[want].append((start, column, sign))
+        # From each stage on at which a want arrives, it must be taken at least as often as it arrives.
+        rows = [
+            (listed, arrival)
+            for listed in changes.values()
+            for arrival in sorted({start for start, _, sign in listed if sign < 0})
+        ]
+        flow = np.zeros((len(rows), len(self.columns)), np.int32)
+        for row, (listed, arrival) in enumerate(rows):
+            for start, column, sign in listed:
+                if start >= arrival:
+                    flow[row, column] += sign
+        self.flow = csr_array(flow)
 
     def solve(self, cost: ArrayLike, dof: Fraction, most: int, seconds: float, gap: float) -> Schedule | None:
         """Minimise the cost over schedules of at least this DoF and at most ``most`` slots."""
@@ -125,12 +129,16 @@ class _Counting:
 
 
 def schedules(
-    K: int, moves: Sequence[Move], limit: Fraction, most: int, seconds: Callable[[], float]
+    mix: Sequence[Move], simple: Sequence[Move], limit: Fraction, most: int, seconds: Callable[[], float]
 ) -> Iterator[Schedule]:
     """Yield ever better schedules of at most ``most`` slots: nearer the DoF ``limit``, or else shorter."""
-    moves, best = _reachable(K, moves), None
-    for passes, group in product((1, 3) if _queued_again(moves) else (1,), groups(K)):
-        counting, before = _Counting(K, moves, passes, group), best
+    usable, best = _reachable([*mix, *simple]), None
+    first, last = ([move for move in usable if move in part] for part in (mix, simple))
+    orders = dict.fromkeys(tuple(_in_order(first, rounds) + _in_order(last, 1)) for rounds in (1, 3))
+    for stages, group in product(orders, groups(len(mix[0].pattern[0]))):
+        if seconds() <= 0:
+            return
+        counting, before = _Counting(stages, group), best
         if best and best.dof == limit:
             most = best.slots
         if limit.denominator <= most and (

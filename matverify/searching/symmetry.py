@@ -1,20 +1,21 @@
-"""Groups of renamings of the receivers, and the orbits of moves and parcels under them."""
+"""Groups of renamings of the receivers, and the orbits of moves and wants under them."""
 
-from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import cache, lru_cache
 from typing import TypeVar
 
-from matverify.searching.parcels import Parcel, Permutation, renamed, upright
-from matverify.searching.patterns import Move
+from matverify.searching.moves import Move
+from matverify.searching.shapes import Permutation, Want, renamed, standard
 
 T = TypeVar("T", bound=Hashable)
 Generators = tuple[Permutation, ...]
-Effect = tuple[tuple[Parcel, ...], tuple[Parcel, ...]]
-"""The parcels that a renamed move takes, and those that it leaves."""
+Effect = tuple[tuple[Want, ...], tuple[Want, ...]]
+"""The wants that a renamed move takes, and those that it leaves."""
 
 
 def groups(K: int) -> list[Generators]:
-    """All renamings; for 4 ≤ K ≤ 8 a small group that still treats all pairs alike; and the rotations."""
+    """All renamings; for 4 ≤ K ≤ 8 a small group that treats any two receivers alike; and the rotations."""
     rotation = tuple((r + 1) % K for r in range(K))
     found: list[Generators] = [(rotation, (1, 0, *range(2, K))[:K] if K > 1 else rotation)]
     if K in (5, 7):  # the maps r → ar + b
@@ -38,16 +39,15 @@ def _orbit(
     return seen
 
 
-def renamings(parcel: Parcel, generators: Generators | None = None) -> list[Parcel]:
-    """The parcels that a group, by default that of all renamings, turns this one into."""
-    start, group = tuple(range(len(parcel))), generators or groups(len(parcel))[0]
-    return list(_orbit(start, group, lambda names: upright(renamed(parcel, names))))
+@lru_cache(maxsize=2**16)
+def _renamed_want(want: Want, names: Permutation) -> Want:
+    return Want(standard(renamed(want.shape, names)), names[want.receiver])
 
 
 @cache
-def representative(parcel: Parcel, generators: Generators) -> Parcel:
-    """One spelling for all parcels that the group turns into each other."""
-    return max(renamings(parcel, generators))
+def representative(want: Want, generators: Generators) -> Want:
+    """One spelling for all wants that the group turns into each other."""
+    return max(_orbit(tuple(range(len(want.shape))), generators, lambda names: _renamed_want(want, names)))
 
 
 @cache
@@ -55,10 +55,10 @@ def orbits(move: Move, generators: Generators) -> list[dict[Effect, Permutation]
     """The renamings of a move that differ in their effect, in classes under the group."""
 
     def effect(names: Permutation) -> Effect:
-        def listed(parcels: Sequence[Parcel]) -> tuple[Parcel, ...]:
-            return tuple(sorted(upright(renamed(parcel, names)) for parcel in parcels))
+        def listed(wants: Counter[Want]) -> tuple[Want, ...]:
+            return tuple(sorted(_renamed_want(want, names) for want in wants.elements()))
 
-        return listed(move.pattern.inputs), listed([output.parcel for output in move.outputs])
+        return listed(move.taken), listed(move.left)
 
     K, classes = len(generators[0]), list[dict[Effect, Permutation]]()
     covered = set[Effect]()

@@ -12,7 +12,7 @@ from typing import Protocol, TypeVar
 
 from matverify.display import Displayed, Grid, Paragraph, counted
 from matverify.errors import InputError, check_seed, whole
-from matverify.progress import Progress, silent
+from matverify.progress import Progress, expect, silent
 from matverify.simulation import packet_xor
 
 DEFAULT_PACKETS = 5000
@@ -156,6 +156,8 @@ def erasure(
             "lower epsilon, the packets or the delay"
         )
 
+    solving = 0 if K == 2 else 1.5e-5 * packets * (K * epsilon) ** 3  # seconds, fitted to measured runs
+    expect(2e-6 * K * expected + solving, f"sending {counted(K * packets, 'packet')}")
     dice = Random(seed)
     payloads = [int.from_bytes(dice.randbytes(_BYTES)) for _ in range(K * packets)]
     channel = _Channel(K, epsilon, delay, dice)
