@@ -34,7 +34,7 @@ plugins:
             members_order: source
             filters: ["!^_"]
 nav:
-  - README.md
+  - Home: README.md
   - Learn:
       - docs/tutorial.md
       - examples/README.md
@@ -58,7 +58,7 @@ nav:
   - The paper:
       - docs/claims.md
       - docs/errata.md
-      - proofs/README.md
+      - Stored proofs: proofs/README.md
       - docs/region.md
       - docs/simulation.md
       - docs/erasure.md

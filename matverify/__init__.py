@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matverify.catalog import catalog_scheme
     from matverify.claims.audit import prove
     from matverify.explanation.graph import side_information
-    from matverify.explanation.story import explain
+    from matverify.explanation.telling import explain
     from matverify.locating import verify
     from matverify.running.checking import check
     from matverify.running.single import CatalogReport, verify_catalog
@@ -44,7 +44,7 @@ _HOMES = {
     "catalog": ["catalog_scheme"],
     "claims.audit": ["prove"],
     "explanation.graph": ["side_information"],
-    "explanation.story": ["explain"],
+    "explanation.telling": ["explain"],
     "locating": ["verify"],
     "running.checking": ["check"],
     "running.single": ["CatalogReport", "verify_catalog"],

@@ -8,6 +8,7 @@ from samples import decodable
 
 from matverify import InputError, catalog_scheme, export, parse, verify, verify_catalog
 from matverify.catalog import Choice
+from matverify.errors import InternalError
 from matverify.running import single
 
 
@@ -120,12 +121,12 @@ def test_size_is_known_beforehand_and_export_keeps_the_result(choice):
     assert (before.verdict, before.dof, before.receivers) == (after.verdict, after.dof, after.receivers)
 
 
-def test_a_count_that_contradicts_the_formulas_is_refuted(monkeypatch):
+def test_a_count_that_contradicts_the_formulas_is_our_fault(monkeypatch):
     for formula in ("achievable", "upper_bound"):
         with monkeypatch.context() as patch:
             patch.setattr(single, formula, lambda *_: Fraction(5, 4))
-            report = verify_catalog(2)
-        assert report.verdict == "refuted" and "contradicts" in report.reason
+            with pytest.raises(InternalError, match="contradicts"):
+                verify_catalog(2)
 
 
 def test_a_failing_formula_fails_the_run(monkeypatch):
@@ -134,8 +135,8 @@ def test_a_failing_formula_fails_the_run(monkeypatch):
     monkeypatch.setattr(
         checks, "check_formulas", lambda _: (checks.FormulaCheck("identity", False, 1, "K = 1"),)
     )
-    report = verify_catalog(2)
-    assert report.verdict == "refuted" and "FAILS  identity" in str(report)
+    with pytest.raises(InternalError, match="does not hold: identity"):
+        verify_catalog(2)
 
 
 @pytest.mark.parametrize("arguments", [{"K": 2.0}, {"K": True}, {"K": 2, "scheme": "nope"}, {"K": 30}])

@@ -1,4 +1,4 @@
-"""A MkDocs hook. The site mirrors the repository, so that one link serves both, and adds the API reference."""
+"""A MkDocs hook. The site mirrors the repository, so one link serves both, and adds the API reference."""
 
 import inspect
 from pathlib import Path

@@ -61,7 +61,7 @@ class Bound(Displayed):
         weighted = "" if set(self.weights) == {1} else " on the weighted sum,"
         text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes} {setting}."
         if self.optimal:
-            return f"{text} The scheme meets it: optimal{' among linear schemes' if self.linear else ''}."
+            return f"{text} The scheme meets it: optimal{' among them' if self.linear else ''}."
         if self.achieved is not None:
             return f"{text} The scheme is {self.upper_bound - self.achieved} short; the bound may be loose."
         return text if self.optimal is None else f"{text} The scheme is not shown to hold."

@@ -39,7 +39,8 @@ def _show(audit: Audit) -> None:
         counts.append(f"{len(claims)} {status}")
         out.print(status.upper(), style="bold")
         for claim in claims:
-            out.print(Padding.indent(f"{claim.name} [{claim.place}]", 2))
+            kind = f" ({claim.kind})" if claim.kind else ""
+            out.print(Padding.indent(f"{claim.name} [{claim.place}]{kind}", 2))
             out.print(Padding.indent(claim.evidence, 6), style="dim")
             if claim.correction is not None:
                 out.print(Padding.indent(f"correction: {claim.correction}", 6))

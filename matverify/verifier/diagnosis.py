@@ -21,7 +21,7 @@ def diagnose(plan: Plan, receiver: int, deficit: Deficit, names: Names) -> Short
     difference in the other symbols cancels it: those are the slots and symbols that interfere.
     """
     scheme, wanted = plan.planner.scheme, set(plan.targets.tolist())
-    symbols = {v: x for v, x in deficit.ambiguity.items() if scheme.kind[scheme.op_of[v]] == SYMBOL}
+    symbols = deficit.ambiguity
     undecodable = sorted(wanted.intersection(symbols))
     interference = []
     if deficit.lacking > deficit.unreached:
