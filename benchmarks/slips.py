@@ -10,7 +10,7 @@ import re
 import statistics
 import time
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -185,18 +185,23 @@ def outcome(number: int, text: str, seconds: float, times: list[float]) -> list[
     return [column for column, counted in counts.items() if counted]
 
 
-def show(title: str, rows: dict[str, Counter]) -> None:
+def print_heading(title: str) -> None:
     print(f"\n| {title} | refuted | line named | named first | edit offered | not refuted | unreadable |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    for name, row in [*rows.items(), ("all", sum(rows.values(), Counter()))]:
-        rates = (f"{row[key] / max(1, row['refuted']):.1%}" for key in ("named", "first", "mended"))
-        print("", name, row["refuted"], *rates, row["not refuted"], row["unreadable"], "", sep=" | ")
+
+
+def print_row(name: str, row: Counter) -> None:
+    rates = [
+        f"{row[key] / row['refuted']:.1%}" if row["refuted"] else "" for key in ("named", "first", "mended")
+    ]
+    cells = [name, row["refuted"], *rates, row["not refuted"], row["unreadable"]]
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--each", type=int, default=2, help="slips of each kind in each file (default 2)")
+    parser.add_argument("--each", type=int, default=1, help="slips of each kind in each file (default 1)")
     parser.add_argument("--repair-seconds", type=float, default=2)
     parser.add_argument("--large", action="store_true", help="the export for K = 7 in place of the rest")
     parser.add_argument("--only", default="", metavar="REGEX", help="only the files whose name matches")
@@ -205,22 +210,24 @@ def main() -> None:
     warnings.simplefilter("error", RuntimeWarning)
 
     by_kind: dict[str, Counter] = {kind.__name__.replace("_", " "): Counter() for kind in KINDS}
-    by_file: dict[str, Counter] = defaultdict(Counter)
     times: list[float] = []
+    print_heading("file")
     for name, text in texts(args.large):
         if not re.search(args.only, name):
             continue
-        file = File(name, text, random.Random(f"{args.seed} {name}"))
+        file, of_file = File(name, text, random.Random(f"{args.seed} {name}")), Counter()
         for kind, label in zip(KINDS, by_kind, strict=True):
             for number, slipped in file.slipped(kind, args.each):
                 columns = outcome(number, slipped, args.repair_seconds, times)
                 by_kind[label].update(columns)
-                by_file[name].update(columns)
+                of_file.update(columns)
                 if args.misses and "refuted" in columns and "named" not in columns:
                     print(f"{name}:{number}: {label}{', mended elsewhere' if 'mended' in columns else ''}")
                     print(f"  - {file.lines[number - 1]}\n  + {slipped.splitlines()[number - 1]}", flush=True)
-    show("file", by_file)
-    show("slip", by_kind)
+        print_row(name, of_file)
+    print_heading("slip")
+    for label, row in [*by_kind.items(), ("all", sum(by_kind.values(), Counter()))]:
+        print_row(label, row)
     print(f"\nCPU seconds for a refutation: median {statistics.median(times):.2f}, most {max(times):.2f}")
 
 

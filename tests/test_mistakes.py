@@ -1,8 +1,11 @@
 """A refutation of a file says where to look, and offers only edits that make the file hold."""
 
+import random
 from pathlib import Path
 
+import arbitrary
 import pytest
+from random_networks import Network
 
 from matverify import InputError, catalog_scheme, check, export, load, parse, verifier, verify
 from matverify.locating import budget, driver
@@ -264,3 +267,10 @@ def test_the_screen_agrees_with_dense_ranks_of_each_edited_text(text):
                     assert holds == report.holds, rewrite
                 outcomes.add(holds)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_files_get_places_and_only_true_repairs(seed):
+    for text in (Network(seed).text, arbitrary.sketch(random.Random(seed)).text()):
+        if verifier.verify(parse(text)).verdict == "refuted":
+            located(text, seconds=0.1)

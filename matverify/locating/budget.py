@@ -18,9 +18,13 @@ class Budget:
         self.left, self._kept = seconds, 0.0
         self._deadline = process_time() + _BACKSTOP * seconds
 
-    def charge(self, microseconds: float) -> None:
-        """Pay for work that is about to be done, or raise :class:`Spent` if nothing is left."""
-        if self.left <= self._kept or process_time() > self._deadline:
+    def charge(self, microseconds: float, overdraw: bool = False) -> None:
+        """Pay for work that is about to be done, or raise :class:`Spent`.
+
+        To ``overdraw``, it is enough that anything is left.
+        """
+        needed = 0 if overdraw else microseconds / 1e6
+        if self.left - self._kept <= needed or process_time() > self._deadline:
             raise Spent
         self.left -= microseconds / 1e6
 

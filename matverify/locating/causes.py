@@ -7,7 +7,7 @@ import numpy as np
 
 from matverify.display import abridged, counted
 from matverify.locating.places import MOST_PLACES, Pointer, line_of
-from matverify.scheme.model import SLOT, SYMBOL, Indices, Mask, Scheme, Source, ranges
+from matverify.scheme.model import SLOT, SYMBOL, Indices, Mask, Scheme, Source
 from matverify.scheme.statements import statements
 from matverify.verifier.report import Report
 
@@ -22,7 +22,7 @@ def plain_causes(scheme: Scheme, source: Source, report: Report) -> list[Pointer
     used = np.zeros(scheme.size, bool)
     used[scheme.operands] = True
     return [
-        *_symbols_unsent(scheme, source, _sent(scheme)),
+        *_symbols_unsent(scheme, source, _sent(scheme, used)),
         *_too_few_slots(scheme, source, report),
         *_antennas_unused(scheme, source, used),
         *_names_unused(scheme, source, used),
@@ -30,16 +30,15 @@ def plain_causes(scheme: Scheme, source: Source, report: Report) -> list[Pointer
     ]
 
 
-def _sent(scheme: Scheme) -> Mask:
-    """Which values some slot is made from."""
-    sent, opened = np.zeros(scheme.size, bool), scheme.kind == SLOT
-    ops = scheme.slot_ops
-    while len(ops):
-        operands = scheme.operands[ranges(scheme.start[ops], scheme.widths[ops])]
-        sent[operands] = True
-        ops = np.unique(scheme.ops_of(operands))
-        ops = ops[~opened[ops]]
-        opened[ops] = True
+def _sent(scheme: Scheme, used: Mask) -> Mask:
+    """Which values some slot is made from. Those are the values used, unless some operation leads nowhere."""
+    leads_on = np.logical_or.reduceat(used, scheme.first[:-1]) | np.isin(scheme.kind, (SLOT, SYMBOL))
+    if leads_on[1:].all():
+        return used
+    sent = np.zeros(scheme.size, bool)
+    for op in reversed(range(len(scheme.kind))):
+        if scheme.kind.item(op) == SLOT or sent[scheme.first.item(op) : scheme.first.item(op + 1)].any():
+            sent[scheme.inputs(op)] = True
     return sent
 
 

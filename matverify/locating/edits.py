@@ -175,6 +175,11 @@ def made(sketch: Sketch, edits: Edits, chosen: int) -> dict[int, list[Term]]:
 def _neighbours(sketch: Sketch, channel: Channel, due: int) -> Iterator[Channel]:
     """The other rows of this slot's channel, and this row in other slots that are not far off."""
     yield from (other for other in sketch.channels(channel.slot) if other != channel)
-    last = min(due, sketch.scheme.slots)
-    slots = sorted(range(1, last + 1), key=lambda slot: abs(slot - channel.slot))[:_NEAR_SLOTS]
+    first, last = (
+        max(1, channel.slot - _NEAR_SLOTS),
+        min(channel.slot + _NEAR_SLOTS, due, sketch.scheme.slots),
+    )
+    slots = sorted(range(first, last + 1), key=lambda slot: abs(slot - channel.slot))
+    if not slots:  # it names a slot far beyond any that is sent by then
+        slots = list(range(last, max(0, last - _NEAR_SLOTS), -1))
     yield from (channel._replace(slot=slot) for slot in slots if slot != channel.slot)

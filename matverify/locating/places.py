@@ -89,11 +89,10 @@ def of_receivers(scheme: Scheme, report: Report) -> Iterator[Pointer]:
         for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
             why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
             yield Pointer(scheme.lines[slot.slot], why)
-        if shortfall and shortfall.undecodable and not shortfall.slots:
-            lost = abridged(shortfall.undecodable, 4, shortfall.undecodable_count)
-            yield Pointer(scheme.lines[scheme.slots], f"{receiver.name} still lacks an equation in {lost}")
-        elif receiver._lacking and not shortfall:
-            yield Pointer(scheme.lines[scheme.slots], f"{receiver.name} still cannot decode")
+        if receiver._lacking and not (shortfall and shortfall.slots):
+            lost = abridged(shortfall.undecodable, 4, shortfall.undecodable_count) if shortfall else ""
+            why = f"after the last slot {receiver.name} still lacks an equation in {lost or 'its symbols'}"
+            yield Pointer(scheme.lines[scheme.slots], why)
 
 
 def of_leaks(scheme: Scheme, report: Report) -> Iterator[Pointer]:

@@ -72,9 +72,8 @@ class _Search:
                 return False
             if find_violation(edited) or not (screened or self._seems_to_hold(edited)):
                 return False
-            self._budget.charge(
-                3_000 * len(edited.receivers) + 60 * edited.terms + 20_000 * len(edited.wheres)
-            )
+            cost = 3_000 * len(edited.receivers) + 60 * edited.terms + 20_000 * len(edited.wheres)
+            self._budget.charge(cost, overdraw=True)  # or all the search would be for nothing
             if report := verify(edited, seed=self._report.seed):
                 number, text, old, new, changes = rewrite
                 self.repairs.append(Repair(number, old, new, text, report.verdict, changes))

@@ -66,7 +66,7 @@ class _Test:
 
     def _eliminated(self, columns: list[int]) -> _Eliminated:
         rows = len(self.goal.rows)
-        self._budget.charge(100 + rows * (25 + rows * (rows + len(columns)) / 1000) + self._pool.size / 300)
+        self._budget.charge(100 + rows * (25 + rows * (rows + len(columns)) / 500) + self._pool.size / 300)
         return _Eliminated(self._values, self.goal.rows, columns, self._pool)
 
     @cached_property
