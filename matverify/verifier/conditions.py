@@ -82,6 +82,7 @@ class Conditions:
         self.only_zero: list[Where] = []
         self._reading_of: dict[int, int] = {}  # by unknown mix
         self._points: dict[Draw, Point] = {}
+        self._symbols = set(scheme.symbol_values().tolist() if scheme.wheres else ())
         point = Point(draw)
         samples = _Samples(scheme, point)
         for where in scheme.wheres:
@@ -119,12 +120,14 @@ class Conditions:
         return found
 
     def _read(self, where: Where, point: Point, samples: _Samples) -> None:
-        scheme, opened = self.scheme, set(where.values)
+        scheme, opened, symbols = self.scheme, set(where.values), self._symbols
         cut, opening = set[int](), list(where.values)
         while opening:
             opened.update(opening)
             cut = cut.union(operand for value in opening for _, operand in definition(scheme, value)) - opened
             opening = samples.dependent(sorted(cut))
+            if not symbols.isdisjoint(opening):  # only by bad luck, and the symbols are always a cut
+                opening = list(cut - symbols)
         reading = Reading(where, sorted(cut), sorted(opened))
         self.readings.append(reading)
 

@@ -2,8 +2,8 @@
 
 A rank at one point is too low only if a non-zero minor vanishes there. Let the minor have degree d and
 coefficients below 2^h. At most h/(b − 1) primes of b bits divide one of those coefficients, out of more
-than 2^(b − 1)/b such primes; modulo any other, Schwartz–Zippel gives at most d/p. The primes come from a
-hash of the scheme, so that its integers cannot be chosen to suit them.
+than 2^(b − 1)/b such primes; modulo any other, Schwartz–Zippel gives at most d/p. The primes and the points
+come from a hash of the scheme, so that its integers cannot be chosen to suit them.
 
 The unknowns of a ``where`` are ratios of minors of its equations. Put in their place, they raise d and h.
 """
@@ -86,8 +86,9 @@ class Sampler:
     @cached_property
     def conditions(self) -> Conditions:
         """Every ``where``, read at a draw of its own."""
-        prime = random_prime(63, f"{self._entropy} where") if self._scheme.wheres else DEFAULT_PRIME
-        return Conditions(self._scheme, Draw(prime, self.seed))
+        if not self._scheme.wheres:
+            return Conditions(self._scheme, Draw(DEFAULT_PRIME, self.seed))
+        return Conditions(self._scheme, Draw(random_prime(63, f"{self._entropy} where"), self._entropy, -1))
 
     @cached_property
     def _denominator(self) -> tuple[int, int]:

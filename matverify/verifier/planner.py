@@ -45,12 +45,13 @@ class Planner:
         self.scheme, splits = with_splits(scheme)
         self.zeros = np.append(splits, scheme.conditions)
         self.conditions = conditions or Sampler(scheme, seed, None).conditions
-        primes = islice(chain([prime or DEFAULT_PRIME], spare_primes(scheme, seed)), _PRIMES_TRIED)
-        suitable = next((p for p in primes if self._suits(Draw(p, seed))), None)
-        if suitable is None:
+        # A scheme's integers can be tuned to a seed's numbers too, so a spare prime is its own seed.
+        draws = chain([Draw(prime or DEFAULT_PRIME, seed)], (Draw(p, p) for p in spare_primes(scheme, seed)))
+        draw = next(filter(self._suits, islice(draws, _PRIMES_TRIED)), None)
+        if draw is None:
             raise InternalError("no prime was found at which the scheme's conditions keep their rank")
-        self.prime = suitable
-        self.coefficients = Coefficients(self.scheme, self.conditions, Draw(self.prime, seed))
+        self.prime = draw.prime
+        self.coefficients = Coefficients(self.scheme, self.conditions, draw)
         self.point = self.coefficients.point
         self.wiring = Wiring(self.scheme)
         # What a condition sets to zero outright, such as a beam at a receiver that it avoids.
