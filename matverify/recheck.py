@@ -5,9 +5,9 @@ every complex channel. Each value v of the scheme has a definition, v = sum of c
 holds whatever is sent. A proof may use four things.
 
 1. A *step* names some relations in which all values are known but its unknowns. If their coefficients have
-full column rank at one point mod p, some minor is a non-zero function, so the step works at almost every
-point. 2. An *identity* is a further relation. It counts if it expands to zero as an integer polynomial. 3.
-The *conditions* of a `where` are zero. Its unknowns are solved for at each point, which must not be special.
+   full column rank at one point mod p, some minor is a non-zero function, so the step almost always works.
+2. An *identity* is a further relation. It counts if it expands to zero as an integer polynomial.
+3. The *conditions* of a `where` are zero. Its unknowns are solved for at each point, if it is not special.
 4. *Availability* says from which slot each transmitter can compute each value.
 
 The file has three parts: reading (`load`, `Setting`, `Program`), state (`Work`, `Point`) and checking
@@ -24,12 +24,13 @@ import sys
 import unicodedata
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
 from heapq import heapify, heappop, heappush
+from itertools import chain
 from math import inf
 from typing import Any, BinaryIO
 
@@ -58,16 +59,17 @@ class TooMuchWork(Unreadable):
     """Checking would take far longer than a certificate of this size should."""
 
 
-def need(condition: object, complaint: str) -> None:
-    """Reject the certificate unless the condition holds."""
+def need(condition: object, complaint: str, *about: object) -> None:
+    """Reject the certificate unless the condition holds. Each {} in the complaint quotes one thing."""
     if not condition:
-        raise Rejected(complaint)
+        raise Rejected(complaint.format(*(f"{thing!r:.80}" for thing in about)))
 
 
 # ---- Reading ----
 
-# The shape of the JSON: [s] is a list of s, a tuple is a list of just those, and {str: s} is any object of s.
-POLYNOMIAL = [(int, [(str, int, int)])]
+# The shape of the JSON: [s] is a list of s, a tuple is a list of just those, {str: s} is any object of s, and
+# a set is one of its words.
+POLYNOMIAL = [(int, [({"channel", "mix", "named"}, int, int)])]
 PLAN = ["step"]
 VERSION_1 = {"claim": {"dof": str, "symbols": int, "slots": int}, "prime": int, "seed": int, "scheme": str}
 VERSION_1 |= {"lemmas": [str], "zeros": [str], "plans": {str: PLAN}}
@@ -82,6 +84,8 @@ def fits(data: Any, shape: Any) -> bool:
     """Whether JSON data has this shape."""
     if shape == "step":
         return type(data) is str or fits(data, ([str | int], [str], int))
+    if isinstance(shape, set):
+        return type(data) is str and data in shape
     if isinstance(shape, list):
         return type(data) is list and all(fits(item, shape[0]) for item in data)
     if isinstance(shape, tuple):
@@ -96,7 +100,9 @@ def fits(data: Any, shape: Any) -> bool:
 def tidied(data: Any) -> Any:
     """Undo what an editor may do to JSON data, as the reader of scheme files does: `1.0`, `–`, spaces."""
     if isinstance(data, str):
-        return (data if data.isascii() else unicodedata.normalize("NFC", data).translate(AS_TYPED)).strip()
+        if not data.isascii():  # word by word, as the time is quadratic in a run of accents
+            data = re.sub(r"\S{1,4000}", lambda word: unicodedata.normalize("NFC", word[0]), data)
+        return data.translate(AS_TYPED).strip()
     if isinstance(data, list):
         return list(map(tidied, data))
     return int(data) if isinstance(data, float) and data.is_integer() else data
@@ -147,14 +153,10 @@ def match(pattern: str, text: str) -> tuple[Any, ...]:
 
 def is_name(word: str) -> bool:
     """The rule of scheme files. A character that a reader might take for a space could hide a second name."""
-    if (
-        not 0 < len(word) <= 1000
-        or not (word[0].isalpha() or word[0] == "_")
-        or word.lower() in ("mix", "for")
-    ):
+    if not 0 < len(word) <= 1000 or word.lower() in ("mix", "for"):
         return False
     plain = all(c.isalnum() or c in "_'" or unicodedata.category(c) in ("Mn", "Mc") for c in word)
-    return plain and unicodedata.is_normalized("NFC", word)
+    return plain and (word[0].isalpha() or word[0] == "_") and unicodedata.is_normalized("NFC", word)
 
 
 class Setting:
@@ -171,11 +173,9 @@ class Setting:
             self.senders = self.antennas(rest)  # the transmitter of each entry of a slot
         self.hearers = self.antennas(match("receivers (.+)", lines[2])[0])  # the receiver of each channel row
         self.transmitters, self.receivers = list(dict.fromkeys(self.senders)), Counter(self.hearers)
+        self.first_row = {receiver: self.hearers.index(receiver) for receiver in self.receivers}
         need(len(self.transmitters) <= 64, "more than 64 transmitters")
-        need(
-            not {t.lower() for t in self.transmitters} & {"at", "in", "to", "from"},
-            "bad name of a transmitter",
-        )
+        need(not {t.lower() for t in self.transmitters} & {"at", "in", "to", "from"}, "bad transmitter name")
         self.rules: dict[str, list[tuple[float, dict[str, Any]]]] = {"delay": [], "feedback": [], "no": []}
         self.alike: dict[tuple[str, int], list[int]] = {}  # the slots that share a receiver's channel
         self.waits: dict[tuple[str, int], list[tuple[float, float, bool]]] = {}
@@ -187,8 +187,8 @@ class Setting:
 
     def new(self, name: str) -> str:
         """Declare a name."""
-        need(is_name(name), f"bad name {name!r}")
-        need(name not in self.names, f"{name!r} is declared twice")
+        need(is_name(name), "bad name {}", name)
+        need(name not in self.names, "{} is declared twice", name)
         self.names.add(name)
         return name
 
@@ -215,7 +215,7 @@ class Setting:
             if word in kinds and word not in found and belongs(following, word):
                 found[current := word] = []
             else:
-                need(not current or belongs(word, current), f"{word!r} cannot follow {current!r}")
+                need(not current or belongs(word, current), "{} cannot follow {}", word, current)
                 found[current].append(word)
         return found
 
@@ -229,15 +229,16 @@ class Setting:
         head = " ".join(found.pop(""))
         scope: dict[str, Any] = {{"to": "for", "from": "at"}.get(key, key): set(found[key]) for key in found}
         if "in" in scope:
-            runs = [match(r"([0-9]{1,10})(?:\.\.([0-9]{1,10}))?", word) for word in found["in"]]
+            runs = [match(r"([1-9][0-9]{0,9})(?:\.\.([0-9]{1,10}))?", word) for word in found["in"]]
             scope["in"] = [range(int(first), int(last or first) + 1) for first, last in runs]
+            need(all(scope["in"]), "a range of slots is empty in {}", line)
         if keyword == "same":
-            need(head == "channel" and "in" in scope and "at" not in scope, f"cannot read {line[:60]!r}")
+            need(head == "channel" and "in" in scope and "at" not in scope, "cannot read {}", line)
             for receiver in scope.get("for", self.receivers):
                 self.work.spend(20 * sum(map(len, scope["in"])))
                 self.join(receiver, [slot for run in scope["in"] for slot in run])
         elif keyword == "no":
-            need(head == "link" and "for" in scope and "at" in scope, f"cannot read {line[:60]!r}")
+            need(head == "link" and "for" in scope and "at" in scope, "cannot read {}", line)
             self.rules["no"].append((0, scope))
         else:
             wait = inf if match("(never|[0-9]{1,7})", head)[0] == "never" else int(head)
@@ -265,20 +266,15 @@ class Setting:
         """The `delay` or `feedback` that applies: the line with the most clauses wins."""
         found = [(-1, 1 if keyword == "delay" else inf), *self.stated(keyword, receiver, transmitter, slot)]
         most, number = max(found)
-        need(
-            all(other == number for clauses, other in found if clauses == most),
-            f"two {keyword} lines disagree",
-        )
+        need(all(n == number for clauses, n in found if clauses == most), f"two {keyword} lines disagree")
         return number
 
     def timing(self, receiver: str, slot: int) -> list[tuple[float, float, bool]]:
-        """For each transmitter: when it knows this channel, when it gets this output, and whether it is
-        heard.
-        """
+        """For each transmitter: when it knows this channel, when it gets this output, and if it is heard."""
         if (receiver, slot) not in self.waits:
             slots = self.alike.get((receiver, slot), [slot])
-            known = self.waits.get((receiver, slots[0]))
-            self.work.spend(10 * len(self.transmitters) * (1 if known else len(slots)))
+            known = slot != slots[0] and self.timing(receiver, slots[0])
+            self.work.spend(20 * len(self.transmitters) * (1 if known else len(slots)))
             self.waits[receiver, slot] = [
                 (
                     known[index][0] if known else min(s + self.wait("delay", receiver, t, s) for s in slots),
@@ -292,9 +288,7 @@ class Setting:
 
 @dataclass
 class Where:
-    """A `let … where`: the place of its first value, its unknown coefficients, and the values that are to be
-    0.
-    """
+    """A `let … where`: the place of its first value, its unknown coefficients, and the values to be 0."""
 
     start: int
     unknowns: list[Variable]
@@ -306,6 +300,7 @@ class Program:
 
     Reading it checks availability. For each value, ``held`` lists by transmitter the first slot in which it
     can compute the value, and ``understood`` the first in which it knows the value's coefficients.
+    What an antenna hears is defined only once it is named, as one short slot may reach thousands.
     """
 
     def __init__(self, text: str, work: "Work") -> None:
@@ -314,15 +309,16 @@ class Program:
         need(len(lines) > 3, "the scheme has too few lines")
         self.work, self.setting = work, Setting(lines, work)
         self.owner = [self.setting.transmitters.index(sender) for sender in self.setting.senders]
-        self.slots = self.mixes = self.counted = 0
+        self.sent: list[tuple[int, list[str]]] = []  # for each slot: its first place, and its vector
+        self.size = self.mixes = self.counted = 0  # the last place taken, the mixes, and the wanted symbols
         self.symbols: dict[str, int] = {}  # noise too, each with its number
         self.coefficients: dict[str, Variable] = {}
         self.definitions: dict[str, list[Term]] = {}
         self.wheres: list[Where] = []
         self.claims: list[list[Fraction]] = []
-        self.heard, self.wanted, self.known, self.secret = (defaultdict[str, set[str]](set) for _ in range(4))
+        self.wanted, self.known, self.secret = (defaultdict[str, set[str]](set) for _ in range(3))
         self.at_once: list[float] = [0] * len(self.setting.transmitters)
-        self.place, self.held, self.understood = {"0": 0}, {"0": self.at_once}, {"0": self.at_once}
+        self.places, self.held, self.understood = {"0": 0}, {"0": self.at_once}, {"0": self.at_once}
         for line in lines:
             self.statement(*match("(coefficients|symbols|noise|known|secret|let|slot|claim dof) (.+)", line))
 
@@ -333,16 +329,12 @@ class Program:
             for name in rest.split(" "):
                 self.coefficients[setting.new(name)] = ("named", len(self.coefficients), 0)
         elif keyword in ("symbols", "noise"):
-            self.declare(
-                keyword, setting.clauses(rest, **{"for": setting.receivers, "at": setting.transmitters})
-            )
+            kinds: dict[str, Any] = {"for": setting.receivers, "at": setting.transmitters}
+            self.declare(keyword, setting.clauses(rest, **kinds))
         elif keyword in ("known", "secret"):
             word, sets = ("to", self.known) if keyword == "known" else ("from", self.secret)
             found = setting.clauses(rest, **{word: setting.receivers})
-            need(
-                word in found and all(name in self.symbols for name in found[""]),
-                f"cannot read {rest[:60]!r}",
-            )
+            need(word in found and all(name in self.symbols for name in found[""]), "cannot read {}", rest)
             self.give(found[""], found[word], sets)
         elif keyword == "let":
             statement, *conditions = re.split(r" where (?=[^ ]+ = 0)", rest, maxsplit=1)
@@ -351,15 +343,15 @@ class Program:
             else:
                 self.let(statement)
         elif keyword == "slot":
-            self.slots += 1
-            self.slot(self.slots, self.vector(match(f"{self.slots}: (.+)", rest)[0]))
+            slot, entries = match("([0-9]{1,10}): (.+)", rest)
+            self.slot(int(slot), self.vector(entries))
         else:
             number = "([0-9]{1,100}(?:/[1-9][0-9]{0,99})?)"
             self.claims.append([Fraction(match(number, word)[0]) for word in rest.split(", ")])
 
     def give(self, names: list[str], receivers: list[str], sets: dict[str, set[str]]) -> None:
         """Add these symbols to the set of each of these receivers."""
-        self.work.spend(len(names) * len(receivers))
+        self.work.spend(5 * len(names) * len(receivers))
         for receiver in receivers:
             sets[receiver].update(names)
 
@@ -371,41 +363,60 @@ class Program:
         held = [0 if t in found.get("at", transmitters) else inf for t in transmitters]
         for name in found[""]:
             self.symbols[self.setting.new(name)] = len(self.symbols)
-            self.place[name], self.held[name], self.understood[name] = len(self.place), held, self.at_once
+            self.size += 1
+            self.places[name], self.held[name], self.understood[name] = self.size, held, self.at_once
         self.give(found[""], found.get("for", []), self.wanted)
         self.counted += len(found[""]) if keyword == "symbols" else 0
 
+    def place(self, value: str) -> int:
+        """A value's place, which is after those of its operands. The value must exist by now."""
+        if value not in self.places:
+            need(re.fullmatch(ROW, value), "{} is not declared", value)
+            self.hear(value, *match(ROW, value))
+        return self.places[value]
+
     def vector(self, text: str) -> list[str]:
-        """Split a list of values, each of which must exist by now."""
+        """Split a list of values."""
         values = re.split(r", (?![0-9]+\])", text)
         for value in values:
-            need(value in self.place, f"{value[:60]!r} is not declared, or not yet sent")
+            self.place(value)
         return values
 
     def define(self, name: str, terms: list[Term], floor: list[float]) -> None:
-        """Add a value. It is available once its operands are, even those times 0, and no sooner than
-        ``floor``.
-        """
-        self.work.count_terms(len(terms) * len(floor))
-        self.place[name], self.definitions[name] = len(self.place), [t for t in terms if t[0] and t[2] != "0"]
+        """Add a value. It is available from ``floor``, once its operands are, even those times 0."""
+        self.work.spend(30 + len(terms) * (6 + len(floor) // 4))
+        self.definitions[name] = [term for term in terms if term[0] and term[2] != "0"]
         for table in (self.held, self.understood):
-            table[name] = [
-                max(slots) for slots in zip(floor, *(table[value] for *_, value in terms), strict=True)
-            ]
+            table[name] = list(map(max, zip(floor, *(table[term[2]] for term in terms), strict=True)))
 
-    def channel(self, name: str, slot: int, row: int, vector: list[str]) -> None:
-        """Define a value as a slot's channel row times a vector. Entries on absent links do not count."""
-        need(
-            len(vector) <= len(self.owner),
-            f"a vector of slot {slot} has more entries than there are antennas",
-        )
-        receiver = self.setting.hearers[row]
+    def channel(self, name: str, receiver: str, slot: int, antenna: int, vector: list[str]) -> int:
+        """Define a value as a channel row times a vector, less entries on absent links. Return the row."""
+        need(antenna <= self.setting.receivers[receiver], "{} uses no receiver's antenna", name)
+        need(len(vector) <= len(self.owner), "{} has more entries than there are antennas", name)
+        self.work.spend(len(vector) // 2)
+        row = self.setting.first_row[receiver] + antenna - 1
         known, _, linked = zip(*self.setting.timing(receiver, slot), strict=True)
         key = self.setting.alike.get((receiver, slot), [slot])[0] * 2**20 + row
-        terms: list[Term] = [
-            (1, (("channel", key, m),), v) for m, v in enumerate(vector) if linked[self.owner[m]]
-        ]
-        self.define(name, terms, list(known))
+        entries = ((m, value) for m, value in enumerate(vector) if linked[self.owner[m]])
+        self.define(name, [(1, (("channel", key, m),), value) for m, value in entries], list(known))
+        return row
+
+    def hear(self, name: str, receiver: str, digits: str, antenna: str | None) -> None:
+        """Define what an antenna heard. After its slot, a transmitter may compute it, or be fed it back."""
+        need((slot := int(digits)) <= len(self.sent), "{} is not yet sent", name)
+        need(bool(antenna) == (self.setting.receivers[receiver] > 1), "{} is not declared", name)
+        first_place, vector = self.sent[slot - 1]
+        self.places[name] = first_place + self.channel(name, receiver, slot, int(antenna or 1), vector)
+        pairs = zip(self.held[name], self.setting.timing(receiver, slot), strict=True)
+        self.held[name] = [min(max(computed, slot + 1), fed_back) for computed, (_, fed_back, _) in pairs]
+        self.understood[name] = [max(first, slot + 1) for first in self.understood[name]]
+
+    def heard(self, receiver: str) -> set[str]:
+        """The names of all that a receiver hears."""
+        count = self.setting.receivers[receiver]
+        self.work.spend(len(self.sent) * count * (4 + len(receiver) // 8))
+        antennas = [f", {n}" for n in range(1, count + 1)] if count > 1 else [""]
+        return {f"{receiver}[{slot}{n}]" for slot in range(1, len(self.sent) + 1) for n in antennas}
 
     def let(self, text: str) -> str:
         """Read `x = expression`, and return the name."""
@@ -417,32 +428,25 @@ class Program:
             self.mixes += 1
         elif expression.endswith(")"):
             receiver, slot, antenna, entries = match(rf"{ROW}\((.+)\)", expression)
-            need(
-                int(antenna or 1) <= self.setting.receivers[receiver], f"{name!r} uses no receiver's antenna"
-            )
-            row = self.setting.hearers.index(receiver) + int(antenna or 1) - 1
-            self.channel(name, int(slot), row, self.vector(entries))
+            self.channel(name, receiver, int(slot), int(antenna or 1), self.vector(entries))
         else:
-            parts = re.split(
-                " ([-+]) ", " - " + expression[1:] if expression[0] == "-" else " + " + expression
-            )
+            signed = " - " + expression[1:] if expression[0] == "-" else " + " + expression
+            parts = re.split(" ([-+]) ", signed)
             self.define(name, list(map(self.term, parts[1::2], parts[2::2])), self.at_once)
+        self.places[name] = self.size = self.size + 1
         return str(name)
 
     def term(self, sign: str, text: str) -> Term:
         """Read one term of a sum, such as `2*a*x`."""
         *factors, value = text.split("*")
         digits = factors.pop(0) if factors and re.fullmatch("[0-9]{1,10000}", factors[0]) else "1"
-        need(
-            all(factor in self.coefficients for factor in factors),
-            f"{text[:60]!r} has an undeclared coefficient",
-        )
-        need(value in self.place, f"{value[:60]!r} is not declared, or not yet sent")
+        need(all(factor in self.coefficients for factor in factors), "{} has an undeclared coefficient", text)
+        self.place(value)
         return int(Decimal(sign + digits)), tuple(self.coefficients[factor] for factor in factors), value
 
     def where(self, statement: str, conditions: str) -> None:
         """Read `x = …, y = … where x = 0, …`. None of it is available until all of it is understood."""
-        start, unknowns, names = len(self.place), [], []
+        start, unknowns, names = self.size + 1, [], []
         for text in re.split(r", (?=[^ ]+ = )", statement):
             mix = self.mixes
             names.append(self.let(text))
@@ -456,50 +460,33 @@ class Program:
         self.wheres.append(Where(start, unknowns, zeros))
 
     def slot(self, slot: int, sent: list[str]) -> None:
-        """Send a vector, each entry from a transmitter that holds it, and define what every antenna hears."""
-        for value, transmitter in zip(sent, self.owner, strict=False):
-            need(
-                self.held[value][transmitter] <= slot,
-                f"acausal: slot {slot} sends {value!r} before it is held",
-            )
-        antennas = Counter[str]()
-        for row, receiver in enumerate(self.setting.hearers):
-            antennas[receiver] += 1
-            several = self.setting.receivers[receiver] > 1
-            name = f"{receiver}[{slot}, {antennas[receiver]}]" if several else f"{receiver}[{slot}]"
-            self.channel(name, slot, row, sent)
-            pairs = zip(self.held[name], self.setting.timing(receiver, slot), strict=True)
-            self.held[name] = [min(max(computed, slot + 1), fed_back) for computed, (_, fed_back, _) in pairs]
-            self.understood[name] = [max(first, slot + 1) for first in self.understood[name]]
-            self.heard[receiver].add(name)
+        """Send a vector, each entry from a transmitter that holds it. What is heard takes the next places."""
+        need(slot == len(self.sent) + 1, "slot {} is out of order", slot)
+        need(len(sent) <= len(self.owner), "slot {} has more entries than there are antennas", slot)
+        for value, sender in zip(sent, self.owner, strict=False):
+            need(self.held[value][sender] <= slot, "acausal: slot {} sends {} before it is held", slot, value)
+        self.sent.append((self.size + 1, sent))
+        self.size += len(self.setting.hearers)
 
 
 # ---- State ----
 
 
 class Work:
-    """Counts work, in units of about one multiplication, against a limit in proportion to the certificate's
-    size.
+    """Counts work against a limit in proportion to the certificate's size.
 
-    A short line can define many terms, so terms count towards the size too, up to as many as a certificate
-    has.
+    A unit is about one multiplication, or 30 bytes that are kept.
     """
 
     def __init__(self, size: float) -> None:
         """``size`` is the certificate's length."""
-        self.left, self.terms_left = FREE_WORK + WORK_A_BYTE * size, 6_000_000
+        self.left = FREE_WORK + WORK_A_BYTE * size
 
     def spend(self, units: int) -> None:
         """Count work that is about to be done."""
         self.left -= units
         if self.left < 0:
             raise TooMuchWork("it takes too long: past the work limit for its size, which --no-limit lifts")
-
-    def count_terms(self, terms: int) -> None:
-        """Count the terms of a definition, and the value itself as a few more."""
-        allowed = min(terms, self.terms_left)
-        self.left, self.terms_left = self.left + 60 * allowed, self.terms_left - allowed
-        self.spend(30 + 10 * terms)
 
 
 def is_prime(n: int) -> bool:
@@ -525,9 +512,7 @@ class Point:
         if variable not in self.numbers:
             self.work.spend(20 + len(self.label) // 50)
             stream, row, position = variable
-            word = int.from_bytes(
-                sha256(f"{self.label} {stream}".encode(errors="replace")).digest()[:8], "big"
-            )
+            word = int.from_bytes(sha256(f"{self.label} {stream}".encode()).digest()[:8], "big")
             for count in (row, position + 1):
                 word = (word + count * 0x9E3779B97F4A7C15) % 2**64
                 word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
@@ -547,19 +532,16 @@ class Point:
         return row
 
     def echelon(self, rows: Iterable[Row]) -> dict[int, Row]:
-        """Gaussian elimination on rows with numbered columns: each pivot, with its row scaled to begin with
-        1.
-        """
+        """Gaussian elimination on numbered columns: each pivot, with its row scaled to begin with 1."""
         pivots: dict[int, Row] = {}
         for row in rows:
             heapify(columns := list(row))
             while columns:
                 factor = row[column := heappop(columns)]
                 if factor and column not in pivots:
+                    self.work.spend(10 + 4 * len(row))
                     inverse = pow(factor, -1, self.p)
-                    pivots[column] = {
-                        other: entry * inverse % self.p for other, entry in row.items() if entry
-                    }
+                    pivots[column] = {other: x * inverse % self.p for other, x in row.items() if x}
                     break
                 if factor:
                     self.work.spend(3 + len(pivots[column]))
@@ -586,8 +568,8 @@ class Checker:
         self.certificate, self.work, self.program = certificate, work, Program(certificate["scheme"], work)
         for lemma in certificate["lemmas"]:
             self.program.let(match("let (.+)", lemma)[0])
-        self.names = list(self.program.place)
         self.unknowns = {unknown for where in self.program.wheres for unknown in where.unknowns}
+        self.zeros = {"0", *(condition for where in self.program.wheres for condition in where.conditions)}
         self.equations: dict[tuple[str, str], Polynomial] = {}  # of the wheres, by condition and value
         self.systems: list[tuple[Where, list[Polynomial], list[list[Term]]]] = []
         self.identities: list[list[Term]] = []
@@ -600,20 +582,19 @@ class Checker:
         """
         program, left = self.program, {}
         pending: dict[str, Polynomial] = {}
-        latest_first: list[int] = []
+        latest_first: list[tuple[int, str]] = []
 
         def add(integer: int, variables: Product, value: str) -> None:
-            self.work.spend(8 + len(variables) + (integer.bit_length() // 256) ** 2)
+            self.work.spend(10 + len(variables) + (integer.bit_length() // 256) ** 2)
             if value not in pending:
-                need(value in program.place, f"{value!r} is not a value")
-                heappush(latest_first, -program.place[value])
+                heappush(latest_first, (-program.place(value), value))
                 pending[value] = defaultdict(int)
             pending[value][tuple(sorted(variables))] += integer
 
         for term in terms:
             add(*term)
         while latest_first:
-            value = self.names[-heappop(latest_first)]
+            value = heappop(latest_first)[1]
             polynomial = {variables: n for variables, n in pending.pop(value).items() if n}
             if polynomial and (value in cut or value in program.symbols):
                 left[value] = polynomial
@@ -623,48 +604,39 @@ class Checker:
                         add(integer * factor, variables + more, operand)
         return left
 
-    def multiple(self, condition: str, over: str, factor: list[Term]) -> list[Term]:
-        """Terms times an equation of a where that is known to hold. The product is 0."""
+    def multiple(self, condition: str, over: str, value: str, factor: list[Any]) -> Iterator[Term]:
+        """An equation of a where that is known to hold, times a value and a polynomial. The product is 0."""
         need(
-            (condition, over) in self.equations,
-            f"no equation of {condition!r} over {over!r} is known to hold",
+            (condition, over) in self.equations, "no equation of {} over {} is known to hold", condition, over
         )
-        equation = self.equations[condition, over]
-        self.work.spend(len(factor) * sum(1 + len(variables) for variables in equation))
-        return [(n * m, some + more, value) for n, some, value in factor for more, m in equation.items()]
+        equation = self.equations[condition, over].items()
+        return ((n * m, some + more, value) for n, some, _ in terms_of(factor, value) for more, m in equation)
 
     def read_where(self, where: Where, reading: dict[str, Any]) -> None:
         """Write the conditions over the given values: each one's coefficient must vanish, and is an equation.
 
         The equations that are said to be implied must follow from the rest, which are kept to be solved.
         """
-        over, place, unknowns = set(reading["over"]), self.program.place, set(where.unknowns)
-        need(all(place.get(value, inf) < where.start for value in over), "a where is read over a later value")
-        found = {}
+        over, unknowns, found = set(reading["over"]), set(where.unknowns), {}
+        need(all(self.program.place(value) < where.start for value in over), "a where reads a later value")
         for condition in where.conditions:
             for value, polynomial in self.expand([(1, (), condition)], over).items():
-                need(value in over, f"the condition {condition!r} is not in the values that it is read over")
+                need(value in over, "the condition {} is not in the values that it is read over", condition)
                 linear = all(sum(v in unknowns for v in variables) <= 1 for variables in polynomial)
-                need(linear, f"the condition {condition!r} is not linear")
+                need(linear, "the condition {} is not linear", condition)
                 found[condition, value] = polynomial
-        implied = [tuple(multiples[0][:2]) for multiples in reading["implied"] if multiples]
-        need(
-            len(set(implied) & found.keys()) == len(reading["implied"]), "an implied equation is not its own"
-        )
-        kept = {key: found[key] for key in found.keys() - implied}
+        implied = found.keys() & {tuple(multiples[0][:2]) for multiples in reading["implied"] if multiples}
+        need(len(implied) == len(reading["implied"]), "an implied equation is not its own")
+        kept = {key: found[key] for key in found if key not in implied}
         self.equations |= kept
         factors = []
         for (condition, value, factor), *others in reading["implied"]:
             # A formal value carries the polynomials. Any will do, and expansion stops at it.
-            terms = [
-                t for c, v, polynomial in others for t in self.multiple(c, v, terms_of(polynomial, value))
-            ]
-            self.equations[condition, value] = found[condition, value]
+            multiples = [self.multiple(c, v, value, polynomial) for c, v, polynomial in others]
+            self.equations[condition, value] = found[condition, value]  # so no proof rests on itself
+            total = chain(*multiples, self.multiple(condition, value, value, factor))
+            need(not self.expand(total, over), "an equation of {} does not follow from the others", condition)
             factors.append(terms_of(factor, value))
-            terms += self.multiple(condition, value, factors[-1])
-            need(
-                not self.expand(terms, over), f"an equation of {condition!r} does not follow from the others"
-            )
         self.systems.append((where, list(kept.values()), factors))
 
     def point(self, draw: int) -> Point:
@@ -678,7 +650,7 @@ class Checker:
             for where, equations, factors in self.systems:
                 self.solve(point, where.unknowns, equations)
                 nonzero = all(any(point.row(factor).values()) for factor in factors)
-                need(nonzero, f"an implied equation is not shown to hold at draw {draw}")
+                need(nonzero, "an implied equation is not shown to hold at draw {}", draw)
             self.points[draw] = point
         return self.points[draw]
 
@@ -691,9 +663,7 @@ class Checker:
             others = tuple(v for v in variables if v not in column)
             return integer, others, next((column[v] for v in variables if v in column), constant)
 
-        pivots = point.echelon(
-            point.row(split(n, vs) for vs, n in equation.items()) for equation in equations
-        )
+        pivots = point.echelon(point.row(split(n, vs) for vs, n in terms.items()) for terms in equations)
         need(len(pivots.keys() - {constant}) == len(equations), "a where's equations lack full row rank")
         solution = [*map(point.number, unknowns), 1]
         for pivot in sorted(pivots, reverse=True):
@@ -701,16 +671,15 @@ class Checker:
             point.numbers[unknowns[pivot]] = solution[pivot] = -rest % point.p
 
     def check_independent(self, cuts: list[list[str]]) -> None:
-        """Run the scheme on some choices of the symbols. If what a cut comes to has full rank, it is
-        independent.
-        """
-        program, point = self.program, self.point(0)
+        """Run the scheme on some choices of the symbols. A cut is independent if that gives full rank."""
+        program, point, places = self.program, self.point(0), self.program.places
         cuts = [cut for cut in cuts if not all(value in program.symbols for value in cut)]
-        last, runs = max((program.place[value] for cut in cuts for value in cut), default=0), []
+        last, runs = max((places[value] for cut in cuts for value in cut), default=0), []
+        in_order = sorted((name for name in places if 0 < places[name] <= last), key=program.place)
         for choice in range(max(map(len, cuts), default=0)):
             run = {"0": 0}
-            self.work.spend(5 * last)
-            for name in self.names[1 : last + 1]:
+            self.work.spend(5 * len(in_order))
+            for name in in_order:
                 if name in program.symbols:
                     run[name] = point.number(("symbol", program.symbols[name], choice))
                 else:
@@ -719,16 +688,16 @@ class Checker:
         for cut in cuts:
             self.work.spend(len(cut) ** 2)
             rows = ({choice: runs[choice][value] for choice in range(len(cut))} for value in cut)
-            need(
-                len(point.echelon(rows)) == len(cut), f"the values {cut[:3]} are not shown to be independent"
-            )
+            need(len(point.echelon(rows)) == len(cut), "the values {} are not shown to be independent", cut)
 
     def relation(self, source: str | int) -> list[Term]:
         """The terms, which add up to 0, of a value's definition or of the identity with this number."""
         if isinstance(source, int):
-            need(0 <= source < len(self.identities), f"there is no identity {source}")
+            need(0 <= source < len(self.identities), "there is no identity {}", source)
             return self.identities[source]
-        need(source in self.program.definitions, f"{source!r} has no definition")
+        need(
+            self.program.place(source) and source in self.program.definitions, "{} has no definition", source
+        )
         return [*self.program.definitions[source], (-1, (), source)]
 
     def is_generic(self, rows: list[list[Term]], columns: int) -> bool:
@@ -740,54 +709,47 @@ class Checker:
 
     def follow(self, plan: list[Any], given: Iterable[str], targets: Collection[str], goal: str) -> None:
         """Check each step of a plan from the given values to the targets. A bare name computes that value."""
-        conditions = (condition for where in self.program.wheres for condition in where.conditions)
-        known = {"0", *self.certificate["zeros"], *conditions, *given}
+        known = {*self.zeros, *given}
         self.work.spend(len(known))
         for step in plan:
             sources, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
             sought, rows = set(unknowns), []
             for terms in map(self.relation, sources):
-                self.work.spend(10 + 4 * len(terms))
-                for *_, value in terms:
+                self.work.spend(10 + 2 * len(terms))
+                for _, _, value in terms:
                     if value not in known and value not in sought:
                         raise Rejected(f"a step uses {value!r}, which is not yet known")
                 rows.append([term for term in terms if term[2] in sought])
             if not self.is_generic(rows, len(sought)):
-                point, place = self.point(draw), self.program.place  # the latest value makes the best pivot
-                matrix = (point.row((n, vs, -place[v]) for n, vs, v in row) for row in sorted(rows, key=len))
-                need(len(point.echelon(matrix)) == len(sought), f"the step to {unknowns[:3]} lacks full rank")
+                point, places = self.point(draw), self.program.places  # the latest value is the best pivot
+                matrix = (point.row((n, vs, -places[v]) for n, vs, v in row) for row in sorted(rows, key=len))
+                need(
+                    len(point.echelon(matrix)) == len(sought), "the step to {} lacks full rank", unknowns[:3]
+                )
             known |= sought
-        need(known.issuperset(targets), f"{goal} {sorted(set(targets) - known)[:3]}")
+        need(known.issuperset(targets), goal + " {}", sorted(set(targets) - known)[:3])
 
     def check_secrecy(self, receiver: str, proof: dict[str, Any]) -> None:
         """What the receiver hears has at most the rank of the basis, and the masks alone reach that rank."""
         program, basis, masks = self.program, set(proof["basis"]), set(proof["masks"])
-        heard, known = program.heard[receiver], program.known[receiver]
-        need(
-            basis <= heard and len(masks) == len(basis),
-            f"{receiver!r} needs a mask for each heard value listed",
-        )
-        need(
-            masks <= program.symbols.keys() - known - program.secret[receiver],
-            "a mask is known, secret or no symbol",
-        )
+        symbols, heard, known = program.symbols.keys(), program.heard(receiver), program.known[receiver]
+        need(basis <= heard and len(masks) == len(basis), "{} needs a mask for each heard value", receiver)
+        need(masks <= symbols - known - program.secret[receiver], "a mask is known, secret or no symbol")
         self.follow(proof["rest"], basis | known, heard, f"{receiver!r} may learn more from")
-        self.follow(
-            proof["masked"], basis | (program.symbols.keys() - masks), masks, "no rank is shown for the masks"
-        )
+        self.follow(proof["masked"], basis | (symbols - masks), masks, "no rank is shown for the masks")
 
     def check_counts(self) -> Fraction:
         """Return the DoF, which must be what the certificate and its scheme claim."""
-        program = self.program
-        need(program.counted and program.slots, "the scheme has no symbols or no slots")
-        dof = Fraction(program.counted, program.slots)
-        each = [Fraction(len(program.wanted[r]), program.slots) for r in program.setting.receivers]
-        counted = {"dof": str(dof), "symbols": program.counted, "slots": program.slots}
+        program, slots = self.program, len(self.program.sent)
+        need(program.counted and slots, "the scheme has no symbols or no slots")
+        dof = Fraction(program.counted, slots)
+        each = [Fraction(len(program.wanted[r]), slots) for r in program.setting.receivers]
+        counted = {"dof": str(dof), "symbols": program.counted, "slots": slots}
         claimed = self.certificate["claim"] == counted and program.claims in ([], [[dof]], [each])
-        need(claimed, f"the claim is not the count, {counted}")
+        need(claimed, "the claim is not the count, {}", counted)
         for r in program.setting.receivers:
             roles = program.wanted[r], program.known[r], program.secret[r]
-            need(len(set().union(*roles)) == sum(map(len, roles)), f"{r!r} has a symbol in two roles")
+            need(len(set().union(*roles)) == sum(map(len, roles)), "{} has a symbol in two roles", r)
         return dof
 
     def check(self) -> Fraction:
@@ -798,23 +760,20 @@ class Checker:
         for where, reading in zip(program.wheres, certificate["where"], strict=True):
             self.read_where(where, reading)
         self.check_independent([reading["over"] for reading in certificate["where"]])
-        for name in set(certificate["zeros"]):
-            need(not self.expand([(1, (), name)]), f"{name!r} is not shown to be zero")
+        for name in certificate["zeros"]:
+            need(not self.expand([(1, (), name)]), "{} is not shown to be zero", name)
+            self.zeros.add(name)
         for number, identity in enumerate(certificate["identities"]):
-            terms = [
-                t for value, polynomial in identity["terms"].items() for t in terms_of(polynomial, value)
-            ]
-            zero = [
-                t for c, v, value, p in identity["using"] for t in self.multiple(c, v, terms_of(p, value))
-            ]
-            need(not self.expand(terms + zero), f"identity {number} does not expand to zero")
+            terms = [term for value, p in identity["terms"].items() for term in terms_of(p, value)]
+            total = chain(terms, *(self.multiple(*multiple) for multiple in identity["using"]))
+            need(not self.expand(total), "identity {} does not expand to zero", number)
             self.identities.append(terms)
         need(certificate["plans"].keys() == program.setting.receivers.keys(), "each receiver needs one plan")
         for receiver, plan in certificate["plans"].items():
-            given = program.heard[receiver] | program.known[receiver]
+            given = program.heard(receiver) | program.known[receiver]
             self.follow(plan, given, program.wanted[receiver], f"{receiver!r} does not decode")
             if program.secret[receiver]:
-                need(receiver in certificate["secrets"], f"nothing shows that {receiver!r} learns no secret")
+                need(receiver in certificate["secrets"], "nothing shows that {} learns no secret", receiver)
                 self.check_secrecy(receiver, certificate["secrets"][receiver])
         return dof
 
@@ -890,10 +849,8 @@ if __name__ == "__main__":
         print("recheck: out of memory", file=sys.stderr)
         sys.exit(2)
     except Exception as error:
-        print(
-            f"recheck: {error!r} is our fault, not a verdict; MATVERIFY_TRACEBACK=1 shows more",
-            file=sys.stderr,
-        )
+        fault = f"recheck: {error!r} is our fault, not a verdict; MATVERIFY_TRACEBACK=1 shows more"
+        print(fault, file=sys.stderr)
         if os.environ.get("MATVERIFY_TRACEBACK"):
             sys.excepthook(*sys.exc_info())
         sys.exit(70)

@@ -101,7 +101,7 @@ FORGERIES = {
     "a repeated symbol": (rewritten(TWO, "slot 1: uA, vA", "slot 1: uA, uA"), "full rank"),
     "a zero coefficient": (rewritten(TWO, "B[1] + A[2]", "0*B[1] + A[2]"), "full rank"),
     "interference": (rewritten(TWO, "B[1] + A[2]", "B[1] + A[2] + uB"), "not yet known"),
-    "a hidden slot": (rewritten(TWO, "slot 3", "slot 2: uA\nslot 3"), "cannot read"),
+    "a hidden slot": (rewritten(TWO, "slot 3", "slot 2: uA\nslot 3"), "out of order"),
     "a name used twice": (rewritten(TWO, "symbols uB vB", "symbols uB vB uA"), "twice"),
     "a hidden space": (rewritten(TWO, "receivers A B", "receivers A\u200bC B"), "bad name"),
     "a hidden minus": (rewritten(TWO, "uB", "u−B"), "bad name"),
