@@ -1,68 +1,14 @@
-"""Arbitrary small schemes, right and wrong, and an oracle for them that shares no code with matverify.
+"""Arbitrary small broadcast schemes, right and wrong, as the sketches that oracle.py judges."""
 
-An expression is a tuple: ("name", n), ("zero",), ("add", x, y), ("sub", x, y), ("times", integer or
-coefficient, x), ("mix", x, ...), ("heard", row, slot) or ("apply", row, slot, x, ...).
-"""
-
-import itertools
 import random
-from dataclasses import dataclass
-from functools import cache
 
 from hypothesis import strategies as st
-from sympy import QQ, ZZ, symbols
-from sympy.polys.matrices import DomainMatrix
+from oracle import Sketch, heard_rows, is_causal, truths
+
+__all__ = ["FACTORS", "Sketch", "heard_rows", "is_causal", "sketch", "sketches", "truths"]
 
 P = 2**31 - 1
 FACTORS = ["a", "a", "b", 2, -1, 0, 3, P, P + 1, 2**61 - 1]
-
-
-@dataclass
-class Sketch:
-    antennas: int
-    receivers: dict  # name: (antennas, delay)
-    symbols: dict  # name: those who want it
-    statements: list  # ("let", name, expression) or ("slot", expression, ...)
-
-    @property
-    def slots(self):
-        return [statement[1:] for statement in self.statements if statement[0] == "slot"]
-
-    @property
-    def lets(self):
-        return {statement[1]: statement[2] for statement in self.statements if statement[0] == "let"}
-
-    def __repr__(self):
-        return self.text()
-
-    def text(self):
-        lines = [f"antennas {self.antennas}", "coefficients a b"]
-        for name, (antennas, delay) in self.receivers.items():
-            lines += [f"receivers {name}:{antennas}", f"delay {delay} for {name}"]
-        lines += [f"symbols {name} for {' '.join(wanting)}" for name, wanting in self.symbols.items()]
-        numbers = itertools.count(1)
-        for keyword, *rest in self.statements:
-            head = f"let {rest.pop(0)} =" if keyword == "let" else f"slot {next(numbers)}:"
-            lines.append(f"{head} {', '.join(map(spell, rest))}")
-        return "\n".join(lines)
-
-
-def spell(expression):
-    match expression:
-        case ("name", name):
-            return name
-        case ("zero",):
-            return "0"
-        case ("add" | "sub" as sign, x, y):
-            return f"({spell(x)} {'+' if sign == 'add' else '-'} {spell(y)})"
-        case ("times", factor, x):
-            return f"({factor}*{spell(x)})"
-        case ("mix", *entries):
-            return f"mix({', '.join(map(spell, entries))})"
-        case ("heard", (receiver, antenna), slot):
-            return f"{receiver}[{slot}, {antenna}]"
-        case ("apply", (receiver, antenna), slot, *entries):
-            return f"{receiver}[{slot}, {antenna}]({', '.join(map(spell, entries))})"
 
 
 def sketch(dice, most_slots=6, most_symbols=5, most_antennas=3):
@@ -128,92 +74,3 @@ def sketch(dice, most_slots=6, most_symbols=5, most_antennas=3):
 
 def sketches(**sizes):
     return st.integers(0, 2**32).map(lambda seed: sketch(random.Random(seed), **sizes))
-
-
-def is_causal(scheme):
-    def ready(expression):
-        kind, *rest = expression
-        if kind == "name":
-            return ready(scheme.lets[rest[0]]) if rest[0] in scheme.lets else 0
-        if kind in ("heard", "apply"):
-            delay = scheme.receivers[rest[0][0]][1]
-            wait = 10**9 if delay == "never" else max(delay, kind == "heard")
-            return max([rest[1] + wait, *map(ready, rest[2:])])
-        return max((ready(x) for x in rest if isinstance(x, tuple)), default=0)
-
-    return all(ready(x) <= slot for slot, sent in enumerate(scheme.slots, 1) for x in sent)
-
-
-def heard_rows(scheme, variable):
-    """Each receiver's equations over the symbols; ``variable(key)`` gives a channel entry or coefficient."""
-    order, mixes = list(scheme.symbols), itertools.count()
-
-    def combine(pairs):
-        pairs = list(pairs)
-        return [sum(c * vector[n] for c, vector in pairs) for n in range(len(order))]
-
-    def through(row, slot, vectors):
-        return combine((variable((row, slot, m)), vector) for m, vector in enumerate(vectors))
-
-    @cache
-    def sent(slot):
-        return [value(x) for x in scheme.slots[slot - 1]]
-
-    @cache
-    def named(name):
-        return value(scheme.lets[name]) if name in scheme.lets else [int(name == other) for other in order]
-
-    def value(expression):
-        match expression:
-            case ("name", name):
-                return named(name)
-            case ("zero",):
-                return combine([])
-            case ("add" | "sub" as sign, x, y):
-                return combine([(1, value(x)), (1 if sign == "add" else -1, value(y))])
-            case ("times", factor, x):
-                return combine([(variable(factor) if isinstance(factor, str) else factor, value(x))])
-            case ("mix", *entries):
-                return combine((variable(next(mixes)), value(x)) for x in entries)
-            case ("heard", row, slot):
-                return through(row, slot, sent(slot))
-            case ("apply", row, slot, *entries):
-                return through(row, slot, [value(x) for x in entries])
-
-    slots = range(1, len(scheme.slots) + 1)
-    return {
-        name: [through((name, n + 1), slot, sent(slot)) for slot in slots for n in range(antennas)]
-        for name, (antennas, _) in scheme.receivers.items()
-    }
-
-
-@dataclass
-class Truth:
-    decodable: int
-    equations: int  # rank[D]
-    interference: int  # rank[I]
-    undecodable: set
-
-
-def truths(scheme, exact=False):
-    """Ranks by sympy: over the rational functions if ``exact``, else over Q at a point with 60 digits."""
-    keys = {}
-    heard_rows(scheme, lambda key: keys.setdefault(key, 1))
-    if exact:
-        domain = ZZ[symbols(f"t:{len(keys)}")]
-        point = dict(zip(keys, domain.gens, strict=True))
-    else:
-        dice, domain = random.Random(1), QQ
-        point = {key: dice.randrange(10**60) for key in keys}
-
-    def rank(rows, columns):
-        entries = [[domain.convert(row[n]) for n in columns] for row in rows]
-        return len(DomainMatrix(entries, (len(rows), len(columns)), domain).rref_den()[2])
-
-    result, everything = [], range(len(scheme.symbols))
-    for name, rows in heard_rows(scheme, point.__getitem__).items():
-        own = {n: symbol for n, (symbol, wanting) in enumerate(scheme.symbols.items()) if name in wanting}
-        both, lost = rank(rows, everything), rank(rows, [n for n in everything if n not in own])
-        hidden = {own[k] for k in own if rank(rows, [n for n in everything if n != k]) == both}
-        result.append(Truth(both - lost, rank(rows, list(own)), lost, hidden))
-    return result
