@@ -160,29 +160,26 @@ class _Poset:
         self._channel, self._when = channel, when
         self._numbers: dict[Space, int] = {}
         everything = channel.whole.with_rows(0)
-        ordered = list(dict.fromkeys(before(channel.closed(when, p) for p in (ZERO, *pasts, everything))))
-        covers = list(_covers(ordered))
+        distinct = list(dict.fromkeys(before(channel.closed(when, p) for p in (ZERO, *pasts, everything))))
+        covers = list(_covers(distinct))
+        moves: list[Spaces] = []
+        growths: list[Spaces] = []
+        squares: list[Spaces] = []  # two steps from one space: where each leads, where both lead, the start
         if when is None:
-            moves, growths = covers, []
+            moves = covers
             squares = [(a, b, a.plus(b), c) for (c, a), (d, b) in combinations(covers, 2) if c == d]
         else:
-            moves, growths, squares = [], [], []
-            for past, rows, common in product(ordered, range(channel.M + 1), range(shared + 1)):
-                if past not in pasts and rows + common > 0:
-                    continue
-                here = past.with_rows(rows, common)
+            growths = [(small, big) for small, big in covers if small not in pasts]
+            for past, rows, common in product(pasts, range(channel.M + 1), range(shared + 1)):
+                here, own_row = past.with_rows(rows, common), past.with_rows(rows + 1, common)
+                shared_row = [past.with_rows(rows, common + 1)] if common < shared else []
                 larger = [big.with_rows(rows, common) for small, big in covers if small == past]
-                growths += [(here, big) for big in larger]
-                if past in pasts:
-                    own, next_shared = past.with_rows(rows + 1, common), past.with_rows(rows, common + 1)
-                    sharing = [next_shared] if common < shared else []
-                    moves += [(here, up) for up in (own, *sharing)]
-                    squares += [(own, up, up.plus(Space(rows=1)), here) for up in (own, *sharing, *larger)]
-                    squares += [
-                        (up, big, big.plus(up.with_rows(0, up.shared)), here)
-                        for up in sharing
-                        for big in larger
-                    ]
+                moves += [(here, up) for up in (own_row, *shared_row)]
+                growths += [(here, up) for up in larger]
+                for up in own_row, *shared_row, *larger:
+                    squares.append((own_row, up, up.with_rows(up.rows + 1, up.shared), here))
+                for row, up in product(shared_row, larger):
+                    squares.append((row, up, up.with_rows(rows, common + 1), here))
         self.moves, self.growths = self._numbered(moves, 2), self._numbered(growths, 2)
         self.squares = self._numbered(squares, 4)
         self.spaces = list(self._numbers)
