@@ -90,7 +90,7 @@ def edited(certificate, dice):
 
 
 def fate(certificate):
-    """What the checker makes of it. What passes must hold for the reader of files and the dense engine too."""
+    """What the checker makes of it. What passes must hold for the file reader and the dense engine too."""
     try:
         dof = checker.confirm(certificate)
     except (checker.Rejected, checker.Unreadable) as complaint:

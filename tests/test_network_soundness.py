@@ -141,3 +141,16 @@ def test_integers_tuned_to_the_seeds_point(method):
     text = f"antennas 1\nreceivers A\ncoefficients a\nsymbols u for A\nlet x = mix(u) where a*x - {a}*x = "
     assert verify(parse(text + "0\nslot 1: x"), method=method).verdict == "refuted"
     assert verify(parse(text + "u\nslot 1: x"), method=method).holds
+
+
+@pytest.mark.parametrize(("target", "holds"), [("0", True), ("v", False)])
+def test_conditions_that_are_dependent_only_by_an_earlier_where(target, holds):
+    # B and C leave x = y = 0 as the only solution, so z is 0 for any coefficient, and can never be v.
+    text = f"""antennas 2\nreceivers A B C\ndelay 0\nsymbols u for A\nnoise v
+        let x = mix(v), y = mix(v) where B[1](x, y) = 0, C[1](x, y) = 0
+        let p = mix(x) where p = x
+        let z = mix(p, y) where z = {target}
+        slot 1: u + z"""
+    report = verify(parse(text))
+    assert (report.verdict, report.error_bound) == ("proved" if holds else "refuted", 0)
+    assert report.rechecked == holds

@@ -21,7 +21,7 @@ from matverify.scheme.coefficients import definition
 from matverify.scheme.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
 from matverify.scheme.model import SYMBOL, Scheme, Where
 from matverify.verifier.point import Point, Polynomial
-from matverify.verifier.polynomials import Polynomials, TooLong, variables_in
+from matverify.verifier.polynomials import TOTAL, Polynomials, TooLong, variables_in
 
 EquationKey = tuple[int, int]
 """A condition, and the value of the cut whose coefficient in it must be zero."""
@@ -29,7 +29,7 @@ Implication = dict[EquationKey, Polynomial]
 """Multiples of equations that add up to zero. The first equation follows from the others."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Reading:
     """One ``where`` over its cut. ``local`` holds the values from the cut, exclusive, to the conditions."""
 
@@ -182,25 +182,56 @@ class Conditions:
     def _prove_dependent(
         self, reading: Reading, point: Point, dependencies: list[dict[EquationKey, int]]
     ) -> bool:
-        """Show exactly that these equations are dependent, given those of earlier statements."""
-        earlier = self.used_by(reading.local)
-        ring = Polynomials(variables_in(self.scheme, (v for r in (*earlier, reading) for v in r.local)))
-        rows, given = self._equations(reading, ring, ring.one), self.polynomials(earlier, ring)
-        columns = set(unknowns(self.scheme, reading.where))
-        for first, *others in dependencies:
-            if first not in rows:
-                continue  # it is 0 = 0
-            # A column of its own for each equation records its multiple.
-            left = ring.eliminate([rows[key] | {key: ring.one} for key in (*others, first)], columns, point)
-            multiples = {key: left.pop(key) for key in (first, *others) if key in left}
-            if self.unsolvable:
-                left.pop(CONSTANT)
-            if (quotients := ring.quotients(-_as_polynomial(ring, left), given)) is None:
-                return False
-            reading.implied.append(
-                {key: ring.plain(factor) for key, factor in (multiples | quotients).items()}
-            )
-        return True
+        """Show exactly that these equations are dependent, given those of earlier statements.
+
+        The statements that this one reads are tried first, then those that they read too, and so on.
+        """
+        earlier: list[Reading] | None = None
+        while earlier != (wider := self.used_by(v for r in (*(earlier or ()), reading) for v in r.local)):
+            earlier = wider
+            ring = Polynomials(variables_in(self.scheme, (v for r in (*earlier, reading) for v in r.local)))
+            rows = self._equations(reading, ring, ring.one)
+            found = []
+            for keys in dependencies:
+                if next(iter(keys)) in rows:  # or else it is 0 = 0
+                    multiples = self._combination(
+                        ring, {key: rows[key] for key in keys}, reading.where, point
+                    )
+                    if TOTAL in (multiples := self.reduced(multiples, earlier, ring, point)):
+                        break
+                    order = (key for key in (*keys, *multiples) if key in multiples)
+                    found.append({key: ring.plain(multiples[key]) for key in order})
+            else:
+                reading.implied = found
+                return True
+        return False
+
+    def _combination(
+        self, ring: Polynomials, rows: dict[EquationKey, Form], where: Where, point: Point
+    ) -> Form:
+        """Multiples of the equations, the first among them, whose total has no unknown at the point."""
+        # A column of its own for each equation records its multiple.
+        first, *others = (row | {key: ring.one} for key, row in rows.items())
+        left = ring.eliminate([*others, first], set(unknowns(self.scheme, where)), point)
+        multiples = {key: left.pop(key) for key in rows if key in left}
+        if self.unsolvable:
+            left.pop(CONSTANT)
+        return multiples | {TOTAL: total} if (total := _as_polynomial(ring, left)) else multiples
+
+    def reduced(self, row: Form, readings: list[Reading], ring: Polynomials, point: Point) -> Form:
+        """Add multiples of these readings' equations to a multiple of the row, so as to clear its total.
+
+        Long division is tried first, as its multiples are small. Substitution fails only if the total is not
+        zero for these readings' solutions, or if an earlier reading is needed.
+        """
+        if TOTAL not in row:
+            return row
+        if (quotients := ring.quotients(-row[TOTAL], self.polynomials(readings, ring))) is not None:
+            return {key: factor for key, factor in row.items() if key != TOTAL} | quotients
+        for reading in reversed(readings):
+            given = ({TOTAL: p, key: ring.one} for key, p in self.polynomials([reading], ring).items())
+            row = ring.substituted(row, given, unknowns(self.scheme, reading.where), point)
+        return row
 
 
 def _as_polynomial(ring: Polynomials, equation: Form) -> Any:

@@ -16,6 +16,8 @@ WORK = 2_000_000
 _TERMS = 20_000  # of a polynomial that a certificate holds
 _BITS = 13_000  # of an integer in it: JSON readers stop at 4,300 digits
 _VARIABLES = 4_096
+TOTAL = "total"
+"""In a form whose other entries are multiples of equations, the polynomial that they add up to."""
 
 
 class TooLong(Exception):
@@ -111,6 +113,34 @@ class Polynomials(Forms):
             if (common := common.gcd(entry)).is_one():
                 return total
         return {basic: entry / common for basic, entry in total.items()}
+
+    def substituted(
+        self, row: Form, equations: Iterable[Form], unknowns: Sequence[Variable], point: Point
+    ) -> Form:
+        """Solve linear equations for some unknowns, and put those in the row's :data:`TOTAL`.
+
+        There are no fractions: the row is multiplied by pivots, which are not zero at the point.
+        """
+        pending = [*equations, row]
+        while len(pending) > 1 and TOTAL in pending[-1]:
+            equation = pending.pop(0)
+            slopes = (
+                (equation[TOTAL].derivative(self._index[u]), self._index[u])
+                for u in unknowns
+                if u in self._index
+            )
+            by_length = sorted(slopes, key=lambda pair: len(pair[0]))
+            slope, index = next(pair for pair in by_length if point.polynomial(self.plain(pair[0])))
+            pending = [self._without(index, other, equation | {"lead": slope}) for other in pending]
+        return pending[-1]
+
+    def _without(self, index: int, row: Form, equation: Form) -> Form:
+        """Cancel the highest power of this variable in the row's total, until none is left."""
+        variable = self._context.gen(index)
+        while TOTAL in row and (degree := row[TOTAL].degrees()[index]) > 0:
+            lead = row[TOTAL] // variable**degree * variable ** (degree - 1)
+            row = self._cleared(row | {"lead": lead}, equation, "lead")
+        return row
 
     def quotients(self, polynomial: Any, divisors: Mapping[Any, Any]) -> dict[Any, Any] | None:
         """The multiples of the divisors that add up to the polynomial, if long division finds them."""
