@@ -169,15 +169,16 @@ class Mat:
             )
 
 
-def _send_once(b: Builder, subsets: Sequence[Subset], shape: Shape) -> tuple[Indices, Indices, Indices]:
-    symbols = b.symbol_array([[b.receivers[r] for r in S] for S in subsets], shape.symbols)
+def _send_once(b: Builder, subphases: int, shape: Shape) -> tuple[Indices, Indices, Indices]:
+    """Send so many sub-phases. A task names its own targets, so it does not matter who wants the symbols."""
+    symbols = b.symbol_array([b.receivers[:1]], subphases * shape.symbols).reshape(subphases, -1)
     return symbols, send(b, symbols[None, :, None], shape), np.array([r.rows for r in b.receivers])
 
 
 def _decode(b: Builder, shape: Shape) -> Task:
     """The sub-phase of the first j receivers, with what it passes to the merge of each superset."""
     S = tuple(range(shape.j))
-    symbols, heard, rows = _send_once(b, [S], shape)
+    symbols, heard, rows = _send_once(b, 1, shape)
     given = symbols[:0]
     if shape.kept:
         supersets = [(*S, r) for r in range(shape.j, len(rows))]
@@ -191,7 +192,7 @@ def _recover(b: Builder, shape: Shape) -> Task:
     """The merge for the first j + 1 receivers, with the sub-phases that feed it."""
     T = tuple(range(shape.j + 1))
     subsets = list(combinations(T, shape.j))
-    _, heard, rows = _send_once(b, subsets, shape)
+    _, heard, rows = _send_once(b, len(subsets), shape)
     equations = owed(b, heard, subsets.index, [T], rows, shape)
     merged = merge(b, equations, shape)
     return Task(b.build(), merged.ravel(), equations[0, 0, 0, 1:].ravel())

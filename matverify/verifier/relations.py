@@ -70,10 +70,12 @@ class Coefficients:
     def __init__(self, scheme: Scheme, conditions: Conditions, draw: Draw) -> None:
         self.scheme, self._conditions, self.draw, self.prime = scheme, conditions, draw, draw.prime
         self.point = conditions.point(draw)
-        self._redrawn = {draw.index: self}
+        self._redrawn: dict[int, Coefficients] = {}  # never itself: a cycle would keep the scheme in memory
 
     def redrawn(self, index: int) -> Coefficients:
         """The same at another draw of the same prime and seed."""
+        if index == self.draw.index:
+            return self
         if index not in self._redrawn:
             self._redrawn[index] = Coefficients(
                 self.scheme, self._conditions, replace(self.draw, index=index)
