@@ -13,7 +13,7 @@ from matverify.memory import check_memory
 
 COMPILE_ABOVE = 500_000
 """Below this many elements, loading numba takes longer than interpreting the loop."""
-_PATIENCE = 3_000_000  # nor is it worth interpreting more than this over many calls
+_PATIENCE = 4_000_000  # nor is it worth interpreting more than this over many calls
 _NUMBA_BYTES = 300 * 2**20
 _interpreted = 0
 _compiling = Lock()  # so that two threads do not both compile one loop

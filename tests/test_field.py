@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy.polys.matrices import DomainMatrix
 
-from matverify import InputError
+from matverify import InputError, compiled
 from matverify.field import dense, montgomery
 from matverify.field.batch import drawn_minors_nonzero, leading_minors_nonzero
 from matverify.field.blocked import product as blas_product
@@ -148,7 +148,7 @@ def unscrambled(word):
 
 @pytest.mark.parametrize("p", PRIMES)
 @pytest.mark.parametrize("n", [1, 2, 5, 40])
-def test_compiled_minors_of_drawn_matrices(p, n):
+def test_compiled_minors(p, n, monkeypatch):
     """Half of the matrices have a row twice, and the corners are the words at the edges of the range."""
     draw, count, dice = Draw(p, 7), 70 if n < 40 else 8, np.random.default_rng(n)
     keys, positions = (
@@ -159,11 +159,13 @@ def test_compiled_minors_of_drawn_matrices(p, n):
         keys[m, 0] = (unscrambled(word) - (int(positions[m, 0]) + 1) * int(GOLDEN)) % 2**64
         assert draw.elements(keys[m, :1], positions[m, :1]) == word % p
     keys[::2, -1] = keys[::2, n // 3]
+    matrices = draw.elements(keys[:, :, None], positions[:, None])
     expected = [
-        all(flint.nmod_mat(matrix[:k, :k].tolist(), p).det() for k in range(1, n + 1))
-        for matrix in draw.elements(keys[:, :, None], positions[:, None])
+        all(flint.nmod_mat(matrix[:k, :k].tolist(), p).det() for k in range(1, n + 1)) for matrix in matrices
     ]
     assert drawn_minors_nonzero(draw, keys, positions).tolist() == expected
+    monkeypatch.setattr(compiled, "worth_it", lambda _: True)
+    assert leading_minors_nonzero(np.moveaxis(matrices, 0, -1), p).tolist() == expected
 
 
 def test_compiled_arithmetic_on_the_largest_entries():

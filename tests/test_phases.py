@@ -167,7 +167,7 @@ def test_the_small_member_keeps_what_it_can(choice, member):
 def test_a_large_scheme_gets_the_table_that_tracing_gives(case, monkeypatch):
     traced = verify_catalog(*case).phases
     monkeypatch.setattr(single, "_TRACED_VALUES", 0)
-    monkeypatch.delattr(single, "condensed")
+    monkeypatch.delattr(single, "Flow")
     assert verify_catalog(*case).phases == traced
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from matverify.explanation.flow import EQUATION, MESSAGE, PRECODING, UNSENT, Flow
 from matverify.explanation.notation import Notation
-from matverify.explanation.phase_table import PhaseRow, phase_grid, phase_table
 from matverify.explanation.slots import vector
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.memory import brief, check_memory
@@ -23,8 +22,6 @@ from matverify.scheme.setting_text import describe
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["PhaseRow", "condensed", "phase_grid", "phase_table", "side_information"]
-condensed = Flow
 
 _CIRCUMSTANCES = ("nulled", "known", "no_link_from", "same_channel_as", "fed_back_to")
 _VALUES_PER_SECOND, _TERMS_PER_SECOND = 30_000, 300_000

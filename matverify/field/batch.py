@@ -27,6 +27,7 @@ CHUNK = 1 << 17
 """Entries per call that keep the work in cache and NumPy's overhead small."""
 LARGEST_BATCHED = 128
 """A matrix with more rows than this is better eliminated on its own."""
+_FEWEST_COMPILED = 8  # fewer matrices leave too many lanes of the vector instructions idle
 _UPDATES_PER_ELEMENT = 150  # NumPy updates so many entries while Python takes one element through a loop
 
 
@@ -36,9 +37,16 @@ def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
     True proves that the matrix is invertible. False proves nothing, since rows are never swapped; it is
     rare for a random matrix, and the caller then takes the rank.
     """
+    n, _, count = matrices.shape
+    fine = np.ones(count, bool)
+    if count >= _FEWEST_COMPILED and worth_compiling(count, n, prime):
+        from matverify.field.batch_kernels import check_given
+
+        compiled.run_compiled(check_given, np.ascontiguousarray(matrices, np.uint64), np.uint64(prime), fine)
+        return fine
+
     small = prime < 2**31  # two products then add up within 64 bits
     rest = matrices if small else matrices.astype(object)
-    fine = np.ones(matrices.shape[2], bool)
     while len(rest):
         pivot, pivot_row, below = rest[0, 0], rest[:1, 1:], rest[1:, :1]
         fine &= pivot != 0
@@ -49,7 +57,7 @@ def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
 
 
 def worth_compiling(count: int, n: int, prime: int) -> bool:
-    """Whether so many matrices of n rows should go to :func:`drawn_minors_nonzero`, which loads numba."""
+    """Whether so many matrices of n rows should go to the compiled loops, which load numba."""
     updates = count * n * n * (n // 3 + 4)  # drawing an entry costs about four
     elements = updates // (_UPDATES_PER_ELEMENT if prime < 2**31 else 4)
     return n <= LARGEST_BATCHED and compiled.worth_it(elements)
@@ -60,8 +68,8 @@ def drawn_minors_nonzero(draw: Draw, keys: Words, positions: Numbers) -> NDArray
 
     Entry (i, j) of matrix m is ``draw.elements(keys[m, i], positions[m, j])``.
     """
-    from matverify.field.batch_kernels import no_zero_pivots
+    from matverify.field.batch_kernels import check_drawn
 
     fine = np.zeros(len(keys), bool)
-    compiled.run_compiled(no_zero_pivots, keys, positions.astype(np.uint64), np.uint64(draw.prime), fine)
+    compiled.run_compiled(check_drawn, keys, positions.astype(np.uint64), np.uint64(draw.prime), fine)
     return fine

@@ -48,8 +48,8 @@ def _element(word: Word, prime: Word, inverse: Word, narrow: bool) -> Word:
 
 
 @helper
-def _eliminate_side_by_side(matrices: Words, prime: Word) -> None:
-    """Leave the pivots on the diagonal of each of ``LANES`` matrices."""
+def _eliminate(matrices: Words, prime: Word, fine: NDArray[np.bool_]) -> None:
+    """Eliminate ``LANES`` matrices, and say of the first ``len(fine)`` whether no pivot is zero."""
     n, inverse, narrow = len(matrices), word_inverse(prime), _is_narrow(prime)
     # In copies of their own these provably overlap nothing, which lets the compiler use vectors.
     pivot, below = np.empty(LANES, np.uint64), np.empty(LANES, np.uint64)
@@ -65,9 +65,27 @@ def _eliminate_side_by_side(matrices: Words, prime: Word) -> None:
                     target[lane] = _cross(
                         target[lane], pivot[lane], below[lane], above[lane], prime, inverse, narrow
                     )
+    for lane in range(len(fine)):
+        fine[lane] = True
+        for k in range(n):
+            fine[lane] &= matrices[k, k, lane] != ZERO
 
 
-def no_zero_pivots(keys: Words, positions: Words, prime: Word, fine: NDArray[np.bool_]) -> int:
+def check_given(given: Words, prime: Word, fine: NDArray[np.bool_]) -> int:
+    """Set ``fine[m]`` if ``given[:, :, m]`` has no zero pivot."""
+    n, _, count = given.shape
+    matrices = np.zeros((n, n, LANES), np.uint64)
+    for first in range(0, count, LANES):
+        lanes = min(LANES, count - first)
+        for i in range(n):
+            for j in range(n):
+                for lane in range(lanes):
+                    matrices[i, j, lane] = given[i, j, first + lane]
+        _eliminate(matrices, prime, fine[first : first + lanes])
+    return 0
+
+
+def check_drawn(keys: Words, positions: Words, prime: Word, fine: NDArray[np.bool_]) -> int:
     """Set ``fine[m]`` if matrix m, drawn from ``keys[m]`` and ``positions[m]``, has no zero pivot."""
     count, n = keys.shape
     inverse, narrow = word_inverse(prime), _is_narrow(prime)
@@ -84,9 +102,5 @@ def no_zero_pivots(keys: Words, positions: Words, prime: Word, fine: NDArray[np.
                 entries, rows, columns = matrices[i, j], row_words[i], column_words[j]
                 for lane in range(len(entries)):
                     entries[lane] = _element(rows[lane] + columns[lane], prime, inverse, narrow)
-        _eliminate_side_by_side(matrices, prime)
-        for lane in range(lanes):
-            fine[first + lane] = True
-            for k in range(n):
-                fine[first + lane] &= matrices[k, k, lane] != ZERO
+        _eliminate(matrices, prime, fine[first : first + lanes])
     return 0

@@ -14,7 +14,7 @@ from matverify.field.draws import Draw, Numbers, Words
 from matverify.field.sparse import Elimination
 from matverify.memory import check_memory
 
-_ELEMENTS_PER_TERM = 4  # a term in dictionaries takes at least as long as so many in an interpreted loop
+_ELEMENTS_PER_TERM = 2  # at this rate numba is loaded about when dictionaries would take more memory than it
 
 
 def renumber(numbers: Numbers) -> tuple[Numbers, Numbers]:

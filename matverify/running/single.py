@@ -12,7 +12,8 @@ from matverify.catalog import Choice
 from matverify.catalog.size import Size
 from matverify.display import Grid, Paragraph, exact
 from matverify.errors import InputError, InternalError
-from matverify.explanation.graph import PhaseRow, condensed, phase_grid, phase_table
+from matverify.explanation.flow import Flow
+from matverify.explanation.phase_table import PhaseRow, phase_grid, phase_table
 from matverify.memory import brief, check_memory
 from matverify.progress import Progress, expect, silent
 from matverify.running.wiring import with_wiring_checked
@@ -164,7 +165,7 @@ def _table_of(whole: Scheme, choice: Choice) -> tuple[PhaseRow, ...]:
         counts = chained(per_round, choice.entry.copies)
         if totals(counts) == (whole.symbols, whole.slots):
             return tuple(PhaseRow(n + 1, orders[n], *each) for n, each in enumerate(counts))
-    return phase_table(condensed(whole))
+    return phase_table(Flow(whole))
 
 
 def _whole_work(choice: Choice, size: Size) -> int:

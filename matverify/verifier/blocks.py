@@ -26,7 +26,7 @@ from matverify import compiled
 from matverify.field.terms import renumber
 from matverify.scheme.model import Indices, Mask
 from matverify.verifier.relations import Coefficients, System
-from matverify.verifier.steps import eliminated, full_rank_draw, invertible_blocks
+from matverify.verifier.steps import DRAWS, eliminated, full_rank_draw, invertible_blocks
 
 UNMATCHED = -1
 _GREEDY_FROM = 200_000  # terms at which it pays to try for a matching without the flow
@@ -166,13 +166,14 @@ def _doubtful_blocks(
     coefficients: Coefficients, diagonal: System, block: Indices, values: Indices
 ) -> dict[int, int | None]:
     """The blocks that the quick test leaves in doubt, each with a draw of full rank, or ``None``."""
-    draws = {}
+    # A block is often singular at every point, and over a large prime two draws are enough to see it.
+    tries, draws = 2 if coefficients.prime > 2**30 else DRAWS, {}
     for number in np.flatnonzero(~invertible_blocks(coefficients, diagonal, block, values)).tolist():
         low, high = np.searchsorted(block, [number, number + 1])
         terms = slice(*np.searchsorted(diagonal.row, [low, high]))
         relations, row = diagonal.relations[low:high], diagonal.row[terms] - low
         alone = System(relations, row, diagonal.column[terms], diagonal.position[terms])
-        draws[number] = full_rank_draw(coefficients, alone)
+        draws[number] = full_rank_draw(coefficients, alone, tries)
     return draws
 
 

@@ -67,22 +67,27 @@ def _peel(
     ``steps`` is also the queue: ``counts`` holds how many are taken, and how many are taken or ready.
     """
 
-    def narrow(op: int, ready: int) -> int:
+    def tell_users(value: int, ready: int) -> int:
+        for place in range(user_start[value], user_start[value + 1]):
+            op = users[place]
+            gap[op] -= 1
+            if gap[op] == 0:
+                steps[ready] = op
+                ready += 1
+        return ready
+
+    def tell_all(value: int, ready: int) -> int:
+        op = op_of[value]  # it is a known output of its own operation, too
         gap[op] -= 1
         if gap[op] == 0:
             steps[ready] = op
             ready += 1
-        return ready
-
-    def tell_users(value: int, ready: int) -> int:
-        for place in range(user_start[value], user_start[value + 1]):
-            ready = narrow(users[place], ready)
-        return ready
+        return tell_users(value, ready)
 
     taken, ready = counts[0], counts[1]
     wave_end = ready
     for value in fresh:
-        ready = tell_users(value, narrow(op_of[value], ready))
+        ready = tell_all(value, ready)
     while taken < ready:
         if taken == wave_end:
             if ready - taken >= _WIDE:
@@ -95,11 +100,12 @@ def _peel(
             if when[value] == UNKNOWN:
                 when[value] = taken
                 unknowns[taken - 1] += 1
-                ready = tell_users(value, narrow(op_of[value], ready))
+                ready = tell_all(value, ready)
         for value in range(first[op], first[op + 1]):
             if when[value] == UNKNOWN:
                 when[value] = taken
-                ready = tell_users(value, ready)
+                if user_start[value] < user_start[value + 1]:  # much that is heard is never used
+                    ready = tell_users(value, ready)
     counts[0], counts[1] = taken, ready
     return 0
 

@@ -31,10 +31,10 @@ def eliminated(coefficients: Coefficients, system: System, time: Callable[[int],
     return eliminate(system.row, system.column, coefficients.of_terms(system), coefficients.prime, time)
 
 
-def full_rank_draw(coefficients: Coefficients, system: System) -> int | None:
-    """The first of ``DRAWS`` draws at which the system's columns are independent, if there is one."""
+def full_rank_draw(coefficients: Coefficients, system: System, draws: int = DRAWS) -> int | None:
+    """The first of so many draws at which the system's columns are independent, if there is one."""
     columns = len(renumber(system.column)[0])
-    for index in range(DRAWS):
+    for index in range(draws):
         attempt = coefficients.redrawn(index)
         if attempt.point.generic and eliminated(attempt, system).rank == columns:
             return index
@@ -117,14 +117,16 @@ def _list_matrices(
         op, begin, end = peeled[step - 1], index * n, (index + 1) * n
         place = begin
         for value in range(first[op], first[op + 1]):
-            if when[value] < step and place < end:
+            if when[value] < step:
                 rows[place] = value
                 place += 1
-        place = begin
-        for position in range(start[op], start[op + 1]):
+                if place == end:
+                    break
+        place, low = begin, start[op]
+        for position in range(low, start[op + 1]):
             if when[operands[position]] == step:
                 if place < end:
-                    positions[place] = position - start[op]
+                    positions[place] = position - low
                     place += 1
                 else:
                     repeats[index] = 1
