@@ -1,4 +1,5 @@
 import html
+import re
 import shutil
 import subprocess
 from itertools import combinations
@@ -27,6 +28,20 @@ slot 3: _x_1'
 slot 4: uA
 slot 5: u_A
 slot 6: node
+"""
+NETWORK = """transmitters Ш_1 T'
+receivers Жора r_b
+delay 0
+feedback 1 for r_b at T'
+same channel for Жора in 1 2
+no link from T' to r_b in 2
+symbols ψ_A for Жора at Ш_1 T'
+noise n_1 at T'
+known n_1 to Жора
+secret ψ_A from r_b
+let x_1 = mix(ψ_A), y' = mix(ψ_A) where r_b[1](x_1, y') = 0
+slot 1: x_1, y' + n_1
+slot 2: 0, r_b[1]
 """
 
 
@@ -79,6 +94,7 @@ def test_latex_compiles(cli, awkward, tmp_path):
     every_letter = "".join(map(chr, [*range(0xC0, 0xD7), *range(0x391, 0x3A2), *range(0x3A3, 0x3CA)]))
     long = f"antennas 1\nreceivers A\nsymbols {every_letter} Ж'' for A\nslot 1: {'9' * 900}*Ж''"
     tables = [awkward.to_latex(), explain(parse(f"{long}\nslot 2: {every_letter}")).to_latex()]
+    tables += [explain(parse(NETWORK)).to_latex()]
     body = "\n".join([*tables, *(run.out for run in runs)])
     (tmp_path / "t.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{longtable}}\begin{{document}}{body}\end{{document}}", "utf-8"
@@ -101,6 +117,35 @@ def test_pictures(awkward, tmp_path):
         "7 symbols in 6 slots = 7/6 degrees of freedom: proved",
     } <= set(texts)
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_every_format_shows_every_part_of_a_setting(tmp_path):
+    explanation = explain(parse(NETWORK))
+    explanation.save_picture(tmp_path / "p.svg")
+    picture = " ".join(svg_texts((tmp_path / "p.svg").read_bytes()))
+    parts = ["2 separate transmitters", "noise", "known to", "secret from", "so that", "nulled", "knows"]
+    parts += ["no link from", "of slot 1", "fed back to"]
+    for text in (str(explanation), explanation.to_latex(), explanation.to_dot().replace("\\n", " "), picture):
+        assert [part for part in parts if part not in " ".join(text.split())] == []
+    graph = nx.parse_graphml(explanation.to_graphml())
+    assert graph.graph["setting"] == explanation.report.setting
+    assert graph.nodes["slot 1"]["senders"] == "Ш_1 T'" and graph.nodes["r_b[1]"]["nulled"] == "ψ_A"
+    assert graph.nodes["n_1"]["noise"] and graph.nodes["Жора[2]"]["same_channel_as"] == 1
+
+
+@pytest.mark.parametrize(("K", "inches"), [(2, 3.5), (3, 7.16)])
+def test_a_picture_fits_a_paper_whatever_the_users_settings(tmp_path, K, inches):
+    import matplotlib
+
+    explanation = explain(catalog_scheme(K=K))
+    explanation.save_picture(tmp_path / "plain.svg")
+    with matplotlib.rc_context({"text.usetex": True, "font.style": "italic", "savefig.bbox": "tight"}):
+        explanation.save_picture(tmp_path / "styled.svg")
+    svg = (tmp_path / "styled.svg").read_text(encoding="utf-8")
+    assert svg == (tmp_path / "plain.svg").read_text(encoding="utf-8")
+    assert float(ElementTree.fromstring(svg).get("width").removesuffix("pt")) == pytest.approx(72 * inches)
+    assert min(map(float, re.findall(r"([\d.]+)px", svg))) >= 6
+    assert "for A,B" in svg_texts(svg)  # so colour is not needed
 
 
 def test_the_picture_of_a_refuted_scheme_says_so(tmp_path):

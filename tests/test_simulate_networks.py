@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sendable_networks import sendable_network
 from test_simulate import ONE_LINK, near, rayleigh
 
-from matverify import InputError, catalog_scheme, load, parse, progress, simulate
+from matverify import InputError, catalog_scheme, load, parse, progress, simulate, verify
 from matverify.simulation.signals import Network
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -42,6 +43,14 @@ def gaussian(*shape):
         ("wiretap", 2 / 3),
         ("x_channel", 6 / 5),
         ("zero_forcing_three", 3),
+        ("x_channel_8_7", 8 / 7),
+        ("interference_9_8", 9 / 8),
+        ("x_channel_outputs", 4 / 3),
+        ("interference_mimo", 12 / 5),
+        ("confidential", 1),
+        ("hybrid_9_5", 9 / 5),
+        ("space_time", 2),
+        ("coded_caching", 12 / 5),
     ],
 )
 def test_the_slope_is_the_dof(name, dof):
@@ -60,6 +69,24 @@ def test_the_slope_is_the_dof(name, dof):
 def test_the_slope_falls_without_a_part_of_the_setting(name, line):
     """In each, one receiver loses one dimension, which leaves a symbol a slot."""
     assert simulate(variant(name, line, ""), 0, trials=30).slope == pytest.approx(1, rel=1e-3)
+
+
+def test_slopes_of_random_networks_are_the_verifiers_ranks():
+    compared = 0
+    for seed in range(30):
+        scheme = sendable_network(seed)
+        if not (report := verify(scheme)).receivers:
+            with pytest.raises(InputError, match="no solution"):
+                simulate(scheme, trials=2)
+            continue
+        low, high = (point.receivers for point in simulate(scheme, [110, 130], trials=10).points)
+        doublings = np.log2(100) / scheme.slots
+        for before, after, counts in zip(low, high, report.receivers, strict=True):
+            assert (after.rate - before.rate) / doublings == pytest.approx(counts.decodable, abs=0.05), seed
+            if counts.secret:
+                assert (after.leak - before.leak) / doublings == pytest.approx(counts.leaked, abs=0.05), seed
+        compared += 1
+    assert compared > 20
 
 
 def test_a_cache_removes_interference():
@@ -163,7 +190,8 @@ def test_the_leak_in_every_format(cli, tmp_path, name, slope):
         low,
         high,
     ]
-    assert f"{high:.3f}" in cli(*words).out
+    text = cli(*words).out
+    assert f"{high:.3f}" in text and ("leaked ones 1/3" in text) == bool(slope)
     picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
     assert ">leak<" in picture and "TDMA" not in picture
 

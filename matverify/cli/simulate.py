@@ -130,4 +130,6 @@ def _summary(report: Report, decodable: Fraction | None) -> str:
     if report.holds:
         return f"the DoF is {exact(report.dof)} ({report.verdict})"
     count = "unknown" if decodable is None else exact(decodable)
-    return f"decodable symbols per slot are {count} ({report.verdict})"
+    leaked = sum(receiver.leaked or 0 for receiver in report.receivers)
+    leak = f", and leaked ones {exact(Fraction(leaked, report.slots))}" if leaked else ""
+    return f"decodable symbols per slot are {count}{leak} ({report.verdict})"

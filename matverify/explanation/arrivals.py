@@ -5,7 +5,7 @@ from functools import cached_property
 
 from matverify.explanation.walks import Walker
 from matverify.scheme.coefficients import definition
-from matverify.scheme.evaluation import Form, behind, evaluate
+from matverify.scheme.evaluation import Form, behind, evaluate, unknowns
 from matverify.scheme.model import APPLY, SYMBOL
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
@@ -22,7 +22,12 @@ class Arrivals:
     @cached_property
     def _point(self) -> Point:
         sampler = Sampler(self._scheme, 0, None)
-        return (self._conditions or sampler.conditions).point(sampler.draw(0))
+        conditions = self._conditions or sampler.conditions
+        point = conditions.point(sampler.draw(0))
+        if conditions.unsolvable:  # it nulls nothing, so its mixes stay random
+            for unknown in unknowns(self._scheme, conditions.unsolvable):
+                point.chosen.pop(unknown, None)
+        return point
 
     def of(self, slot: int) -> Iterator[tuple[list[int], list[int]]]:
         """For each receive antenna: the symbols that arrive, and those that have a link to it but cancel."""

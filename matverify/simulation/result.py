@@ -74,7 +74,7 @@ class Simulation(Displayed):
         return f"It overtakes TDMA near {round(self.crossover_db)} dB."
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
-        yield Paragraph(f"Setting: {self.setting}.")
+        yield Paragraph(f"setting: {self.setting}")
         has_secret = self.leak_slope is not None
         last = (
             {"leak": "leak", "leak_ci95": "± (95%)"}
