@@ -5,6 +5,7 @@ compared as well. Run: python benchmarks/simulation.py
 """
 
 import json
+import os
 import subprocess
 import sys
 from itertools import combinations
@@ -54,17 +55,24 @@ def loop():
     print(json.dumps({"points": [{"sum_rate": mean} for mean in means]}))
 
 
+def children_cpu():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def main():
     options = f"--K 3 --trials {TRIALS} --snr {','.join(map(str, SNR_DB))} --json".split()
     commands = {"matverify": ["-m", "matverify", "simulate", *options], "plain loop": [__file__, "--loop"]}
-    seconds, points = {name: [] for name in commands}, {}
+    seconds, cpu, points = {name: [] for name in commands}, {name: [] for name in commands}, {}
     for _ in range(REPEATS):
         for name, words in commands.items():
-            begun = perf_counter()
+            begun, used = perf_counter(), children_cpu()
             points[name] = json.loads(subprocess.check_output([sys.executable, *words]))["points"]
             seconds[name].append(perf_counter() - begun)
+            cpu[name].append(children_cpu() - used)
     for name, times in seconds.items():
-        print(f"{name:<10}  median {median(times):.2f} s  ({min(times):.2f} to {max(times):.2f})")
+        spread = f"({min(times):.2f} to {max(times):.2f})"
+        print(f"{name:<10}  median {median(times):.2f} s  {spread}, CPU {median(cpu[name]):.2f} s")
     gap = max(abs(a["sum_rate"] - b["sum_rate"]) / a["ci95"] for a, b in zip(*points.values(), strict=True))
     print(f"the rates differ by at most {gap:.1f} half-intervals; the target is {TARGET:g} s")
     return int(gap > 3 or median(seconds["matverify"]) > TARGET)

@@ -13,7 +13,7 @@ from matverify.explanation.lettering import SIZE, SMALL, Lettering
 from matverify.explanation.notation import clipped
 from matverify.explanation.slots import Carrier, Reception, Transmission, vector
 
-WIRE = 0.065  # between two wires in a gutter
+WIRE = 0.06  # between two wires in a gutter
 LANE = 0.24
 _LABEL = 24
 
@@ -81,7 +81,7 @@ class Layout:
             for name, formula, *remarks in map(self.cell_lines, slot.heard):
                 widths += [lettering.width(name, SIZE, "bold"), lettering.width(formula)]
                 widths += [lettering.width(remark, SMALL) for remark in remarks]
-            self.left[slot.slot], self.width[slot.slot] = x, max(0.55, max(widths) + 0.1)
+            self.left[slot.slot], self.width[slot.slot] = x, max(0.55, max(widths) + 0.07)
             x += self.width[slot.slot] + WIRE * (len(self._wires[slot.slot]) + 1.3)
         self.right = x
         self.levels = self._stack()

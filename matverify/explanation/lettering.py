@@ -3,7 +3,7 @@
 import textwrap
 
 FONT = "DejaVu Sans"  # it comes with matplotlib, so a picture is the same everywhere
-SIZE, SMALL = 9, 8.2  # in points, before the picture is scaled to a paper's column or page
+SIZE, SMALL = 9, 8.5  # in points, before the picture is scaled to a paper's column or page
 
 
 class Lettering:

@@ -23,7 +23,7 @@ from matverify.verifier import Report
 _SLOTS, _ROWS, _LANES, _INCHES = 36, 8, 60, 80
 _ADVICE = "try a smaller scheme, or the graph as DOT or GraphML"
 _LINE, _GAP, _MARGIN = 0.165, 0.08, 0.05
-_USUAL_SCALE, _LEAST_SCALE = 0.85, 0.68  # at the least, most text has 6 points
+_USUAL_SCALE, _LEAST_SCALE = 0.85, 6 / SMALL  # so no text has fewer than 6 points
 _DARK, _GREY, _RED = "#222222", "#555555", "#c00000"
 
 
