@@ -122,7 +122,7 @@ class Channel:
         if type(certificate) is not dict or certificate.get("format") != FORMAT:
             raise Unreadable("it is not a matverify certificate of a bound for linear schemes")
         if type(certificate.get("version")) is not int or certificate["version"] != 1:
-            raise Unreadable("this checker reads version 1 only")
+            raise Unreadable("the version must be the whole number 1, the only one that this checker reads")
         self.M, self.K = whole(certificate.get("M"), "M", 1), whole(certificate.get("K"), "K", 1)
         self.everyone = frozenset(range(1, self.K + 1))
         claim = written(certificate.get("upper_bound"), "upper_bound", "[0-9]+(/[1-9][0-9]*)?")

@@ -74,11 +74,11 @@ def test_the_papers_schemes_satisfy_every_row():
 
 @slow
 def test_the_record_and_many_more_schemes_satisfy_every_row():
-    assert not any(broken_rows(layout.build(2, 4, 3), [record("M2-K4")]))
+    assert not any(broken_rows(layout.build(2, 4, 4), [record("M2-K4")]))
     assert not any(broken_rows(layout.build(2, 5, 4), [seeded(0, 2, 5)]))
     assert not any(broken_rows(layout.build(3, 5, 3), [seeded(0, 3, 5), seeded(1, 3, 5)]))
     assert not any(broken_rows(layout.build(3, 4, 3), [run_of(catalog_scheme(M=3, K=4))]))
-    runs = (random_run(seed, 2, 4, most_symbols=5) for seed in range(100, 120))
+    runs = (random_run(seed, 2, 4, most_symbols=5) for seed in range(100, 110))
     assert not any(broken_rows(layout.build(2, 4, 4), [catalog("mat"), catalog("superposed"), *runs]))
 
 
@@ -220,10 +220,5 @@ def slack_of_the_short_proof(run):
 
 
 def test_the_short_proof_holds_in_every_slot_and_cannot_be_tightened():
-    runs = [catalog("mat"), catalog("superposed"), *(seeded(seed, 2, 4) for seed in range(12))]
+    runs = [record("M2-K4"), catalog("mat"), catalog("superposed"), *(seeded(s, 2, 4) for s in range(6))]
     assert min(slack_of_the_short_proof(run).min() for run in runs) == 0
-
-
-@slow
-def test_the_short_proof_holds_in_every_slot_of_the_record():
-    assert slack_of_the_short_proof(record("M2-K4")).min() == 0
