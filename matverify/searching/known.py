@@ -37,7 +37,7 @@ def records_folder() -> Path:
 
 def _records(M: int, K: int) -> Iterator[Known]:
     for path in sorted(records_folder().glob("*.scheme")):
-        with path.open(encoding="utf-8", errors="replace") as file:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
             found = _HEADING.match(file.readline())
         if found and int(found[1]) <= M and int(found[2]) <= K:
             yield Known(int(found[3]), int(found[4]), partial(load, path))

@@ -136,8 +136,10 @@ def schedules(
     first, last = ([move for move in usable if move in part] for part in (mix, simple))
     orders = dict.fromkeys(tuple(_in_order(first, rounds) + _in_order(last, 1)) for rounds in (1, 3))
     for stages, group in product(orders, groups(len(mix[0].pattern[0]))):
-        if seconds() <= 0:
-            return
+        for move in stages:  # with many receivers, listing the renamings is slow
+            if seconds() <= 0:
+                return
+            orbits(move, group)
         counting, before = _Counting(stages, group), best
         if best and best.dof == limit:
             most = best.slots

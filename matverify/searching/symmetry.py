@@ -44,10 +44,15 @@ def _renamed_want(want: Want, names: Permutation) -> Want:
     return Want(standard(renamed(want.shape, names)), names[want.receiver])
 
 
-@cache
+_representatives: dict[tuple[Want, Generators], Want] = {}
+
+
 def representative(want: Want, generators: Generators) -> Want:
     """One spelling for all wants that the group turns into each other."""
-    return max(_orbit(tuple(range(len(want.shape))), generators, lambda names: _renamed_want(want, names)))
+    if (want, generators) not in _representatives:
+        orbit = _orbit(tuple(range(len(want.shape))), generators, lambda names: _renamed_want(want, names))
+        _representatives.update(dict.fromkeys([(member, generators) for member in orbit], max(orbit)))
+    return _representatives[want, generators]
 
 
 @cache
