@@ -7,6 +7,8 @@ so no rank notices it.
 The *narrow* functions have R = 2³² and take odd primes below 2³¹. They multiply 32 bits by 32, which
 vector instructions do many at a time. The others have R = 2⁶⁴ and take any prime below 2⁶⁴; for the prime 2,
 which divides R, they work with R = 1. Every number is a ``uint64``: numba makes a float of a mixed sum.
+
+numba notices a change only in the file of the loop that it cached. After editing this one, delete the cache.
 """
 
 from collections.abc import Callable

@@ -72,7 +72,7 @@ def plan_bytes(operations: int, values: int, operands: int, receivers: int) -> i
 
 def plan_seconds(values: int, terms: int, receivers: int) -> float:
     """About how long planning takes, if peeling is enough."""
-    return (1e-8 * values * receivers + 1e-8 * terms) / threads(receivers)
+    return 1.3e-8 * (values * receivers + terms) / threads(receivers)
 
 
 def check_plan(operations: int, values: int, operands: int, receivers: int, terms: int) -> None:

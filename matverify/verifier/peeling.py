@@ -48,6 +48,19 @@ def _list_users(
     return 0
 
 
+def _users_by_sorting(scheme: Scheme, operands: Indices) -> tuple[Indices, Indices, Indices]:
+    """What :func:`_list_users` fills in. Sorting is slower than that loop only once it is compiled."""
+    order = np.argsort(operands, kind="stable")
+    values, users = (
+        operands[order],
+        np.repeat(np.arange(len(scheme.kind), dtype=np.int32), scheme.widths)[order],
+    )
+    users[1:][(users[1:] == users[:-1]) & (values[1:] == values[:-1])] = 0
+    arity = np.bincount(users, minlength=len(scheme.kind))
+    user_start = np.append(0, np.cumsum(np.bincount(operands, minlength=scheme.size + 1)))
+    return arity.astype(np.int32), user_start.astype(np.int32), users
+
+
 def _peel(
     first: Indices,
     start: Indices,
@@ -169,12 +182,15 @@ class Wiring:
 
     def __init__(self, scheme: Scheme) -> None:
         self.scheme, self.operands = scheme, nonzero_operands(scheme)
-        self.arity = np.zeros(len(scheme.kind), np.int32)
-        self.user_start = np.zeros(scheme.size + 2, np.int32)
-        self.users = np.empty(len(self.operands), np.int32)
-        compiled.run(
-            _list_users, scheme.size, scheme.start, self.operands, self.arity, self.user_start, self.users
-        )
+        if compiled.worth_it(scheme.size):
+            self.arity = np.zeros(len(scheme.kind), np.int32)
+            self.user_start = np.zeros(scheme.size + 2, np.int32)
+            self.users = np.empty(len(self.operands), np.int32)
+            compiled.run_compiled(
+                _list_users, scheme.start, self.operands, self.arity, self.user_start, self.users
+            )
+        else:
+            self.arity, self.user_start, self.users = _users_by_sorting(scheme, self.operands)
         self.arity[scheme.widths == 0] = self.arity[0] = UNKNOWN  # nothing to peel
         self.arity[scheme.irregular] = UNKNOWN  # their ranks need not be full, so they are left to blocks
         self.arrays = unsigned(

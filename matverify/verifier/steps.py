@@ -19,7 +19,7 @@ from matverify.field.batch import (
 from matverify.field.blocked import shown_invertible
 from matverify.field.draws import reduce
 from matverify.field.terms import Echelon, eliminate, renumber
-from matverify.scheme.model import SUM, Indices, Kind, Mask
+from matverify.scheme.model import SUM, Indices, Kind, Mask, ranges
 from matverify.verifier.peeling import Knowledge, unsigned
 from matverify.verifier.relations import Coefficients, System
 
@@ -93,10 +93,39 @@ def doubtful_peels(coefficients: Coefficients, knowledge: Knowledge) -> Iterator
         n = int(sizes[alike[0]])
         # Only a sum has given coefficients, since an irregular operation is never peeled.
         drawn = kinds[alike[0]] != SUM and worth_compiling(len(alike), n, coefficients.prime)
-        per_batch = max(1, CHUNK // (n if drawn else n * n))
+        per_batch = max(1, CHUNK // (n if drawn else max(n * n, _longest(knowledge, solving[alike]))))
         for at in range(0, len(alike), per_batch):
             steps = solving[alike[at : at + per_batch]]
             yield from steps[~_invertible_peels(coefficients, knowledge, steps, n, drawn)].tolist()
+
+
+def _longest(knowledge: Knowledge, steps: Indices) -> int:
+    """The most outputs or operands that one of these steps has."""
+    ops = knowledge.steps[steps - 1]
+    return int(max(knowledge.scheme.heights[ops].max(), knowledge.scheme.widths[ops].max()))
+
+
+def _listed(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
+    """For each step: the first n outputs known before it, and the positions of its n unknown operands.
+
+    There are no positions if some unknown stands in two places.
+    """
+    scheme, when, ops = knowledge.scheme, knowledge.when, knowledge.steps[steps - 1]
+    outputs, step_of = scheme.values_of(ops), np.repeat(np.arange(len(steps)), scheme.heights[ops])
+    earlier = np.flatnonzero(when[outputs] < steps[step_of])
+    first_earlier = step_of[earlier].searchsorted(np.arange(len(steps)))
+    rows = outputs[earlier[first_earlier[:, None] + np.arange(n)]]
+    places = ranges(scheme.start[ops], scheme.widths[ops])
+    solved = places[when[knowledge.wiring.operands[places]] == np.repeat(steps, scheme.widths[ops])]
+    return rows, solved.reshape(-1, n) - scheme.start[ops, None] if len(solved) == rows.size else None
+
+
+def _listed_compiled(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
+    """The same, about ten times faster."""
+    rows, positions = np.empty((2, len(steps), n), np.int32)
+    plan = *knowledge.wiring.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
+    repeats = compiled.run_compiled(_list_matrices, *plan, n, rows.ravel(), positions.ravel())
+    return rows, None if repeats else positions
 
 
 def _list_matrices(
@@ -109,9 +138,8 @@ def _list_matrices(
     n: int,
     rows: Indices,
     positions: Indices,
-    repeats: Indices,
 ) -> int:
-    """For each step: the first n outputs known before it, and the positions of its n unknown operands."""
+    repeats = 0
     for index in range(len(steps)):
         step = steps[index]
         op, begin, end = peeled[step - 1], index * n, (index + 1) * n
@@ -129,19 +157,16 @@ def _list_matrices(
                     positions[place] = position - low
                     place += 1
                 else:
-                    repeats[index] = 1
-    return 0
+                    repeats += 1
+    return repeats
 
 
 def _invertible_peels(
     coefficients: Coefficients, knowledge: Knowledge, steps: Indices, n: int, drawn: bool
 ) -> Mask:
     """Which of these steps, each with n unknowns, are shown invertible; ``drawn`` asks for compiled loops."""
-    rows, positions = np.empty((2, len(steps), n), np.int32)
-    repeats = np.zeros(len(steps), np.int8)
-    plan = *knowledge.wiring.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
-    compiled.run(_list_matrices, rows.size, *plan, n, rows.ravel(), positions.ravel(), repeats)
-    if repeats.any():
+    rows, positions = (_listed_compiled if drawn else _listed)(knowledge, steps, n)
+    if positions is None:
         return _invertible_with_repeats(coefficients, knowledge, steps, rows)
     if drawn:
         keys = coefficients.keys(knowledge.steps[steps - 1, None], rows)
