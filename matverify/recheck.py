@@ -274,7 +274,7 @@ class Setting:
         if (receiver, slot) not in self.waits:
             slots = self.alike.get((receiver, slot), [slot])
             known = slot != slots[0] and self.timing(receiver, slots[0])
-            self.work.spend(20 * len(self.transmitters) * (1 if known else len(slots)))
+            self.work.spend(len(self.transmitters) * (20 if known else 20 + 5 * len(slots)))
             self.waits[receiver, slot] = [
                 (
                     known[index][0] if known else min(s + self.wait("delay", receiver, t, s) for s in slots),
@@ -414,7 +414,7 @@ class Program:
     def heard(self, receiver: str) -> set[str]:
         """The names of all that a receiver hears."""
         count = self.setting.receivers[receiver]
-        self.work.spend(len(self.sent) * count * (4 + len(receiver) // 8))
+        self.work.spend(len(self.sent) * count * (7 + len(receiver) // 8))
         antennas = [f", {n}" for n in range(1, count + 1)] if count > 1 else [""]
         return {f"{receiver}[{slot}{n}]" for slot in range(1, len(self.sent) + 1) for n in antennas}
 

@@ -91,7 +91,7 @@ def _other_scheme(text: str, scheme: Any) -> str | None:
     try:
         differing = difference(scheme, parse(text))
     except InputError:
-        return "its scheme is past the limits of a scheme file"
+        return "its scheme cannot be read as a scheme file"
     if differing:
         return f"they differ in {differing}"
     return "that file is acausal" if first_too_soon(scheme) else false_claim(scheme)

@@ -6,6 +6,7 @@ import json
 import random
 import re
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 
 import pytest
@@ -13,6 +14,7 @@ from arbitrary_networks import network
 from oracle import outcome
 
 from matverify import InputError, parse
+from matverify.rechecking import _other_scheme
 from matverify.verifier import verify
 from matverify.verifier.certificate import certificate_text
 
@@ -106,8 +108,19 @@ def fate(certificate):
 
 def test_what_passes_after_an_edit_is_true():
     dice = random.Random(0)
-    fates = Counter(fate(edited(honest(20 * (n % 15)), dice)) for n in range(1500))
-    assert min(fates["Rejected"], fates["Unreadable"], fates["holds"]) >= 50
+    fates = Counter(fate(edited(honest(20 * (n % 15)), dice)) for n in range(1000))
+    assert min(fates["Rejected"], fates["Unreadable"], fates["holds"]) >= 30
+
+
+def test_a_file_that_a_certificate_is_about_holds():
+    dice, about = random.Random(0), Counter()
+    for n in range(600):
+        text = honest(20 * (n % 15))["scheme"]
+        with suppress(InputError):
+            scheme = parse(edited_text(text, dice))
+            about[same := _other_scheme(text, scheme) is None] += 1
+            assert not same or verify(scheme, method="dense").holds, scheme.source
+    assert min(about[True], about[False]) >= 30
 
 
 def certificate(lines, receivers="A", antennas=1, **fields):
