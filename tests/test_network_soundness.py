@@ -154,3 +154,14 @@ def test_conditions_that_are_dependent_only_by_an_earlier_where(target, holds):
     report = verify(parse(text))
     assert (report.verdict, report.error_bound) == ("proved" if holds else "refuted", 0)
     assert report.rechecked == holds
+
+
+def test_an_identity_that_long_division_misses():
+    text = """antennas 2\nreceivers A\ndelay 0\nnoise m k n\nsymbols u for A\nsecret k from A
+        let big = 3*(2147483647*n)
+        slot 1: 0
+        let x = mix(big, A[1]), y = mix(A[1], m) where A[2](x, y) = 0
+        slot 2: x, y + mix(0*A[1], mix(A[1], u, A[1]))
+        let p = mix(A[1]), q = mix(A[1]) where A[3](p, q) = 0
+        slot 3: p, q + A[2](0, y)"""
+    assert verify(parse(text)).rechecked

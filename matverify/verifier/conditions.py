@@ -9,7 +9,7 @@ point is *generic* if the equations that are kept have full row rank there, and 
 follow. The solution is then a rational function of the draw, and the point one value of it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -111,6 +111,18 @@ class Conditions:
             self.readings[n] for n in sorted({self._reading_of[v] for v in values if v in self._reading_of})
         ]
 
+    def to_try(self, values: Iterable[int]) -> Iterator[list[Reading]]:
+        """The readings that these values use; then, if those use more, all that they rest on."""
+        direct = self.used_by(values)
+        yield direct
+        found, pending = set(direct), list(direct)
+        while pending:
+            fresh = set(self.used_by(pending.pop().local)) - found
+            found |= fresh
+            pending += fresh
+        if len(found) > len(direct):
+            yield [reading for reading in self.readings if reading in found]
+
     def polynomials(self, readings: Iterable[Reading], ring: Polynomials) -> dict[EquationKey, Any]:
         """The equations that these readings keep, each as a polynomial that is zero."""
         found = {}
@@ -182,13 +194,8 @@ class Conditions:
     def _prove_dependent(
         self, reading: Reading, point: Point, dependencies: list[dict[EquationKey, int]]
     ) -> bool:
-        """Show exactly that these equations are dependent, given those of earlier statements.
-
-        The statements that this one reads are tried first, then those that they read too, and so on.
-        """
-        earlier: list[Reading] | None = None
-        while earlier != (wider := self.used_by(v for r in (*(earlier or ()), reading) for v in r.local)):
-            earlier = wider
+        """Show exactly that these equations are dependent, given those of earlier statements."""
+        for earlier in self.to_try(reading.local):
             ring = Polynomials(variables_in(self.scheme, (v for r in (*earlier, reading) for v in r.local)))
             rows = self._equations(reading, ring, ring.one)
             found = []

@@ -19,11 +19,11 @@ from matverify.field.basis import Basis
 from matverify.field.dense import Row
 from matverify.field.sparse import Elimination
 from matverify.scheme.coefficients import definition
-from matverify.scheme.evaluation import combination, evaluate
+from matverify.scheme.evaluation import Form, combination, evaluate
 from matverify.verifier.blocks import match
-from matverify.verifier.conditions import Conditions, EquationKey
+from matverify.verifier.conditions import Conditions, EquationKey, Reading
 from matverify.verifier.point import Point, Polynomial
-from matverify.verifier.polynomials import WORK, Polynomials, TooLong, variables_in
+from matverify.verifier.polynomials import TOTAL, WORK, Polynomials, TooLong, variables_in
 from matverify.verifier.relations import Coefficients, System
 
 _SMALL = 16  # identities from up to so many relations are tried first, in the scheme's order
@@ -132,17 +132,17 @@ class _Search:
         if self._failures >= _FAILURES and len(relations) > _SMALL:
             return None
         try:
-            return self._expanded(relations, exactly)
+            choices = [[]] if exactly else self._conditions.to_try(relations)
+            return next(filter(None, (self._expanded(relations, exactly, each) for each in choices)), None)
         except TooLong:
             self._failures += 1
             return None
 
-    def _expanded(self, relations: list[int], exactly: bool) -> Identity | None:
-        """Redo a dependency on polynomials. Unless ``exactly``, the equations of a ``where`` may help."""
+    def _expanded(self, relations: list[int], exactly: bool, readings: list[Reading]) -> Identity | None:
+        """Redo a dependency on polynomials. Unless ``exactly``, the equations of these readings may help."""
         scheme, conditions = self._scheme, self._conditions
         if len(relations) ** 2 > WORK:
             raise TooLong
-        readings = [] if exactly else conditions.used_by(relations)
         ring = Polynomials(variables_in(scheme, [*relations, *(v for r in readings for v in r.local)]))
         # The open values among them are just substituted; the rest are the rows to combine.
         substituted = sorted(self._open.intersection(relations))
@@ -157,13 +157,18 @@ class _Search:
             ring.eliminate(rows, self._open, None if exactly else self._point) if len(rows) > 1 else rows[0]
         )
 
-        using = {}
-        given = conditions.polynomials(readings, ring)
-        for value in self._open.intersection(left):
-            if (quotients := ring.quotients(left.pop(value), given)) is None:
+        using: Form = {}
+        for value in sorted(self._open.intersection(left)):
+            multiples = conditions.reduced(
+                {TOTAL: left.pop(value), value: ring.one}, readings, ring, self._point
+            )
+            if TOTAL in multiples:
                 return None
-            using.update({(key, value): ring.plain(factor) for key, factor in quotients.items()})
-        return Identity({value: ring.plain(entry) for value, entry in left.items()}, using)
+            if not (scale := multiples.pop(value)).is_one():
+                left, using = ring.times(scale, left), ring.times(scale, using)
+            using.update({(key, value): -factor for key, factor in multiples.items()})
+        terms = {value: ring.plain(entry) for value, entry in left.items()}
+        return Identity(terms, {key: ring.plain(factor) for key, factor in using.items()})
 
     def steps(self) -> Iterator[Step]:
         """Split the rows into the smallest square blocks that can be solved one after another."""

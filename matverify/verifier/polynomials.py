@@ -68,6 +68,11 @@ class Polynomials(Forms):
             self._spend((1 + integer.bit_length() // 64) ** 2 * sum(map(len, form.values())))
         return {basic: entry for basic, entry in super().combine(terms).items() if entry}
 
+    def times(self, factor: Any, form: Form) -> Form:
+        """A polynomial times a form."""
+        self._spend(len(factor) * sum(map(len, form.values())))
+        return {basic: factor * entry for basic, entry in form.items()}
+
     def plain(self, polynomial: Any) -> Polynomial:
         """A polynomial as plain data."""
         if len(polynomial) > _TERMS or any(integer.bit_length() > _BITS for integer in polynomial.coeffs()):
@@ -104,9 +109,8 @@ class Polynomials(Forms):
         common = row[column].gcd(pivot_row[column])
         total: Form = {}
         for factor, form in ((pivot_row[column] / common, row), (-row[column] / common, pivot_row)):
-            self._spend(len(factor) * sum(map(len, form.values())))
-            for basic, entry in form.items():
-                total[basic] = total.get(basic, 0) + factor * entry
+            for basic, entry in self.times(factor, form).items():
+                total[basic] = total.get(basic, 0) + entry
         total = {basic: entry for basic, entry in total.items() if entry}
         common = self.one * 0
         for entry in sorted(total.values(), key=len):
