@@ -23,6 +23,7 @@ import re
 import sys
 import unicodedata
 import zlib
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
@@ -228,15 +229,15 @@ class Setting:
         found = self.clauses(rest, **kinds)
         head = " ".join(found.pop(""))
         scope: dict[str, Any] = {{"to": "for", "from": "at"}.get(key, key): set(found[key]) for key in found}
-        if "in" in scope:
-            runs = [match(r"([1-9][0-9]{0,9})(?:\.\.([0-9]{1,10}))?", word) for word in found["in"]]
-            scope["in"] = [range(int(first), int(last or first) + 1) for first, last in runs]
-            need(all(scope["in"]), "a range of slots is empty in {}", line)
+        ends = [match(r"([1-9][0-9]{0,9})(?:\.\.([0-9]{1,10}))?", word) for word in found.get("in", [])]
+        if runs := [range(int(first), int(last or first) + 1) for first, last in ends]:
+            need(all(runs), "a range of slots is empty in {}", line)
+            scope["in"] = sorted(run.start for run in runs), sorted(run.stop for run in runs)
         if keyword == "same":
-            need(head == "channel" and "in" in scope and "at" not in scope, "cannot read {}", line)
+            need(head == "channel" and runs and "at" not in scope, "cannot read {}", line)
             for receiver in scope.get("for", self.receivers):
-                self.work.spend(20 * sum(map(len, scope["in"])))
-                self.join(receiver, [slot for run in scope["in"] for slot in run])
+                self.work.spend(20 * sum(map(len, runs)))
+                self.join(receiver, [slot for run in runs for slot in run])
         elif keyword == "no":
             need(head == "link" and "for" in scope and "at" in scope, "cannot read {}", line)
             self.rules["no"].append((0, scope))
@@ -255,10 +256,11 @@ class Setting:
     def stated(self, keyword: str, receiver: str, transmitter: str, slot: int) -> list[tuple[int, float]]:
         """The lines of this kind that apply, each as (its clauses, its number)."""
         found = []
+        self.work.spend(3 * len(self.rules[keyword]))
         for number, scope in self.rules[keyword]:
-            self.work.spend(2 + len(scope.get("in", ())))
             named = receiver in scope.get("for", [receiver]) and transmitter in scope.get("at", [transmitter])
-            if named and ("in" not in scope or any(slot in run for run in scope["in"])):
+            starts, stops = scope.get("in", ([1], []))
+            if named and bisect(starts, slot) > bisect(stops, slot):  # more runs have begun than have ended
                 found.append((len(scope), number))
         return found
 

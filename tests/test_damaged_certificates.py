@@ -6,7 +6,7 @@ import json
 import random
 import re
 from collections import Counter
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 
 import pytest
@@ -152,6 +152,17 @@ def test_antennas_that_no_plan_names_cost_nothing():
     work = checker.Work(0)
     program = checker.Program(certificate(slots, receivers="A B:4095")["scheme"], work)
     assert not program.definitions and work.left == checker.FREE_WORK - 5
+
+
+def test_a_long_list_of_slots_costs_no_more_for_each(monkeypatch):
+    monkeypatch.setattr(checker, "FREE_WORK", 0)
+    slots = range(1, 4001)
+    long = certificate([f"slot {n}: {f'A[{n - 1}]' if n > 1 else 'u'}" for n in slots])
+    long["plans"]["A"] = [[["A[1]"], ["u"], 0]]
+    for last, expected in ((4000, nullcontext()), (3999, pytest.raises(checker.Rejected, match="acausal"))):
+        rules = f"delay never\ndelay 1 in {' '.join(map(str, range(1, last)))}\n"
+        with expected:
+            checker.confirm(long | {"scheme": long["scheme"].replace("symbols", rules + "symbols")}, 10_000)
 
 
 def test_a_multiple_of_an_equation_is_counted_as_it_is_made(monkeypatch):
