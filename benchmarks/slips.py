@@ -109,9 +109,10 @@ class File:
             yield *found.span(1), ""
 
     def term_added(self, line: str, index: int) -> Iterator[Slip]:
+        names = self.names_before(index)
         for found in re.finditer(r"(?=[,)]| where|$)", line):
             heard = f"{self.chance.choice(list(self.antennas))}[{self.chance.randint(1, self.slots)}]"
-            term = self.chance.choice([heard, self.chance.choice(self.names_before(index))])
+            term = self.chance.choice([heard, self.chance.choice(names)])
             yield *found.span(), f" + {term}"
 
     def sign(self, line: str, index: int) -> Iterator[Slip]:
@@ -201,7 +202,7 @@ def print_row(name: str, row: Counter) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--each", type=int, default=1, help="slips of each kind in each file (default 1)")
+    parser.add_argument("--each", type=int, default=2, help="slips of each kind in each file (default 2)")
     parser.add_argument("--repair-seconds", type=float, default=2)
     parser.add_argument("--large", action="store_true", help="the export for K = 7 in place of the rest")
     parser.add_argument("--only", default="", metavar="REGEX", help="only the files whose name matches")
@@ -228,7 +229,7 @@ def main() -> None:
     print_heading("slip")
     for label, row in [*by_kind.items(), ("all", sum(by_kind.values(), Counter()))]:
         print_row(label, row)
-    print(f"\nCPU seconds for a refutation: median {statistics.median(times):.2f}, most {max(times):.2f}")
+    print(f"\nCPU seconds to refute and locate: median {statistics.median(times):.2f}, most {max(times):.2f}")
 
 
 if __name__ == "__main__":

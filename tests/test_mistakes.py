@@ -169,6 +169,12 @@ def test_an_edit_of_the_setting_or_the_claim_says_so():
     assert (repair.text, repair.changes) == ("claim dof 2/3, 2/3", "claim")
 
 
+def test_symbols_for_the_wrong_receiver_lead_to_their_line():
+    text, line = slipped(example("three_user"), "wB' for B", "wB' for C")
+    assert [(repair.line, repair.changes) for repair in located(text).repairs] == [(line, "setting")]
+    assert line in [place.line for place in located(text, seconds=0).places]
+
+
 def test_a_goal_is_not_given_away():
     text = "antennas 1\nreceivers A B\nsymbols u for A\nsymbols v for B\nknown u to B\nslot 1: 0*u + v"
     assert located(text).repairs == ()  # `known u to A` would do

@@ -86,7 +86,7 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
     guesses: list[Pointer] = []
     if not repairs and any(receiver._lacking for receiver in report.receivers):
         guesses += islice(oddities(scheme, source), 2 * MOST_PLACES)
-        guesses += islice(places.of_receivers(scheme, report), 2 * MOST_PLACES)
+        guesses += islice(places.of_receivers(scheme, source, report), 2 * MOST_PLACES)
 
     mended = [Pointer(repair.line, str(repair)) for repair in repairs]
     reasons = [*certain, *causes, *guesses]

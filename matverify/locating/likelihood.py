@@ -101,6 +101,7 @@ class Likelihood:
             if node.channel:
                 differences = (pool.channels != node.channel).sum(axis=1)
                 costs += np.where(pool.is_heard, np.where(differences > 1, 2 * _UNLIKE, 0), _OTHER_SORT)
+                costs += _UNLIKE / 3 * (abs(pool.channels[:, 1] - node.channel.slot) > 1)
             else:
                 costs += self._spelling(self._place[edits.node])
         return costs

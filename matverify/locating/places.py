@@ -82,10 +82,14 @@ def of_conditions(scheme: Scheme, report: Report) -> Iterator[Pointer]:
             yield Pointer(where.line, f"these conditions have no solution{but_zero}")
 
 
-def of_receivers(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+def of_receivers(scheme: Scheme, source: Source, report: Report) -> Iterator[Pointer]:
     """For each receiver that fails: the last slots with interference in the way, or else its last chance."""
     for receiver in report.receivers:
         shortfall = receiver.shortfall
+        if shortfall and shortfall.undecodable and receiver._lacking > 2 and not scheme.wheres:
+            # One wrong value cannot cost so much, but a wrong receiver after `for` can.
+            first = shortfall.undecodable[0]
+            yield Pointer(line_of(source, first), f"{receiver.name} is to decode {first}, but cannot")
         for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
             why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
             yield Pointer(scheme.lines[slot.slot], why)

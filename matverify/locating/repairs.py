@@ -53,7 +53,9 @@ class _Search:
             if not self.repairs:
                 self._try_each(rewrites.of_whole_slots(scheme, source))
         if not self.repairs:
-            self._try_each(rewrites.of_the_setting(scheme, source))
+            shortfalls = (receiver.shortfall for receiver in self._report.receivers if receiver.shortfall)
+            lost = {name for shortfall in shortfalls for name in shortfall.undecodable}
+            self._try_each(rewrites.of_the_setting(scheme, source, lost))
 
     def _try_each(self, candidates: Iterable[Rewrite]) -> None:
         for rewrite in candidates:

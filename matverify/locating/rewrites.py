@@ -84,12 +84,17 @@ def of_whole_slots(scheme: Scheme, source: Source) -> Iterator[Rewrite]:
                 yield longer
 
 
-def of_the_setting(scheme: Scheme, source: Source) -> Iterator[Rewrite]:
-    """One receiver, transmitter, symbol or number of the setting for another. None takes a goal away."""
-    receivers = [receiver.name for receiver in scheme.receivers]
+def of_the_setting(scheme: Scheme, source: Source, lost: set[str]) -> Iterator[Rewrite]:
+    """One receiver, transmitter, symbol or number of the setting for another. None takes a goal away.
+
+    The lines that name a symbol which is ``lost`` come first, and so do the receivers that want least.
+    """
+    by_wants = sorted(range(len(scheme.receivers)), key=lambda index: len(scheme.wanted(index)))
+    receivers = [scheme.receivers[index].name for index in by_wants]
     transmitters = [transmitter.name for transmitter in scheme.setting.transmitters]
     symbols = [scheme.names[value] for value in scheme.symbol_values().tolist()]
-    for line in statements(source.name, source.lines, lambda _, text: text.startswith(("let ", "slot "))):
+    lines = statements(source.name, source.lines, lambda _, text: text.startswith(("let ", "slot ")))
+    for line in sorted(lines, key=lambda line: lost.isdisjoint(line.words)):
         keyword = line.words[0].lower()
         if keyword not in (*_RETIMED, "symbols", "noise", "known"):
             continue

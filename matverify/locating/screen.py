@@ -85,7 +85,8 @@ class _Test:
     def may_mend(self, shows: Residues) -> bool:
         """Whether any change to a node that shows so could meet the goal, which is not met now."""
         rises, falls = (self.whole, self.part) if self.short > 0 else (self.part, self.whole)
-        return bool(shows.any()) and (not rises.spans(shows) or falls.spans(shows))
+        is_in_reach = abs(self.short) <= 2 and bool(shows.any())  # each of two ranks moves by one at most
+        return is_in_reach and (not rises.spans(shows) or falls.spans(shows))
 
 
 class Screen:
