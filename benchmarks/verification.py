@@ -49,7 +49,7 @@ print(json.dumps({"verdict": report.verdict}))
 class Case:
     title: str
     arguments: tuple[str, ...]  # of python
-    verdicts: tuple[str, ...] = ("proved",)  # those that are right
+    verdict: str = "proved"
     limit: float | None = None  # seconds after which the earlier commit is stopped, unless --slow
     cold: bool = False  # with numba's cache empty
 
@@ -68,12 +68,16 @@ CASES = {
     "M2-K8": command("--M 2 --K 8 --method plan"),
     "M2-K100": command("--M 2 --K 100"),
     "N600": command("--K 2 --N 600"),
-    "zero-forcing": command("--scheme zero-forcing --K 32", verdicts=("proved", "probable"), limit=60),
+    "zero-forcing": command("--scheme zero-forcing --K 32"),
     "check": command(f"check {EXPORT}", "`check` on the K = 10 export"),
     "K12-intact": Case("`verify` from Python, K = 12", ("-c", K12, "0")),
-    "K12-cut": Case("the same less its last slot, with exact counts", ("-c", K12, "1"), ("refuted",), 60),
+    "K12-cut": Case("the same less its last slot, with exact counts", ("-c", K12, "1"), "refuted", 60),
 }
 PEERS = ((6, "dense"), (6, "galois"), (7, "dense"), (8, "dense"))
+
+
+class NoFigure(Exception):
+    """A run gave no verdict. The message says so, in words for the table."""
 
 
 class Version:
@@ -83,7 +87,7 @@ class Version:
         self.package, self.folder, self.cache = package, folder, folder / f"cache-{name}"
 
     def run(self, arguments, limit=None, cache=None):
-        """Seconds, peak GiB and output of one process. The output is None if it ran past the limit."""
+        """Seconds, peak GiB and output of one process. Raises NoFigure if it is stopped or refuses."""
         environment = os.environ | {
             "PYTHONPATH": str(self.package),
             "NUMBA_CACHE_DIR": str(cache or self.cache),
@@ -106,17 +110,23 @@ class Version:
             timer.start()
         try:
             output = child.stdout.read()
-            peak = os.wait4(child.pid, 0)[2].ru_maxrss * MAXRSS_BYTES / 2**30
+            _, status, usage = os.wait4(child.pid, 0)
         except BaseException:
             stop()
             raise
         finally:
             timer.cancel()
         seconds = perf_counter() - start
-        return seconds, peak, None if limit and seconds >= limit else output
+        if limit and seconds >= limit:
+            raise NoFigure(f"over {limit} s")
+        if os.waitstatus_to_exitcode(status) == 2:
+            raise NoFigure("refused")
+        return seconds, usage.ru_maxrss * MAXRSS_BYTES / 2**30, output
 
     def measure(self, case, limit=None):
-        """Median seconds and peak GiB, or None past the limit. A run that had to compile does not count."""
+        """Median seconds and peak GiB. A run that had to compile does not count."""
+        if limit == 0:
+            raise NoFigure("not run")
         cache = self.folder / "cache-empty" if case.cold else self.cache
         times, peaks = [], []
         while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
@@ -124,10 +134,8 @@ class Version:
                 shutil.rmtree(cache, ignore_errors=True)
             compiled = set(cache.rglob("*.nbc"))
             seconds, peak, output = self.run(case.arguments, limit, cache)
-            if output is None:
-                return None
-            if not output or json.loads(output).get("verdict") not in case.verdicts:
-                sys.exit(f"{case.title}: the verdict in {self.package} is not {case.verdicts[0]}")
+            if not output or json.loads(output).get("verdict") != case.verdict:
+                sys.exit(f"{case.title}: the verdict in {self.package} is not {case.verdict}")
             if case.cold or compiled == set(cache.rglob("*.nbc")):
                 times.append(seconds)
                 peaks.append(peak)
@@ -158,20 +166,18 @@ def beside_earlier(now, earlier, names, slow):
     header("case", "seconds", f"at {EARLIER}", "times faster", "GiB", f"at {EARLIER}")
     for case in map(CASES.get, names):
         seconds, peak = now.measure(case)
-        limit = None if slow else case.limit
-        if limit == 0:
-            before = "not run", "", ""
-        elif (measured := earlier.measure(case, limit)) is None:
-            before = f"over {limit} s", f"over {limit // seconds:.0f}", ""
-        else:
-            before = f"{measured[0]:.2f}", f"{measured[0] / seconds:.1f}", f"{measured[1]:.2f}"
+        try:
+            old_seconds, old_peak = earlier.measure(case, None if slow else case.limit)
+            before = f"{old_seconds:.2f}", f"{old_seconds / seconds:.1f}", f"{old_peak:.2f}"
+        except NoFigure as reason:
+            before = str(reason), "", ""
         row(case.title, f"{seconds:.2f}", *before[:2], f"{peak:.2f}", before[2])
 
 
 def beside_dense_ranks(now):
     header("command", "seconds", "GiB", "times as long as by plans")
     for K, method in PEERS:
-        case = command(f"--K {K} --method {method}", verdicts=("probable",))
+        case = command(f"--K {K} --method {method}", verdict="probable")
         (seconds, peak), (by_plans, _) = now.measure(case), now.measure(command(f"--K {K}"))
         row(case.title, f"{seconds:.2f}", f"{peak:.2f}", f"{seconds / by_plans:.1f}")
 
