@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import outcome, truths
 
-from matverify import export, parse
+from matverify import compiled, export, parse
 from matverify.field.draws import Draw
 from matverify.recheck import confirm
 from matverify.scheme.coefficients import coefficient
@@ -165,3 +165,18 @@ def test_an_identity_that_long_division_misses():
         let p = mix(A[1]), q = mix(A[1]) where A[3](p, q) = 0
         slot 3: p, q + A[2](0, y)"""
     assert verify(parse(text)).rechecked
+
+
+def test_compiled_loops_give_the_same_reports(monkeypatch):
+    schemes = [parse(drawn.text()) for drawn, _ in samples()[:25]]
+    interpreted = [verify(scheme) for scheme in schemes]
+    monkeypatch.setattr(compiled, "COMPILE_ABOVE", 0)
+    assert [verify(scheme) for scheme in schemes] == interpreted
+
+
+@pytest.mark.parametrize(("absent", "verdict"), [("T63", "proved"), ("T62", "refuted")])
+def test_the_last_of_the_most_transmitters(absent, verdict):
+    # T0 can compute A[1] only if A does not hear v.
+    text = f"""transmitters T0..T63\nreceivers A\nno link from {absent} to A
+        symbols u for A at T0\nnoise v at T63\nslot 1: {"0, " * 63}v\nslot 2: u + A[1]"""
+    assert verify(parse(text)).verdict == verdict
