@@ -207,6 +207,8 @@ class Availability:
                     if scheme.linked(receiver, t, slot)
                 ]
                 return max([known, *(self.first(x, state, inside) for x in heard)])
+            case ("heard", _, slot) if max(map(self.last_heard, scheme.slots[slot - 1])) >= slot:
+                return inf  # that slot could not be sent
             case ("heard", row, slot):
                 computed = max(slot + 1, self.first(("apply", row, slot, *scheme.slots[slot - 1]), state))
                 fed_back = slot + min(scheme.waits("feedback", row[0], me, slot))
