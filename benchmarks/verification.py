@@ -5,6 +5,7 @@ Run: python benchmarks/verification.py [CASE ...] [--slow]
 """
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -85,6 +86,7 @@ class Version:
 
     def __init__(self, package, folder, name):
         self.package, self.folder, self.cache = package, folder, folder / f"cache-{name}"
+        compileall.compile_dir(package, quiet=1)  # as installing it would
 
     def run(self, arguments, limit=None, cache=None):
         """Seconds, peak GiB and output of one process. Raises NoFigure if it is stopped or refuses."""
@@ -191,7 +193,8 @@ def main():
         parser.error(f"there is no case {min(unknown)}; try {', '.join(CASES)} or peers")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        now = Version(ROOT, folder, "now")
+        shutil.copytree(ROOT / "matverify", folder / "now" / "matverify")
+        now = Version(folder / "now", folder, "now")
         if names := [case for case in args.cases or CASES if case != "peers"]:
             earlier = Version(unpack(EARLIER, folder / EARLIER), folder, "earlier")
             if "check" in names:  # both read the same file
