@@ -12,6 +12,7 @@ import numpy as np
 
 from matverify.field.dense import Row
 from matverify.field.draws import Draw, Words
+from matverify.field.terms import as_rows
 from matverify.scheme.coefficients import ROWS_PER_SLOT, coefficient
 from matverify.scheme.model import MIX, SUM, Indices, Mask, Scheme, ranges
 from matverify.verifier.conditions import Conditions
@@ -124,10 +125,4 @@ class Coefficients:
 
     def rows(self, system: System) -> list[Row]:
         """The non-zero coefficients of each relation, by value."""
-        rows: list[Row] = [{} for _ in range(len(system.relations))]
-        terms = system.row.tolist(), system.column.tolist(), self.of_terms(system).tolist()
-        for index, column, entry in zip(*terms, strict=True):
-            row = rows[index]
-            if entry := (row.pop(column, 0) + entry) % self.prime:
-                row[column] = entry
-        return rows
+        return as_rows(system.row, system.column, self.of_terms(system), len(system.relations), self.prime)

@@ -48,7 +48,8 @@ def _sums_by_slot(scheme: Scheme) -> dict[int, list[int]]:
         slot, *others = slot_of[scheme.op_of[scheme.inputs(op)]].tolist()
         if slot and all(other == slot for other in others):
             slot_of[op] = slot
-            found[slot] += [int(scheme.first[op])] * bool(others)
+            if others:
+                found[slot].append(int(scheme.first[op]))
     return found
 
 
@@ -77,7 +78,7 @@ class _Splitter:
                 vectors.setdefault(first := applied(vector), vector)
                 self._add_zeros([value, first + row], 1)
 
-        tries = [(sent, *parts)] * (len(parts) > 1)
+        tries = [(sent, *parts)] if len(parts) > 1 else []
         if len(vectors) <= _COMPARED:
             tries += permutations(vectors, 2)
         else:
