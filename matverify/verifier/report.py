@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from math import floor, log2
 from typing import TYPE_CHECKING, Any, Literal
@@ -216,7 +216,7 @@ class Report(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The report as ``--json`` prints it, with exact values as strings."""
-        return asdict(self, dict_factory=_public_items)
+        return asdict(replace(self, _proof=None), dict_factory=_public_items)  # asdict copies every field
 
     @property
     def _size(self) -> str:
