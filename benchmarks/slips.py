@@ -206,6 +206,7 @@ def main() -> None:
     parser.add_argument("--repair-seconds", type=float, default=2)
     parser.add_argument("--large", action="store_true", help="the export for K = 7 in place of the rest")
     parser.add_argument("--only", default="", metavar="REGEX", help="only the files whose name matches")
+    parser.add_argument("--kind", default="", metavar="REGEX", help="only the kinds of slip that match")
     parser.add_argument("--misses", action="store_true", help="print each slip whose line was not named")
     args = parser.parse_args()
     warnings.simplefilter("error", RuntimeWarning)
@@ -218,7 +219,7 @@ def main() -> None:
             continue
         file, of_file = File(name, text, random.Random(f"{args.seed} {name}")), Counter()
         for kind, label in zip(KINDS, by_kind, strict=True):
-            for number, slipped in file.slipped(kind, args.each):
+            for number, slipped in file.slipped(kind, args.each) if re.search(args.kind, label) else ():
                 columns = outcome(number, slipped, args.repair_seconds, times)
                 by_kind[label].update(columns)
                 of_file.update(columns)
