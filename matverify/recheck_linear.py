@@ -27,6 +27,7 @@ FORMAT = "matverify-linear-bound"
 
 # These limits cap the work of one step, so the whole work is in proportion to the file's size.
 MOST_BYTES = 32 * 2**20  # once unpacked
+MOST_STEP_TEXT = 8 * 2**20  # characters in all the steps, whoever read the file
 MOST_RECEIVERS = 64  # and antennas
 MOST_SPACES = 8  # in one intersection
 MOST_CONDITIONS = 128  # in one case
@@ -158,9 +159,7 @@ class Channel:
     def closed(self, case: Case | None, space: Space) -> Space:
         """The same space, with all that it must hold written out."""
         need(case is not END or space == space.past, "there are no rows after the last slot")
-        heard = (
-            self.everyone if len(space.heard) >= self.M else space.heard
-        )  # M rows span each slot's signals
+        heard = self.everyone if len(space.heard) >= self.M else space.heard  # M rows span the signals
         messages = space.messages | heard if case is END else space.messages  # every receiver decodes
         if messages == self.everyone:  # V holds all that is sent
             heard = self.everyone
@@ -191,9 +190,8 @@ class Channel:
         if not spaces:
             need(case is not END, "there are no slots at the end")
             return [(1, (case, frozenset()))]
-        return [term for space in spaces for term in self.dim(case, [space])] + scaled(
-            -1, self.dim(case, spaces)
-        )
+        separately = [term for space in spaces for term in self.dim(case, [space])]
+        return separately + scaled(-1, self.dim(case, spaces))
 
 
 class Step:
@@ -317,11 +315,23 @@ def derive(channel: Channel, fields: Any) -> Sum:
     return scaled(times, getattr(Step(channel, fields), rule)())
 
 
+def steps_of(certificate: dict[str, Any]) -> list[Any]:
+    """The steps, unless they would take too long to check."""
+    steps = listed(certificate.get("steps"), "steps", MOST_STEP_TEXT)
+    try:
+        length = len(repr(steps))
+    except (ValueError, RecursionError):
+        raise Unreadable("the steps hold too long a number, or are nested too deeply") from None
+    if length > MOST_STEP_TEXT:
+        raise Unreadable(f"the steps are longer than the limit of {MOST_STEP_TEXT:,} characters")
+    return steps
+
+
 def confirm(certificate: dict[str, Any]) -> Fraction:
     """Return the bound that the certificate proves, or raise :class:`Rejected` or :class:`Unreadable`."""
     channel = Channel(certificate)
     total: Counter[Unknown] = Counter()
-    for number, fields in enumerate(listed(certificate.get("steps"), "steps", MOST_BYTES), 1):
+    for number, fields in enumerate(steps_of(certificate), 1):
         try:
             for coefficient, unknown in derive(channel, fields):
                 total[unknown] += coefficient

@@ -185,6 +185,13 @@ def test_a_misspelt_space_is_unreadable(sample, space):
         confirm(sample | {"steps": [{"rule": "row", "times": "1", "case": [], "space": space}]})
 
 
+def test_too_many_steps_are_refused_before_any_is_checked(sample):
+    with pytest.raises(Unreadable, match="longer than the limit of 8,388,608 characters"):
+        confirm(sample | {"steps": [{"rule": "no such rule", "times": "1"}, *sample["steps"] * 120]})
+    with pytest.raises(Unreadable, match="too long a number"):
+        confirm(sample | {"steps": [10**5000]})
+
+
 @pytest.fixture
 def small():
     return json.dumps(finder.solve(layout.build(2, 2, copies=2)).certificate)
