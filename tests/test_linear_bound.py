@@ -72,12 +72,8 @@ def test_elsewhere_nothing_is_found(M, K):
 def test_the_stored_bounds_hold_and_lie_between_the_record_and_theorem_2(M, K):
     certificate = recheck_linear.load(PROOFS / "bounds" / f"linear-M{M}-K{K}.json.gz")
     assert (certificate["M"], certificate["K"]) == (M, K)
-    assert (
-        load(PROOFS / "records" / f"M{M}-K{K}.scheme").dof
-        < confirm(certificate)
-        == STORED[M, K]
-        < theorem_2(M, K)
-    )
+    records = (PROOFS / "records").glob(f"M{M}-K[1-{K}].scheme")  # further receivers may stay idle
+    assert max(load(path).dof for path in records) < confirm(certificate) == STORED[M, K] < theorem_2(M, K)
 
 
 def test_the_printed_lines_add_up_to_the_printed_sum(three_copies):
@@ -90,6 +86,11 @@ def test_the_printed_lines_add_up_to_the_printed_sum(three_copies):
     assert f"{total['d']} d ≤ {-total['n']} n. So the sum DoF is 4 d/n ≤ 384/241, for linear schemes" in text
     latex = three_copies.proof(latex=True)
     assert latex.isascii() and latex.count(r"\times$ &") == text.count("×")
+
+
+def test_a_bound_no_lower_than_theorem_2_is_not_offered(monkeypatch):
+    monkeypatch.setitem(finder.COPIES, 2, 2)  # two copies are too few
+    assert find(2, 4) is None
 
 
 def test_a_proof_that_the_checker_refuses_is_our_fault(monkeypatch):

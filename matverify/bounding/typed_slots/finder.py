@@ -38,14 +38,16 @@ class Found:
 def find(M: int, K: int) -> Found | None:
     """Bound the sum DoF of linear schemes with delayed CSIT, private messages and single-antenna receivers.
 
-    Returns ``None`` where this method is not known to beat Theorem 2: unless M ≤ 4 and 4 ≤ M + 2 ≤ K ≤ 32.
+    Returns ``None`` if the bound is not below Theorem 2, and at once unless M ≤ 4 and 4 ≤ M + 2 ≤ K ≤ 32.
 
     >>> find(2, 3) is None
     True
     """
     if M not in COPIES or not M + 2 <= K <= MOST_RECEIVERS:
         return None
-    return solve(layout.build(M, K, COPIES[M]))
+    found = solve(layout.build(M, K, COPIES[M]))
+    theorem_2 = K / sum(Fraction(1, min(i, M)) for i in range(1, K + 1))
+    return found if found.upper_bound < theorem_2 else None
 
 
 def solve(program: Program) -> Found:
