@@ -9,6 +9,7 @@ run: .venv/run
 test: lint wheel docs
 	$(BIN)/matverify prove --check proofs
 	$(BIN)/python -I -S matverify/recheck.py proofs/certificates/*
+	$(BIN)/python -I -S matverify/recheck_linear.py proofs/bounds/*
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/dev
@@ -30,7 +31,8 @@ benchmark: .venv/dev
 	$(BIN)/python benchmarks/verification.py
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/cancellation.py
-	$(BIN)/python benchmarks/slips.py
+	$(BIN)/python benchmarks/slips.py --seed 2
+	$(BIN)/python benchmarks/bounds.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("matverify needs Python 3.11 or later: make PYTHON=python3.11")'
