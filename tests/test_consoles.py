@@ -5,6 +5,7 @@ import io
 import re
 import sys
 import unicodedata
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,9 @@ def test_every_sign_in_the_source_has_a_spelling():
     visible = [sign for sign in signs if unicodedata.category(sign)[0] in "LNPS"]
     escaped = [sign for sign in visible if re.match(r"\\\w", respell(sign, "ascii"))]
     assert "≤" in visible and not escaped, "give these a spelling in cli/spelling.py"
+
+
+def test_a_file_format_is_printed_on_a_stream_that_takes_only_text():
+    with redirect_stdout(io.StringIO()) as notebook:
+        assert main(["export", "--K", "2"]) == 0
+    assert notebook.getvalue().startswith("format 1\nantennas 2\n")

@@ -156,3 +156,26 @@ def test_a_header_as_an_assignment():
 )
 def test_a_cure_does_not_hide_a_slip_of_spelling(typed, meant):
     assert first_line(HEAD + typed).endswith(f"did you mean {meant!r}?")
+
+
+@pytest.mark.parametrize(
+    ("wrapped", "mark", "cure"),
+    [
+        ("slot 1: u + \\\n  v", "\\", "drop the backslash"),
+        ("slot 1: u \\\n  + v", "\\", "drop the backslash"),
+        ("slot 1: u, \\\\\nv", "\\", "drop the backslash"),
+        ("symbols w x \\\n  y for B", "\\", "drop the backslash"),
+        ("let w = u + ...\n  v", "...", "drop the dots"),
+        ("slot 1: u, ...\n  v", "...", "drop the dots"),
+        ("slot 1: mix(u, ..., v)", "...", "write a range"),
+    ],
+    ids=ascii,
+)
+def test_another_languages_mark_for_wrapping_is_blamed_and_not_the_next_line(wrapped, mark, cure):
+    message = first_line(HEAD + wrapped)
+    assert f":5:{wrapped.index(mark) + 1}:" in message and cure in message
+
+
+def test_a_file_with_only_a_setting_is_sent_to_bound():
+    assert "no slots" in first_line(HEAD) and "'matverify bound'" in first_line(HEAD)
+    assert "no symbols" in first_line("antennas 2\nreceivers A B\n")

@@ -18,7 +18,7 @@ from matverify.progress import listening
 
 COMMANDS = {
     "verify": "build a catalog scheme and verify it (the default command)",
-    "check": "verify a scheme file",
+    "check": "verify scheme files, and point at the mistake in one that fails",
     "export": "write a catalog scheme as a scheme file",
     "explain": "show slot by slot who hears what, who needs it and how each decodes",
     "sweep": "verify every (M, K, j) up to a limit",
@@ -41,9 +41,10 @@ def _overview() -> str:
     commands = "\n".join(f"  {name:<9} {summary}" for name, summary in COMMANDS.items())
     return (
         "usage: matverify [COMMAND] [options]\n\n"
-        "An exact verifier for broadcast schemes with delayed channel feedback.\n\n"
+        "Exact proofs of linear schemes and outer bounds, for wireless networks with feedback.\n\n"
         f"commands:\n{commands}\n\n"
-        "Start with `matverify --K 6`. `matverify help COMMAND` lists a command's options.\n"
+        "Start with `matverify --K 6`, or with `matverify check FILE` for a scheme of your own.\n"
+        "`matverify help COMMAND` lists a command's options.\n"
         "Exit codes: 0 holds, 1 refuted, 2 bad input, 3 inconclusive, 70 our fault and no verdict."
     )
 

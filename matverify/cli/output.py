@@ -70,6 +70,9 @@ def emit(text: str, path: str) -> None:
     if path != "-":
         write_atomically(path, text)
         return
+    if not hasattr(sys.stdout, "buffer"):  # a notebook's stream takes only text
+        sys.stdout.write(text)
+        return
     sys.stdout.flush()
     data = memoryview(text.encode())
     while data:  # an unbuffered stream may take only a part

@@ -29,8 +29,12 @@ _COMMENTS = [
     (r"»\S*;$|»[^ .]*\.$", "a statement ends with its line: drop the last sign"),
     (r"»\S*;", "put ',' between entries, and each statement on a line of its own"),
     (
-        r"»[^ \\]*\\+$",
+        r"»[^ \\]*\\+(?: |$)",
         "drop the backslash: a statement goes on after a comma or an operator, or inside brackets",
+    ),
+    (
+        _COMPUTES + r".*»\.\.\.(?: [^-+,)]|$)",
+        "drop the dots: a statement goes on after a comma or an operator, and a range is written a1..a4",
     ),
 ]
 _LATEX = [

@@ -21,6 +21,8 @@ class Ranges:
         """Take a name, or a range of names."""
         if not line.at_range():
             return [line.word(what)]
+        if line.peek() == "...":
+            line.misread("'...' is not a range")
         at, text = line.at, line.dotted(what)
         with line.blaming(at):
             return self.written_out(text)

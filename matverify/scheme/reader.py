@@ -121,6 +121,11 @@ class _Reader(SettingStatements):
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
+        if not self.slot_lines:
+            with self._last_line().blaming(0):
+                self.setting()
+            cure = "add 'slot 1: …', or give the setting alone to 'matverify bound'"
+            self._last_line().fail(f"the scheme has no slots, so it has no DoF; {cure}", 0)
         for table in (self._scope, self._stated, self._builder._declared):
             table.clear()  # these are a large file's largest, and what is built next can take their room
         with self._last_line().blaming(0):

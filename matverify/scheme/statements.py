@@ -11,6 +11,7 @@ _SETTING = ("delay", "feedback", "same", "no", "symbols", "noise", "known", "sec
 KEYWORDS = (*HEADER, *_SETTING, "coefficients", "let", "slot", "claim")
 
 _UNFINISHED = frozenset(",+-*/=")
+_FOREIGN_WRAPS = ("\\", "...")  # how Python, LaTeX and MATLAB go on to the next line
 _SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(KEYWORDS))}) (?!(?i:where|for))[A-Za-z0-9_]")
 
 
@@ -83,6 +84,10 @@ def _goes_on(line: Line, depth: int, following: Line, indented: bool) -> bool:
         return is_let and unfinished and second == "where"
     if second == "never" and first not in PUNCTUATION:
         return is_let and first == "where"  # or a misspelt `delay never` would pass for two more names
+    if last.endswith(_FOREIGN_WRAPS):
+        return (
+            True  # it is an error either way; joined, the error points at the mark and not at the next line
+        )
     if unfinished or (is_let and (first == "where" or begins_conditions(line.words, len(line.words) - 2))):
         return True
     return indented and (first in ("+", "-") or (keyword == "slot" and last == ":"))
