@@ -2,7 +2,7 @@
 
 import pytest
 
-from matverify import SchemeFileError, parse
+from matverify import InputError, SchemeFileError, check, load, parse, recheck
 
 HEAD = "antennas 2\nreceivers A B\ncoefficients c\nsymbols u v for A\n"
 
@@ -179,3 +179,9 @@ def test_another_languages_mark_for_wrapping_is_blamed_and_not_the_next_line(wra
 def test_a_file_with_only_a_setting_is_sent_to_bound():
     assert "no slots" in first_line(HEAD) and "'matverify bound'" in first_line(HEAD)
     assert "no symbols" in first_line("antennas 2\nreceivers A B\n")
+
+
+@pytest.mark.parametrize("call", [load, check, lambda scheme: recheck("absent.json", scheme)])
+def test_a_scheme_in_place_of_its_path_is_bad_input(call):
+    with pytest.raises(InputError, match="path of a scheme file"):
+        call(parse(HEAD + "slot 1: u"))

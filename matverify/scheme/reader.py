@@ -77,6 +77,8 @@ def _lines(text: str | bytes, name: str) -> list[str]:
 
 
 def _content(path: PathLike) -> bytes:
+    if isinstance(path, Scheme):
+        raise InputError("expected the path of a scheme file, not a Scheme; export(scheme) gives its text")
     chunks, size = [], 0
     try:
         with open(path, "rb") as stream:
