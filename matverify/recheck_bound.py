@@ -38,7 +38,8 @@ VERSION = 1
 MOST_BYTES = 2**26
 MOST_BITS = 20_000  # of a denominator, while the steps are added up
 MOST_MATCHED = 64  # antennas on each side, where links are absent
-WORK_PER_BYTE, WORK_FOR_FREE = 100, 10**7  # a unit of work is about one look at a list's entry
+WORK_PER_BYTE, WORK_FOR_FREE = 300, 10**7  # a unit of work is about one look at a list's entry
+MOST_WORK = 2 * 10**8  # whatever the size, since a small gzipped file can be a large one
 
 
 class Rejected(Exception):
@@ -166,9 +167,9 @@ class Setting:
         wanted, known, secret = (
             indices(message, k, self.K) for k in ("wanted_by", "known_to", "secret_from")
         )
-        return Message(
-            wanted, indices(message, "held_by", self.T), known, secret, fraction(weight, "weights")
-        )
+        if not (held := indices(message, "held_by", self.T)):
+            raise Unreadable("a message is held by no transmitter")
+        return Message(wanted, held, known, secret, fraction(weight, "weights"))
 
     def read_slots(self, slots: Any) -> State:
         """Note what is fed back in slots of one kind, and return their state."""
@@ -198,7 +199,7 @@ class Setting:
 
     def determines(self, past: Past, t: int) -> bool:
         """Whether the past holds all that transmitter t's signal depends on, besides channels."""
-        outputs = {r for r, to in self.fed_back if to == t}
+        outputs = {r for r in range(self.K) if (r, t) in self.fed_back}
         return (
             t in self.accounted
             and self.messages_with("held_by", t) <= past.messages
@@ -432,6 +433,7 @@ class Step:
             return frozenset(new[i] for i in members)
 
         for state in setting.states:
+            self.spend(sum(len(hears or ()) for hears in state))
             moved = [None if hears is None else image(hears, tx) for hears in state]
             need(moved == [state[r] for r in rx], "the renaming changes a state")
         same_feedback = {(rx[r], tx[t]) for r, t in setting.fed_back} == setting.fed_back
@@ -464,27 +466,28 @@ def confirm(certificate: dict[str, Any]) -> Fraction:
     setting = Setting(certificate)
     bound = fraction(certificate.get("upper_bound"), "upper_bound")
     steps = field(certificate, "steps", list)
-    allowance = WORK_FOR_FREE + WORK_PER_BYTE * len(repr(certificate))
+    allowance = min(WORK_FOR_FREE + WORK_PER_BYTE * len(repr(certificate)), MOST_WORK)
 
     def spend(work: int) -> None:
         nonlocal allowance
         allowance -= work
         if allowance < 0:
-            raise Unreadable("it asks for more work than a certificate of its size may")
+            raise Unreadable("it asks for more work than the limit for a certificate of its size")
 
     # Begin with the claim taken away, so that nothing must be left in the end.
     left: dict[Term, Fraction] = defaultdict(Fraction, {ONE: bound})
     left.update({d(m): -message.weight for m, message in enumerate(setting.messages)})
     parts = len(setting.messages) + len(setting.states) + setting.T
+    spend(len(steps) * (1000 + parts * (20 + setting.K + setting.T)))  # so most slow files stop at once
     for number, record in enumerate(steps, 1):
-        spend(parts * (setting.K + setting.T))
         try:
             rule, times = field(record, "rule", str), fraction(record.get("times"), "times")
             need(rule in RULES, f"there is no rule {rule[:40]!r}")
             need(times >= 0 or rule in EQUALITIES, "an inequality is multiplied by a negative number")
             for term, coefficient in getattr(Step(setting, record, spend), rule)():
                 left[term] += times * coefficient
-                if left[term].denominator.bit_length() > MOST_BITS:
+                spend((bits := left[term].denominator.bit_length()) // 4)
+                if bits > MOST_BITS:
                     raise Unreadable("the multipliers' common denominator is too long")
         except (Rejected, Unreadable) as complaint:
             raise type(complaint)(f"step {number}: {complaint}") from None
@@ -507,6 +510,9 @@ def describe(certificate: dict[str, Any]) -> str:
         words = [str(item) for item in items]
         return ", ".join(words[:12]) + (", ..." if len(words) > 12 else "")
 
+    def groups(role: str) -> str:
+        return listed("+".join(str(i + 1) for i in sorted(getattr(m, role))) or "none" for m in wanted)
+
     csit = listed(
         "".join(letter(state, r) for r in range(setting.K)) + (f" for {share}" if share < 1 else "")
         for state, share in zip(setting.states[:13], setting.shares, strict=False)
@@ -523,8 +529,10 @@ def describe(certificate: dict[str, Any]) -> str:
         f"the sum DoF of {len(wanted)} message{'' if len(wanted) == 1 else 's'}"
         + (f", with weights {listed(m.weight for m in wanted)}," if weighted else "")
         + f" is at most {bound} for {'linear schemes' if setting.linear else 'any scheme'}, with transmit "
-        f"antennas ({listed(setting.sending)}), receive antennas ({listed(setting.receiving)}), audiences of "
-        f"size {listed(sorted({len(m.wanted_by) for m in wanted}))}, CSIT {csit}"
+        f"antennas ({listed(setting.sending)}), receive antennas ({listed(setting.receiving)}), "
+        f"messages for receivers ({groups('wanted_by')})"
+        + (f" at transmitters ({groups('held_by')})" if setting.T > 1 else "")
+        + f", CSIT {csit}"
         + "".join(f", {name}" for name, present in extras.items() if present)
     )
 

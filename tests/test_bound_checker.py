@@ -178,7 +178,7 @@ def test_damage_gives_a_reason_or_leaves_the_true_bound(sample):
 
 def test_work_is_limited_by_size(sample, monkeypatch):
     monkeypatch.setattr(recheck_bound, "WORK_FOR_FREE", 0)
-    monkeypatch.setattr(recheck_bound, "WORK_PER_BYTE", 1)
+    monkeypatch.setattr(recheck_bound, "WORK_PER_BYTE", 20)
     assert confirm(sample)
     many = {**sample["setting"], "messages": sample["setting"]["messages"] * 500}
     steps = [{"rule": "secrecy", "receiver": 0, "times": "1"}] * 2_000
@@ -187,6 +187,25 @@ def test_work_is_limited_by_size(sample, monkeypatch):
     steps = [{"rule": "nonnegative", "message": 0, "times": f"1/{10**900 + i}"} for i in range(50)]
     with pytest.raises(Unreadable, match="too long"):
         confirm({**sample, "steps": steps})
+
+
+def test_a_large_file_buys_no_more_work_than_the_cap(sample):
+    idle = {"rule": "nonnegative", "message": 0, "times": "0"}
+    assert confirm({**sample, "steps": sample["steps"] + [idle] * 1_000})
+    with pytest.raises(Unreadable, match="more work"):
+        confirm({**sample, "steps": sample["steps"] + [idle] * 200_000})
+
+
+def test_a_message_that_nobody_holds_is_refused(sample):
+    """Its DoF is 0, and the sentence that describes the setting would not show why."""
+    sample["setting"]["messages"][0]["held_by"] = []
+    with pytest.raises(Unreadable, match="no transmitter"):
+        confirm(sample)
+
+
+def test_the_description_says_who_wants_and_who_holds_each_message():
+    assert "for receivers (1+2, 1+3, 2+3), CSIT" in describe(bound(K=3, j=2).certificate)
+    assert "for receivers (1, 1, 2, 2) at transmitters (1, 2, 1, 2)" in describe(certificate_of(X_CHANNEL))
 
 
 def test_the_files_that_are_read(tmp_path, monkeypatch, capsys):
