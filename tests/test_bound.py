@@ -116,7 +116,45 @@ def test_the_shares_are_those_of_the_slots_or_else_up_to_the_last_slot_named():
     four_slots = text + "".join(f"slot {s}: a, b\n" for s in range(1, 5))
     assert of_text(text).upper_bound == (Fraction(4, 3) + 2) / 2
     assert cheap_bound(parse(four_slots), False).upper_bound == (3 * Fraction(4, 3) + 2) / 4
-    assert "with these shares" in of_text(text).line()
+
+
+@pytest.mark.parametrize(
+    ("setting", "fewer", "more", "covered"),
+    [
+        (
+            "delay 0 in 4",
+            "slot 1: a, u\nslot 2: b, v\nslot 3: B[1] + A[2]\n",
+            "symbols x for A\nsymbols y for B\nslot 4: B[4](0, x) + A[4](0, y), -B[4](x, 0) - A[4](y, 0)",
+            "like slots 1..3, in the same shares",
+        ),
+        (
+            "delay never in 1",
+            "",
+            "symbols x for A\nslot 1: x\nslot 2: a, u\nslot 3: b, v\nslot 4: B[2] + A[3]",
+            "all like slot 1",
+        ),
+    ],
+)
+def test_a_bound_that_a_longer_scheme_passes_says_which_slots_it_covers(setting, fewer, more, covered):
+    text = f"{BROADCAST}symbols u for A\nsymbols v for B\n{setting}\n{fewer}"
+    result, longer = of_text(text, linear=True), verify(parse(text + more))
+    assert longer.holds and longer.dof > result.upper_bound
+    assert "in this setting" not in result.line()
+    assert all(covered in words for words in (result.line(), result.assumes[-1], result.proof()))
+
+
+def test_slots_that_are_all_alike_need_no_such_words():
+    assert "whose slots" not in str(bound(csit="PN")) and "counts as" not in str(bound(csit="PN"))
+    assert "counts as delayed" in str(bound(csit="DN,ND"))
+
+
+def test_optimal_is_no_surer_than_the_verdict(monkeypatch):
+    scheme = parse(TWO_USER)
+    assert not bound(scheme).probable and "probable" not in bound(scheme).line()
+    measured = verify(scheme, method="dense")
+    monkeypatch.setattr("matverify.verifier.verify", lambda _: measured)
+    for result in (bound(scheme), cheap_bound(scheme, True, probable=True)):
+        assert result.to_dict()["probable"] and result.line().endswith("probable but not proved.")
 
 
 def test_weights_give_theorem_3():

@@ -91,12 +91,12 @@ class Prover:
         result = Bound(
             upper_bound=value,
             linear=linear,
-            assumes=wording.assumptions(step.rule for step, _ in steps),
+            assumes=wording.assumptions(step.rule for step, _ in steps) + wording.slot_assumption(network),
             messages=names_of(network),
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
             _heading=(*heading, proof.claim_text(family, padded, value)),
-            _varies=len(network.states) > 1,
+            _slots_covered=wording.slots_covered(network),
             _proof=lambda latex: (proof.as_latex if latex else proof.as_text)(
                 family, steps, padded, value, linear
             ),
@@ -124,7 +124,7 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     return replace(
         result,
         upper_bound=value,
-        assumes=found.assumes,
+        assumes=found.assumes + wording.slot_assumption(network),
         certificate=found.certificate,
         _heading=(*setting, f"{claim.rpartition(' ')[0]} {value}"),
         _proof=found.proof,
@@ -140,7 +140,7 @@ def message_dofs(network: Network, scheme: Scheme) -> list[Fraction]:
     return [Fraction(symbols[message], scheme.slots) for message in network.wanted_messages]
 
 
-def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool) -> Bound:
+def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool, probable: bool) -> Bound:
     if not holds:
         return replace(result, optimal=False)
     dofs = message_dofs(network, scheme)
@@ -149,7 +149,7 @@ def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool) -> B
         raise InternalError(
             f"a scheme that holds reaches {achieved}, above the outer bound {result.upper_bound}"
         )
-    return replace(result, achieved=achieved, optimal=achieved == result.upper_bound)
+    return replace(result, achieved=achieved, optimal=achieved == result.upper_bound, probable=probable)
 
 
 def bound_network(
@@ -165,7 +165,8 @@ def bound_network(
     report = verify(scheme)
     size = f"{counted(scheme.symbols, 'symbol')} in {counted(scheme.slots, 'slot')}"
     heading = (*result._heading, f"The scheme has {size}, and its verdict is {report.verdict}.")
-    return _compared(replace(result, _heading=heading), network, scheme, report.holds)
+    result = replace(result, _heading=heading)
+    return _compared(result, network, scheme, report.holds, report.verdict == "probable")
 
 
 def bound(
@@ -214,10 +215,11 @@ def bound(
     return bound_network(network_of(setting, scheme.slots if scheme else 0), scheme, weights, linear)
 
 
-def cheap_bound(scheme: Scheme, holds: bool) -> Bound | None:
+def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | None:
     """The bound on a scheme's setting, or ``None`` at once unless its size makes it a matter of a moment.
 
     It is for linear schemes only if that is smaller, and the scheme does not meet the bound for all.
+    ``probable`` says that the scheme holds without being proved.
     """
     setting = scheme.setting
     if lookups(setting) > _CHEAP_LOOKUPS or len(setting.messages) > _CHEAP_MESSAGES:
@@ -229,11 +231,11 @@ def cheap_bound(scheme: Scheme, holds: bool) -> Bound | None:
             return None
     except InputError:
         return None
-    general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds)
+    general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)
     has_linear_rules = any(network.named) or network.T > 1 or network.learnt != network.outputs
     if general.optimal or not has_linear_rules:
         return general
-    linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds)
+    linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds, probable)
     return linear if linear.upper_bound < general.upper_bound else general
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import numpy as np
 from matverify.bounding.driver import names_of
 from matverify.bounding.network import Network
 from matverify.bounding.outer_region import Point, faces, half_spaces
+from matverify.bounding.wording import schemes_covered
 from matverify.plotting import COLUMN, new_figure, own_style
 
 if TYPE_CHECKING:
@@ -72,7 +74,7 @@ def region_figure(network: Network, linear: bool, point: Sequence[Fraction] | No
     sides, names = faces(half_spaces(network, linear)), names_of(network)
     figure = new_figure(COLUMN, COLUMN)
     axes: Any = figure.add_subplot(projection="3d" if len(names) == 3 else None)
-    label = f"outer bound for {'linear schemes' if linear else 'any scheme'}"
+    label = textwrap.fill(f"outer bound for {schemes_covered(network, linear)}", 44)
     if len(names) == 2:
         _draw_two(axes, sides[()], label)
     else:

@@ -199,8 +199,8 @@ def claim_text(family: Family, weights: Sequence[Fraction], bound: Fraction) -> 
     return f"{' + '.join(parts if len(parts) <= 9 else [*parts[:3], '…', parts[-1]])} ≤ {bound}"
 
 
-def _scope(linear: bool) -> str:
-    return "for linear schemes" if linear else "for any scheme"
+def _scope(family: Family, linear: bool) -> str:
+    return f"for {wording.schemes_covered(family.network, linear)}"
 
 
 def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool) -> str:
@@ -219,7 +219,7 @@ def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fr
     table = [f"{times:>{first}}  {statement:<{second}}  ({reason})" for times, statement, reason in rows]
     total = notation.statement(_conclusion(family, weights, bound))
     legend = textwrap.fill(" ".join(notation.legend(family)), 108)
-    return "\n".join([legend, "", *table, "", f"The sum is {total}, {_scope(linear)}.", ""])
+    return "\n".join([legend, "", *table, "", f"The sum is {total}, {_scope(family, linear)}.", ""])
 
 
 def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool) -> str:
@@ -247,7 +247,7 @@ def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: F
             r"\begin{longtable}{r>{\raggedright\arraybackslash}p{0.62\textwidth}l}",
             *rows,
             r"\end{longtable}",
-            rf"\noindent The sum is ${total}$, {_scope(linear)}.",
+            rf"\noindent The sum is ${total}$, {_scope(family, linear)}.",
             r"\end{document}",
             "",
         ]

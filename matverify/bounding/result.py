@@ -19,7 +19,8 @@ class Bound(Displayed):
     the proof as JSON-ready data, for ``matverify recheck``.
 
     Where a scheme came with the setting, ``achieved`` is its weighted sum, or ``None`` unless it holds, and
-    ``optimal`` says whether it holds and meets the bound. Without a scheme both are ``None``.
+    ``optimal`` says whether it holds and meets the bound. Without a scheme both are ``None``. If
+    ``probable``, both rest on that verdict: the scheme holds at random points, and was not proved to.
     """
 
     upper_bound: Fraction
@@ -29,9 +30,10 @@ class Bound(Displayed):
     weights: tuple[Fraction, ...]
     achieved: Fraction | None = None
     optimal: bool | None = None
+    probable: bool = False
     certificate: dict[str, Any] = field(repr=False, compare=False)
     _heading: tuple[str, ...] = field(repr=False, compare=False)
-    _varies: bool = field(repr=False, compare=False)
+    _slots_covered: str = field(repr=False, compare=False)
     _proof: Callable[[bool], str] = field(repr=False, compare=False)
 
     def proof(self, latex: bool = False) -> str:
@@ -51,17 +53,20 @@ class Bound(Displayed):
             result |= {
                 "achieved": None if self.achieved is None else str(self.achieved),
                 "optimal": self.optimal,
+                "probable": self.probable,
             }
         return result
 
     def line(self) -> str:
         """The bound in one line, with how the scheme compares."""
         schemes = "linear schemes" if self.linear else "any scheme"
-        setting = "with these shares of the CSIT states" if self._varies else "in this setting"
+        setting = self._slots_covered or " in this setting"
         weighted = "" if set(self.weights) == {1} else " on the weighted sum,"
-        text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes} {setting}."
+        text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes}{setting}."
         if self.optimal:
-            return f"{text} The scheme meets it: optimal{' among them' if self.linear else ''}."
+            among = " among them" if self.linear or self._slots_covered else ""
+            doubt = ", if it holds, which is probable but not proved" if self.probable else ""
+            return f"{text} The scheme meets it: optimal{among}{doubt}."
         if self.achieved is not None:
             return f"{text} The scheme is {self.upper_bound - self.achieved} short; the bound may be loose."
         return text if self.optimal is None else f"{text} The scheme is not shown to hold."

@@ -94,6 +94,29 @@ def letters(network: Network, state: State) -> str:
     )
 
 
+def slots_covered(network: Network) -> str:
+    """Which schemes the bound covers, to follow "any scheme". It is empty if all slots are alike.
+
+    Where they differ, a longer or shorter scheme in the very same setting can pass the bound.
+    """
+    if not network.setting.varies:
+        return ""
+    if network.period == 1:
+        return " whose slots are all like slot 1"
+    return f" whose slots are like slots 1..{network.period}, in the same shares"
+
+
+def schemes_covered(network: Network, linear: bool) -> str:
+    """The schemes that a bound is for."""
+    return ("linear schemes" if linear else "any scheme") + slots_covered(network)
+
+
+def slot_assumption(network: Network) -> tuple[str, ...]:
+    """What a bound assumes of a scheme's slots, if they are not all alike."""
+    covered = slots_covered(network)
+    return (f"a scheme{covered}",) if covered else ()
+
+
 def _nodes(noun: str, antennas: Sequence[int]) -> str:
     if len(set(antennas)) > 1:
         return f"{counted(len(antennas), noun)} with {', '.join(map(str, antennas))} antennas"
@@ -111,6 +134,12 @@ def setting_lines(network: Network) -> list[str]:
     lines = [
         f"{_nodes('transmitter', network.sending)}, {_nodes('receiver', network.receiving)}; CSIT {csit}."
     ]
+    links = ((r, link) for kind in network.kinds for r, link in enumerate(kind))
+    if any(link.fresh and None in link.delay and network.learnt >> r & 1 for r, link in links):
+        lines.append(
+            "A channel that is fed back only in some slots, or to some transmitters, counts as delayed (D), "
+            "which can make the bound loose."
+        )
     if network.echoed:
         lines.append("Outputs are fed back.")
     if setting.repeats:
