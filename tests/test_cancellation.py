@@ -10,7 +10,7 @@ from samples import ONE_RECEIVER, TWO_USER, ZERO_FORCING
 
 from matverify import catalog_scheme, parse, recheck, verify, verify_catalog, write_certificate
 from matverify.field.basis import Basis
-from matverify.verifier import identities, planner, proof
+from matverify.verifier import identities, planner, polynomials, proof
 from matverify.verifier.certificate import certificate_text
 
 BENCHMARK = runpy.run_path(str(Path(__file__).parent.parent / "benchmarks" / "cancellation.py"))
@@ -118,3 +118,13 @@ def test_a_dependency_is_the_one_planted():
     assert all(basis.add(label, row) for label, row in rows.items())
     planted = {0: 3, 1: 6 + 4, 2: 20}  # 3a + 4b
     assert not basis.spans({0: 1}) and basis.dependency("x", planted) == {"x": 1, "a": 98, "b": 97}
+
+
+def test_a_common_factor_counts_as_work(monkeypatch):
+    variables = [("named", n, 0) for n in range(100)]
+    ring = polynomials.Polynomials(variables)
+    long = sum(ring.scalar((1, (variable,))) for variable in variables)
+    rows = [{0: long, 1: ring.one}, {0: long + 1, 2: ring.one}]
+    monkeypatch.setattr(polynomials, "WORK", 25_000)  # more than the products alone take
+    with pytest.raises(polynomials.TooLong):
+        ring.eliminate(rows, {0})

@@ -41,21 +41,7 @@ def verify(
     prime: int | None = None,
     progress: Progress = silent,
 ) -> Report:
-    """Check that a scheme is causal, that each receiver decodes and that no secret leaks, for almost every
-    channel.
-
-    A receiver whose own symbols have the columns D and the rest I decodes iff rank[D|I] − rank[I] = |D|. The
-    ``method`` ``plan`` proves this by a decoding plan; ``dense`` and ``galois`` measure the two ranks;
-    ``auto`` plans, and measures what is left. Ranks are taken at random points modulo a ``prime``, which is
-    only the instrument: the verdict is about complex channels. Leave it out, and one is chosen that suits the
-    scheme. The same ``seed`` gives the same report. Raises :class:`InputError` on a bad option, or a scheme
-    too large for the method.
-
-    >>> from matverify import catalog_scheme
-    >>> report = verify(catalog_scheme(K=3))
-    >>> report.verdict, report.dof
-    ('proved', Fraction(18, 11))
-    """
+    """The verdict alone. :func:`matverify.verify` explains the options, and adds where a file went wrong."""
     check_scheme("verify", scheme)
     seed, prime = check_options(method, seed, prime)
     if method in ("dense", "galois"):

@@ -66,6 +66,7 @@ class ByPlans:
         self._scheme, self._sampler = scheme, sampler
         self._planner = Planner(scheme, sampler.seed, prime, sampler.conditions)
         self.proof = Proof(scheme, self._planner)
+        self._refuted = False  # one receiver that surely fails is enough
         # With few symbols behind many terms, writing everything out is the short way to the ranks.
         self._narrow = scheme.symbols <= _FEW_SYMBOLS and scheme.terms > _MANY_TERMS_EACH * scheme.symbols
 
@@ -117,8 +118,9 @@ class ByPlans:
         if not deficit.lacking and plan.cancel():
             return Finding(decodes, certain=True)
         certain = deficit.certain
-        if deficit.lacking and not certain and is_small(self._scheme):
+        if deficit.lacking and not certain and not self._refuted and is_small(self._scheme):
             certain = HeardRanks(self._planner, receiver).surely_fails()
+        self._refuted |= certain
         if deficit.prime_too_small and not certain:
             return Finding(report)
         shortfall = diagnose(plan, receiver, deficit, self._names) if deficit.lacking else None

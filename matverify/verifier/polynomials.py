@@ -106,7 +106,7 @@ class Polynomials(Forms):
         """One step of elimination without fractions. Common factors go, or they would pile up."""
         if column not in row:
             return row
-        common = row[column].gcd(pivot_row[column])
+        common = self._common_factor(row[column], pivot_row[column])
         total: Form = {}
         for factor, form in ((pivot_row[column] / common, row), (-row[column] / common, pivot_row)):
             for basic, entry in self.times(factor, form).items():
@@ -114,9 +114,15 @@ class Polynomials(Forms):
         total = {basic: entry for basic, entry in total.items() if entry}
         common = self.one * 0
         for entry in sorted(total.values(), key=len):
-            if (common := common.gcd(entry)).is_one():
+            if (common := self._common_factor(common, entry)).is_one():
                 return total
         return {basic: entry / common for basic, entry in total.items()}
+
+    def _common_factor(self, one: Any, other: Any) -> Any:
+        """Their greatest common divisor, which in many variables costs far more than their product."""
+        if min(len(one), len(other)) > 1:
+            self._spend((len(one) + len(other)) * len(self._variables))
+        return one.gcd(other)
 
     def substituted(
         self, row: Form, equations: Iterable[Form], unknowns: Sequence[Variable], point: Point
