@@ -1,4 +1,4 @@
-"""How often a small scheme full of cancellation gets a proof, and how time grows along a chain of nulling slots.
+"""How often a small scheme full of cancellation gets a proof, and how time grows along a nulling chain.
 
 python benchmarks/cancellation.py [SCHEMES]
 """
@@ -43,7 +43,12 @@ class RandomScheme:
         dice = self.dice
         x, y = dice.choice(self.values), dice.choice(self.values)
         f, g = self.scaling(), self.scaling()
-        choices = [f"{f(g(x))} - {g(f(x))} + {y}", f"{f(x)} + {g(y)}", f"{f(f'{x} + {y}')} - {f(y)}", f"mix({x}, {y})"]
+        choices = [
+            f"{f(g(x))} - {g(f(x))} + {y}",
+            f"{f(x)} + {g(y)}",
+            f"{f(f'{x} + {y}')} - {f(y)}",
+            f"mix({x}, {y})",
+        ]
         if self.sent:
             slot = dice.randint(1, len(self.sent))
             row, part = self.row(slot), ", ".join(dice.choice(self.sent[slot - 1]))
@@ -53,7 +58,11 @@ class RandomScheme:
     def vector(self):
         dice, x = self.dice, self.dice.choice(self.values + self.symbols)
         h, g = (f"{r}[{self.slot}]" for r in dice.sample(self.receivers, 2))
-        choices = [[x, "0", "0"], [self.scaling()(x) for _ in range(3)], *[[f"{h}(0, {x})", f"-{h}({x})", "0"]] * 3]
+        choices = [
+            [x, "0", "0"],
+            [self.scaling()(x) for _ in range(3)],
+            *[[f"{h}(0, {x})", f"-{h}({x})", "0"]] * 3,
+        ]
         if self.antennas == 3:  # the cross product of two rows is heard by neither
             across = [f"{h}(0, {g}(0, 0, {x}), -{g}(0, {x}))", f"{h}(-{g}(0, 0, {x}), 0, {g}({x}))"]
             choices += [[*across, f"{h}({g}(0, {x}), -{g}({x}))"]] * 2
@@ -65,7 +74,7 @@ class RandomScheme:
         return "\n".join([*head, "coefficients a b c", *self.lines])
 
     def holding(self):
-        """The scheme in which each receiver wants all that ranks say it can decode; None if that is nothing."""
+        """The scheme in which each receiver wants all that it can decode; None if that is nothing."""
         report = verify(parse(self.text(dict.fromkeys(self.symbols, self.receivers))))
         if report.violation:
             return None
@@ -75,7 +84,7 @@ class RandomScheme:
 
 
 def chain(slots):
-    """Two-user zero-forcing by hand. Each slot also repeats the symbols of the one before, so all hang together."""
+    """Two-user zero-forcing by hand. Each slot also repeats the earlier symbols, so all hang together."""
     lines = ["antennas 2", "receivers A B", "delay 0", "let a0 = 0", "let b0 = 0"]
     for t in range(1, slots + 1):
         lines += [f"symbols u{t} for A", f"symbols v{t} for B", f"let a{t} = u{t} + a{t - 1}"]
@@ -110,7 +119,8 @@ def main(wanted):
             scheme, start = parse(make(slots)), time.process_time()
             report = verify(scheme)
             seconds = time.process_time() - start
-            print(f"{make.__name__}, {slots:,} slots: {report.verdict}, rechecked {report.rechecked}, {seconds:.1f} s")
+            verdict = f"{report.verdict}, rechecked {report.rechecked}"
+            print(f"{make.__name__}, {slots:,} slots: {verdict}, {seconds:.1f} s")
 
 
 if __name__ == "__main__":

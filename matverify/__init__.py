@@ -1,4 +1,4 @@
-"""An exact verifier for broadcast schemes with delayed channel feedback.
+"""Exact proofs of linear schemes and outer bounds, for wireless networks with feedback.
 
 The names in ``__all__`` and the package ``matverify.theory`` are the public interface; docs/python.md
 describes it. Each is imported on first use, so that a command loads only what it needs.

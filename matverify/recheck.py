@@ -811,7 +811,7 @@ class Recheck:
         """The result in a line."""
         if not self.holds:
             return f"{'does not hold' if self.readable else 'cannot be read'}: {self.reason}"
-        return f"holds: causal, all decode and no secret leaks, for almost every channel; DoF {self.dof}"
+        return f"holds: causal, all decode and any secret is kept, for almost every channel; DoF {self.dof}"
 
 
 def recheck(path: str | os.PathLike[str], limit: bool = True) -> Recheck:

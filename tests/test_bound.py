@@ -225,7 +225,7 @@ def test_a_scheme_is_optimal_only_if_it_holds_and_meets_the_bound():
     assert bound(parse(TWO_USER)).optimal is True
     assert bound(parse(TWO_USER), weights="1,0").optimal is False
     refuted, slow = bound(parse(UNALIGNED)), bound(catalog_scheme(2, scheme="tdma"))
-    assert (refuted.optimal, refuted.achieved) == (False, None) and "not shown to hold" in refuted.line()
+    assert (refuted.optimal, refuted.achieved) == (False, None) and "that holds is compared" in refuted.line()
     assert (slow.optimal, slow.achieved) == (False, 1) and "1/3 short" in slow.line()
     assert bound(K=2).optimal is None
 

@@ -69,7 +69,7 @@ class Bound(Displayed):
             return f"{text} The scheme meets it: optimal{among}{doubt}."
         if self.achieved is not None:
             return f"{text} The scheme is {self.upper_bound - self.achieved} short; the bound may be loose."
-        return text if self.optimal is None else f"{text} The scheme is not shown to hold."
+        return text if self.optimal is None else f"{text} Only a scheme that holds is compared."
 
     def _blocks(self) -> Iterator[Paragraph]:
         yield Paragraph("\n".join(self._heading))

@@ -24,6 +24,7 @@ class CheckReport(Report):
     bound_linear: bool | None = None
     bound_assumes: tuple[str, ...] = ()
     _bound_line: str = field(default="", repr=False)
+    _slots_differ: bool = field(default=False, repr=False)
 
     def __eq__(self, other: object) -> bool:
         """It equals the plain report of the same verdict."""
@@ -40,7 +41,8 @@ class CheckReport(Report):
             return f"{self.verdict}: {self.reason}{place}"
         text = f"{self.verdict}: {self._size} = {exact(self.dof)}"
         if self.optimal:
-            return f"{text}, optimal{' among linear schemes' if self.bound_linear else ''}"
+            among = " among linear schemes" if self.bound_linear else ""
+            return f"{text}, optimal{among}{' for slots like its own' if self._slots_differ else ''}"
         return text
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
@@ -55,7 +57,7 @@ def with_bound(report: Report, scheme: Scheme) -> CheckReport:
     with keeping_the_verdict("the outer bound"):
         from matverify.bounding import cheap_bound
 
-        if bound := cheap_bound(scheme, report.holds):
+        if bound := cheap_bound(scheme, report.holds, report.verdict == "probable"):
             return replace(
                 checked,
                 upper_bound=bound.upper_bound,
@@ -63,6 +65,7 @@ def with_bound(report: Report, scheme: Scheme) -> CheckReport:
                 bound_linear=bound.linear,
                 bound_assumes=bound.assumes,
                 _bound_line=bound.line(),
+                _slots_differ=scheme.setting.varies,
             )
     return checked
 
