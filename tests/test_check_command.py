@@ -83,9 +83,6 @@ def test_a_fault_in_the_bound_leaves_the_verdict(cli, monkeypatch):
     assert (run.code, run.json["verdict"], run.json["upper_bound"]) == (0, "proved", None)
 
 
-def test_a_probable_scheme_is_not_plainly_called_optimal(cli, tmp_path):
-    (tmp_path / "f").write_text(TWO_USER, encoding="utf-8")
-    assert "probable but not proved" in " ".join(
-        cli("check", tmp_path / "f", "--method", "dense").out.split()
-    )
-    assert "not proved" not in " ".join(cli("check", tmp_path / "f").out.split())
+def test_a_probable_scheme_is_not_plainly_called_optimal(cli):
+    assert "probable but not proved" in " ".join(cli("check", GOOD, "--method", "dense").out.split())
+    assert "not proved" not in " ".join(cli("check", GOOD).out.split())
