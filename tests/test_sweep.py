@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from matverify import InputError, progress, sweep
+from matverify.catalog import mat
 from matverify.running import sweeps
 from matverify.running.scratch import scratch_results
 
@@ -197,7 +198,15 @@ def test_exit_codes(cli, in_process, monkeypatch):
     assert cli("sweep", "--max-K", 3, "--prime", 2, "--method", "dense").code == 3
     assert cli("sweep", "--max-K", 0).code == cli("sweep", "--max-K", 2, "--json", "--csv").code == 2
     monkeypatch.setattr(sweeps.single, "achievable", lambda *_: Fraction(1))
-    assert cli("sweep", "--max-K", 2).code == 1
+    assert cli("sweep", "--max-K", 2).code == 70  # a formula of ours is wrong, and not the scheme
+
+
+def test_a_scheme_that_fails_exits_1(cli, in_process, monkeypatch):
+    monkeypatch.setattr(mat, "merge", lambda b, equations, shape: equations[..., 0, :])
+    run = cli("sweep", "--max-K", 2, "--json")
+    assert run.code == 1 and [(r["M"], r["j"]) for r in run.json["rows"] if r["verdict"] == "refuted"] == [
+        (2, 1)
+    ]
 
 
 def test_a_cluster_outlives_a_worker(tmp_path):

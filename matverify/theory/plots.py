@@ -109,7 +109,7 @@ def dof_figure(K: int) -> Figure:
         axes.plot(sizes, [min(system) for system in systems], **_PERFECT)
         axes.plot(sizes, [1] * len(sizes), **_NONE)
         bounds = [float(upper_bound(*system)) for system in systems]
-        axes.plot(sizes, bounds, color="#d9730d", label="delayed: bound (Theorem 2)")
+        axes.plot(sizes, bounds, color="#d9730d", label="delayed: outer bound (Thm 2)")
         reached = [float(achievable(*system)) for system in systems]
         axes.plot(sizes, reached, "o", markersize=3.5, color=_BLUE, label="delayed: Theorems 1 and 4")
         axes.set(ylabel="sum DoF", title=title)
