@@ -1,8 +1,10 @@
 """Figures fit a manuscript, whatever the user's matplotlib settings."""
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -31,6 +33,7 @@ SETTINGS = {
         "region --K 5 --plot-dof",
         "simulate --K 2 --trials 20 --plot",
         "bound --M 2 --K 2 --plot",
+        "explain --K 2 --picture",
     ],
 )
 def test_the_users_settings_change_nothing_and_are_kept(cli, tmp_path, words):
@@ -83,3 +86,13 @@ def test_legible_in_one_column_and_in_greyscale(K):
     assert all(figure.bbox.contains(*corner) for corner in legend.get_window_extent().corners())
     looks = [(line.get_linestyle(), line.get_marker()) for line in legend.get_lines()]
     assert len(set(looks)) == len(looks) > 1
+
+
+@pytest.mark.parametrize("name", ["three_user", "x_channel", "interference_outputs"])
+def test_a_schemes_pdf_is_one_column_wide_unless_asked(cli, tmp_path, name):
+    def points(*flags):
+        scheme = Path(__file__).parent.parent / "examples" / f"{name}.scheme"
+        assert cli("explain", scheme, "--picture", tmp_path / "p.pdf", *flags).code == 0
+        return float(re.search(rb"/MediaBox \[ 0 0 ([0-9.]+)", (tmp_path / "p.pdf").read_bytes())[1])
+
+    assert points() == 3.5 * 72 < points("--wide")

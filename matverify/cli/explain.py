@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_text_format(group, "--graphml", "the side-information graph as GraphML")
     add_text_format(group, "--dot", "the side-information graph as DOT")
     group.add_argument("--picture", metavar="PATH", help="draw receivers by slots (.png, .svg or .pdf)")
+    group.add_argument("--wide", action="store_true", help="do not wrap a PDF picture to one column")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     )
     texts = [(render(), path) for path, render in forms if path is not None]
     if args.picture is not None:
-        explanation.save_picture(args.picture)
+        explanation.save_picture(args.picture, wide=args.wide)
     for text, path in texts:
         emit(text, path)
     if args.json:

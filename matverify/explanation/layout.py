@@ -1,12 +1,14 @@
 """Where things go in the picture of a scheme, in inches before it is scaled.
 
 Each slot is a column. A symbol that carries equations on is a *lane* above the columns: the equations rise
-to it through the gutters, and it drops into the slots that send it.
+to it through the gutters, and it drops into the slots that send it. Where the width is limited, the columns
+wrap into *bands*, one below another, and each equation names its carriers in place of the wires.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
 
 from matverify.display import abridged
 from matverify.explanation.lettering import SIZE, SMALL, Lettering
@@ -47,13 +49,18 @@ def sent_lines(slot: Transmission) -> list[str]:
 
 
 class Layout:
-    """``left[t]`` and ``width[t]`` place the column of slot t; ``right`` is where the last one ends."""
+    """``left[t]`` and ``width[t]`` place the column of slot t in one of the ``bands``, which end by
+    ``right``.
 
-    def __init__(self, slots: Sequence[Transmission], lettering: Lettering) -> None:
+    With no ``room`` given there is one band.
+    """
+
+    def __init__(self, slots: Sequence[Transmission], lettering: Lettering, room: float = inf) -> None:
         self.formulas = len(slots) <= 8  # whether cells have room for the symbols in an equation
+        self.wired = room == inf
         lanes: dict[str, Lane] = {}
-        self._wires: dict[int, list[int]] = {}
-        for slot in slots:
+        self._wires: dict[int, list[int]] = {slot.slot: [] for slot in slots}
+        for slot in slots if self.wired else ():
             self._wires[slot.slot] = [row for row, equation in enumerate(slot.heard) if equation.carriers]
             for row, equation in enumerate(slot.heard):
                 for carrier in equation.carriers:
@@ -71,7 +78,8 @@ class Layout:
 
         self.left: dict[int, float] = {}
         self.width: dict[int, float] = {}
-        x = 0.0
+        self.bands: list[list[Transmission]] = [[]]
+        x = self.right = 0.0
         for slot in slots:
             here = labelled.get(slot.slot, [])
             x += max((lane.label_width + 0.02 for lane in here), default=0)
@@ -81,9 +89,15 @@ class Layout:
             for name, formula, *remarks in map(self.cell_lines, slot.heard):
                 widths += [lettering.width(name, SIZE, "bold"), lettering.width(formula)]
                 widths += [lettering.width(remark, SMALL) for remark in remarks]
-            self.left[slot.slot], self.width[slot.slot] = x, max(0.55, max(widths) + 0.07)
-            x += self.width[slot.slot] + WIRE * (len(self._wires[slot.slot]) + 1.3)
-        self.right = x
+            width = max(0.55, max(widths) + 0.07)
+            taken = width + WIRE * (len(self._wires[slot.slot]) + 1.3)
+            if x and x + taken > room:
+                x = 0.0
+                self.bands.append([])
+            self.bands[-1].append(slot)
+            self.left[slot.slot], self.width[slot.slot] = x, width
+            x += taken
+            self.right = max(self.right, x)
         self.levels = self._stack()
 
     def cell_lines(self, heard: Reception) -> list[str]:
@@ -92,6 +106,9 @@ class Layout:
         lines = [clipped(heard.name, 20), heard.formula if whole else heard.formula.split("(")[0]]
         if heard.useful_to:
             lines.append(clipped("for " + ",".join(heard.useful_to), 20))
+        if not self.wired:
+            names = [clipped(carrier.name, _LABEL) for carrier in heard.carriers]
+            lines += [f"→ {name}" for name in (names if len(names) <= 2 else [names[0], "and more"])]
         return lines + [
             clipped(f"{words} {abridged(names, 3)}".rstrip(), 24) for words, names in heard.remarks()
         ]

@@ -36,8 +36,8 @@ def check_size(slots: int, rows: int) -> None:
         )
 
 
-def save(slots: Sequence[Transmission], notes: Notes, report: Report, path: PathLike) -> None:
-    """Draw the slots, with the setting above them and the notes below."""
+def save(slots: Sequence[Transmission], notes: Notes, report: Report, path: PathLike, wide: bool) -> None:
+    """Draw the slots, with the setting above and the notes below. Unless ``wide``, a PDF fits one column."""
     check_plot_path(path)
     carriers = {carrier.name for slot in slots for equation in slot.heard for carrier in equation.carriers}
     if len(carriers) > _LANES:
@@ -48,6 +48,9 @@ def save(slots: Sequence[Transmission], notes: Notes, report: Report, path: Path
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         lettering = Lettering(any_letter=Path(path).suffix.lower() == ".svg")
         layout = Layout(slots, lettering)
+        room = COLUMN / _LEAST_SCALE - _margin(slots, report, lettering)
+        if Path(path).suffix.lower() == ".pdf" and not wide and layout.right > room:
+            layout = Layout(slots, lettering, room)
         if layout.right > _INCHES:
             raise InputError(f"a picture {layout.right:.0f} inches wide could not be read; {_ADVICE}")
         drawing = _Drawing(slots, layout, report, lettering)
@@ -64,6 +67,25 @@ def _fitted(width: float) -> tuple[float, float]:
     return width * _USUAL_SCALE, _USUAL_SCALE
 
 
+def _counts(report: Report, name: str) -> list[tuple[str, bool]]:
+    """What a receiver decodes and learns of its secrets, each with whether that is as it should be."""
+    lines = []
+    for found in (receiver for receiver in report.receivers if receiver.name == name):
+        if found.wanted and found.decodable is not None:
+            lines.append((f"gets {found.decodable} of {found.wanted}", found.decodable == found.wanted))
+        if found.secret and found.leaked is not None:
+            lines.append((f"leak {found.leaked} of {found.secret}", not found.leaked))
+    return lines
+
+
+def _margin(slots: Sequence[Transmission], report: Report, lettering: Lettering) -> float:
+    """The width of the receivers' names and counts, on the left."""
+    receivers = {equation.heard_by for equation in slots[0].heard}
+    widths = [lettering.width(text, SMALL) for name in receivers for text, _ in _counts(report, name)]
+    widths += [lettering.width(f"{clipped(name, 12)} hears", SIZE, "bold") for name in receivers]
+    return _GAP + max(widths) + _MARGIN
+
+
 class _Drawing:
     """Coordinates are those of the layout, with y downwards from the top of the transmitters' boxes.
 
@@ -78,9 +100,7 @@ class _Drawing:
         self.box = _LINE * max(len(sent_lines(slot)) for slot in slots) + _GAP
         lines = (len(layout.cell_lines(equation)) for slot in slots for equation in slot.heard)
         self.cell_height = _LINE * max(3, *lines) + _GAP / 2
-        widths = [lettering.width(text, SMALL) for name in receivers for text, _ in self.counts(name)]
-        widths += [lettering.width(f"{clipped(name, 12)} hears", SIZE, "bold") for name in receivers]
-        self.left = -_GAP - max(widths) - _MARGIN
+        self.left, self.top = -_margin(slots, report, lettering), 0.0  # `top` is that of the band at hand
         self.inches, self.scale = _fitted(layout.right - self.left)
         self.right = self.left + self.inches / self.scale
         self.room = self.right - self.left - 2 * _MARGIN
@@ -110,14 +130,16 @@ class _Drawing:
         self.axes.add_patch(Rectangle((x, y), width, height, fill=False, **edge))
 
     def row_top(self, row: int) -> float:
-        return self.box + 2 * _GAP + row * (self.cell_height + _GAP)
+        return self.top + self.box + 2 * _GAP + row * (self.cell_height + _GAP)
 
     def draw(self, notes: Notes) -> None:
-        for slot in self.slots:
-            self.column(slot)
         self.wires()
-        self.margins()
-        top, bottom = self.heading(notes), self.footing(self.row_top(len(self.owners)) + 0.62, notes)
+        for band in self.layout.bands:
+            for slot in band:
+                self.column(slot)
+            self.margins(band)
+            self.top = self.row_top(len(self.owners)) + 0.5
+        top, bottom = self.heading(notes), self.footing(self.top + 0.12, notes)
         self.axes.set(xlim=(self.left, self.right), ylim=(bottom, top))
         self.figure.set_size_inches(self.inches, (bottom - top) * self.scale)
 
@@ -125,10 +147,10 @@ class _Drawing:
         x, width = self.layout.left[slot.slot], self.layout.width[slot.slot]
         early = self.report.violation is not None and self.report.violation.slot == slot.slot
         edge: dict[str, Any] = {"ec": _RED, "lw": 2.5} if early else {}
-        self.rectangle((x, 0, width, self.box), slot.useful_to, **edge)
+        self.rectangle((x, self.top, width, self.box), slot.useful_to, **edge)
         lines = sent_lines(slot)
         for number, line in enumerate(lines):
-            self.text(x + width / 2, self.box / 2 + _LINE * (number - (len(lines) - 1) / 2), line)
+            self.text(x + width / 2, self.top + self.box / 2 + _LINE * (number - (len(lines) - 1) / 2), line)
         for row, equation in enumerate(slot.heard):
             self.cell(x, self.row_top(row), width, equation)
         self.text(x + width / 2, self.row_top(len(slot.heard)) + 0.04, f"slot {slot.slot}")
@@ -167,21 +189,11 @@ class _Drawing:
             pill = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": _DARK, "lw": 0.5}
             self.text(lane.label_x, y, lane.label, SMALL, ha="right", bbox=pill)
 
-    def counts(self, name: str) -> list[tuple[str, bool]]:
-        """What a receiver decodes and learns of its secrets, each with whether that is as it should be."""
-        lines = []
-        for found in (receiver for receiver in self.report.receivers if receiver.name == name):
-            if found.wanted and found.decodable is not None:
-                lines.append((f"gets {found.decodable} of {found.wanted}", found.decodable == found.wanted))
-            if found.secret and found.leaked is not None:
-                lines.append((f"leak {found.leaked} of {found.secret}", not found.leaked))
-        return lines
-
-    def margins(self) -> None:
+    def margins(self, band: Sequence[Transmission]) -> None:
         layout = self.layout
-        self.text(-_GAP, self.box / 2, "sent", ha="right", weight="bold")
+        self.text(-_GAP, self.top + self.box / 2, "sent", ha="right", weight="bold")
         for name in self.ink:
-            first, counts = self.owners.index(name), self.counts(name)
+            first, counts = self.owners.index(name), _counts(self.report, name)
             middle = (self.row_top(first) + self.row_top(first + self.owners.count(name)) - _GAP) / 2
             y = middle - _LINE * len(counts) / 2
             self.text(-_GAP, y, f"{clipped(name, 12)} hears", ha="right", weight="bold")
@@ -190,7 +202,7 @@ class _Drawing:
                     -_GAP, y + number * _LINE, line, SMALL, ha="right", color=_DARK if is_fine else _RED
                 )
         y = self.row_top(len(self.owners)) + 0.18
-        for phase, run in groupby(self.slots, lambda slot: slot.phase):
+        for phase, run in groupby(band, lambda slot: slot.phase):
             numbers = [slot.slot for slot in run]
             ends = layout.left[numbers[0]], layout.left[numbers[-1]] + layout.width[numbers[-1]]
             self.axes.plot(ends, (y, y), color=_GREY, lw=0.7)
@@ -220,6 +232,8 @@ class _Drawing:
         key = "Shading shows whom it is for. Dashed: overheard."
         if self.layout.lanes:
             key += " A dot joins an equation, or a part of it, into the symbol that carries it on."
+        elif any(heard.carriers for slot in self.slots for heard in slot.heard):
+            key += " → names the symbol that carries it, or a part of it, on."
         y = self.write(y, self.wrapped([key]), color=_GREY)
         y = self.write(y, self.wrapped(notes.names(self.slots)))
         if decoding := notes.decoding():

@@ -91,14 +91,17 @@ class Explanation(Displayed):
         """The graph of :func:`side_information` as DOT. Raises :class:`InputError` if it is too large."""
         return graph_files.dot(self._built())
 
-    def save_picture(self, path: PathLike) -> None:
-        """Draw receivers by slots as .png, .svg or .pdf. Raises :class:`InputError` if they are too many."""
+    def save_picture(self, path: PathLike, *, wide: bool = False) -> None:
+        """Draw receivers by slots as .png, .svg or .pdf. Raises :class:`InputError` if they are too many.
+
+        A PDF is wrapped to one column of a manuscript, unless ``wide``.
+        """
         scheme = self._built()
         picture.check_size(scheme.slots, len(scheme.row_owner))
         if self.summary:
             raise InputError("the scheme has too many definitions for a picture; try the graph as GraphML")
         notes = Notes(self.messages, self.decodings[:1], self.definitions, self.secrecy)
-        picture.save(self._whole, notes, self.report, path)
+        picture.save(self._whole, notes, self.report, path, wide)
 
     def _built(self) -> Scheme:
         if self._scheme is None:
