@@ -37,7 +37,7 @@ from typing import Any, BinaryIO
 
 FORMAT = "matverify-certificate"
 MOST_BYTES, BYTES_A_SECOND = 2**30, 1_200_000
-FREE_WORK, WORK_A_BYTE = 30_000_000, 200
+FREE_WORK, WORK_A_BYTE = 30_000_000, 60
 ROW = r"([^\s\[]+)\[([1-9][0-9]{0,9})(?:, ([1-9][0-9]{0,3}))?\]"  # B[3], or B[3, 2] for B's second antenna
 AS_TYPED = str.maketrans("\xa0−–’′", " --''")
 

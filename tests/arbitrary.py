@@ -3,9 +3,7 @@
 import random
 
 from hypothesis import strategies as st
-from oracle import Sketch, heard_rows, is_causal, truths
-
-__all__ = ["FACTORS", "Sketch", "heard_rows", "is_causal", "sketch", "sketches", "truths"]
+from oracle import Sketch
 
 P = 2**31 - 1
 FACTORS = ["a", "a", "b", 2, -1, 0, 3, P, P + 1, 2**61 - 1]

@@ -7,7 +7,8 @@ import sys
 import flint
 import numpy as np
 import pytest
-from arbitrary import is_causal, sketch, truths
+from arbitrary import sketch
+from oracle import is_causal, truths
 from samples import decodable
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import structural_rank

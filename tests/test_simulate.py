@@ -6,7 +6,8 @@ from dataclasses import replace
 import mpmath as mp
 import numpy as np
 import pytest
-from arbitrary import heard_rows, is_causal, sketch
+from arbitrary import sketch
+from oracle import heard_rows, is_causal
 
 from matverify import InputError, catalog_scheme, export, parse
 from matverify.catalog import Choice

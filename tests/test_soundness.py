@@ -5,9 +5,10 @@ import random
 from collections import Counter
 
 import pytest
-from arbitrary import is_causal, sketch, sketches, truths
+from arbitrary import sketch, sketches
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from oracle import is_causal, truths
 from samples import ONE_RECEIVER, TWO_USER, UNALIGNED, decodable
 
 from matverify import catalog_scheme, compiled, export, parse, verify

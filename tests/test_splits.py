@@ -4,9 +4,9 @@ import json
 import random
 
 import pytest
-from arbitrary import Sketch, truths
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import Sketch, truths
 from samples import HEAD, SUPERPOSED, decodable
 
 from matverify import explain, parse, verify
