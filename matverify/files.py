@@ -1,5 +1,6 @@
 """Writing files so that a crash leaves the old content or the new, never a part."""
 
+import gzip
 import os
 import shutil
 from pathlib import Path
@@ -51,3 +52,9 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def write_gzipped_by_name(path: PathLike, content: bytes) -> None:
+    """Write atomically, gzipped if the name ends in ``.gz``. The same content gives the same bytes."""
+    is_gzip = str(path).lower().endswith(".gz")
+    write_atomically(path, gzip.compress(content, 6, mtime=0) if is_gzip else content)

@@ -11,7 +11,7 @@ from matverify.claims.readme import MARK, readme_text
 from matverify.claims.schemes import EXAMPLES
 from matverify.claims.stored_bounds import recheck_stored
 from matverify.errors import InputError
-from matverify.files import PathLike, check_writable, write_atomically
+from matverify.files import PathLike, check_writable, write_gzipped_by_name
 from matverify.scheme import Scheme, load
 from matverify.verifier import verify
 from matverify.verifier.certificate import NoCertificate, certificate_text
@@ -114,7 +114,7 @@ class Folder:
             path = self._path / name
             if _stored(path) != content:
                 path.parent.mkdir(exist_ok=True)
-                write_atomically(path, gzip.compress(content, mtime=0) if path.suffix == ".gz" else content)
+                write_gzipped_by_name(path, content)
         for name in self._left_over(files):
             (self._path / name).unlink()
         return []

@@ -1,7 +1,6 @@
 """``matverify bound``: an outer bound on the DoF of a setting, with its proof."""
 
 import argparse
-import gzip
 import sys
 
 from matverify.bounding.certificate import certificate_text
@@ -11,7 +10,7 @@ from matverify.bounding.plot import region_figure
 from matverify.bounding.request import broadcast_setting
 from matverify.cli.output import add_json, check_destinations, console, emit, print_json
 from matverify.errors import InputError
-from matverify.files import write_atomically
+from matverify.files import write_gzipped_by_name
 from matverify.plotting import check_plot_path, save_figure
 from matverify.scheme import limits
 from matverify.scheme.model import Scheme
@@ -97,10 +96,10 @@ def run(args: argparse.Namespace) -> int:
         save_figure(region_figure(network, args.linear, point, result.achieved is not None), args.plot)
     if args.certificate is not None:
         text = certificate_text(result.certificate)
-        if args.certificate.lower().endswith(".gz"):
-            write_atomically(args.certificate, gzip.compress(text.encode(), mtime=0))
+        if args.certificate == "-":
+            emit(text, "-")
         else:
-            emit(text, args.certificate)
+            write_gzipped_by_name(args.certificate, text.encode())
     if args.proof == "-":
         print(result.proof())
     elif args.proof is not None:

@@ -1,10 +1,9 @@
 """Writing a certificate to a file."""
 
-import gzip
 import json
 
 from matverify.errors import InputError
-from matverify.files import PathLike, write_atomically
+from matverify.files import PathLike, write_gzipped_by_name
 from matverify.memory import brief
 from matverify.scheme.model import Scheme, check_scheme
 from matverify.verifier.engine import verify
@@ -54,5 +53,4 @@ def write_certificate(scheme: Scheme, report: Report, path: PathLike) -> None:
     ...     recheck(f"{folder}/three.json").dof
     Fraction(18, 11)
     """
-    data = certificate_text(scheme, report).encode()
-    write_atomically(path, gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
+    write_gzipped_by_name(path, certificate_text(scheme, report).encode())
