@@ -12,6 +12,7 @@ follow. The solution is then a rational function of the draw, and the point one 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from matverify.field.basis import Basis
@@ -19,7 +20,7 @@ from matverify.field.dense import echelon
 from matverify.field.draws import Draw
 from matverify.scheme.coefficients import definition
 from matverify.scheme.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
-from matverify.scheme.model import SYMBOL, Scheme, Where
+from matverify.scheme.model import SYMBOL, Indices, Scheme, Where
 from matverify.verifier.point import Point, Polynomial
 from matverify.verifier.polynomials import TOTAL, Polynomials, TooLong, variables_in
 
@@ -47,8 +48,11 @@ class _Samples:
 
     def __init__(self, scheme: Scheme, point: Point) -> None:
         self._scheme, self._point, self._count = scheme, point, 0
-        self._symbols = scheme.symbol_values()
         self._forms: dict[int, Form] = {}
+
+    @cached_property
+    def _symbols(self) -> Indices:
+        return self._scheme.symbol_values()
 
     def dependent(self, values: Sequence[int]) -> list[int]:
         """Those of the values, which ascend, that depend on the ones before."""
