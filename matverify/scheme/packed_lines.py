@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Sequence
-from functools import cached_property
 from typing import overload
 
 _LINES_A_CHUNK = 1000
@@ -14,17 +13,22 @@ class PackedLines(Sequence[str]):
     >>> lines = [f"slot {n}: ψ" for n in range(2500)] + [""]
     >>> list(PackedLines(lines)) == lines
     True
+    >>> PackedLines(lines)[-2], PackedLines(lines)[999:1001]
+    ('slot 2499: ψ', ['slot 999: ψ', 'slot 1000: ψ'])
     """
 
     def __init__(self, lines: Sequence[str]) -> None:
         self._count = len(lines)
         texts = ("\n".join(lines[at : at + _LINES_A_CHUNK]) for at in range(0, len(lines), _LINES_A_CHUNK))
         self._chunks = [zlib.compress(text.encode(errors="surrogatepass"), 1) for text in texts]
+        self._unpacked: tuple[int, list[str]] = (-1, [])  # the chunk last asked for, and its lines
 
-    @cached_property
-    def _lines(self) -> list[str]:
-        texts = (zlib.decompress(chunk).decode(errors="surrogatepass") for chunk in self._chunks)
-        return [line for text in texts for line in text.split("\n")]
+    def _chunk(self, number: int) -> list[str]:
+        last, lines = self._unpacked
+        if last != number:
+            lines = zlib.decompress(self._chunks[number]).decode(errors="surrogatepass").split("\n")
+            self._unpacked = number, lines
+        return lines
 
     def __len__(self) -> int:
         return self._count
@@ -34,4 +38,7 @@ class PackedLines(Sequence[str]):
     @overload
     def __getitem__(self, index: slice) -> list[str]: ...
     def __getitem__(self, index: int | slice) -> str | list[str]:
-        return self._lines[index]
+        if isinstance(index, slice):
+            return [self[at] for at in range(self._count)[index]]
+        chunk, place = divmod(range(self._count)[index], _LINES_A_CHUNK)
+        return self._chunk(chunk)[place]
