@@ -6,12 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matverify.errors import InputError
 from matverify.files import PathLike
 from matverify.progress import expect
 from matverify.recheck import BYTES_A_SECOND, Recheck, Rejected, Unreadable, confirm, load
+
+if TYPE_CHECKING:
+    from matverify.scheme.model import Scheme
+    from matverify.scheme.setting import Setting
 
 _BOUND_CHECKERS = {"matverify-bound": "recheck_bound", "matverify-linear-bound": "recheck_linear"}
 
@@ -70,13 +74,13 @@ def _bound(certificate: dict[str, Any], name: str) -> BoundRecheck:
         raise Rejected(complaint) from complaint
 
 
-def _other_setting(certificate: dict[str, Any], setting: Any, scheme: Any) -> str | None:
+def _other_setting(certificate: dict[str, Any], setting: Setting, scheme: Scheme | None) -> str | None:
     from matverify.bounding import is_about
 
     return None if is_about(certificate, setting, scheme.slots if scheme else 0) else "the setting differs"
 
 
-def _other_scheme(text: str, scheme: Any) -> str | None:
+def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
     """Why a certificate with this text is not about the scheme, if it is not."""
     from matverify.scheme import parse
     from matverify.scheme.availability import first_too_soon
