@@ -1,0 +1,1 @@
+"""Exact arithmetic, and the solver whose guesses it confirms."""
