@@ -180,6 +180,8 @@ class Setting:
         self.rules: dict[str, list[tuple[float, dict[str, Any]]]] = {"delay": [], "feedback": [], "no": []}
         self.alike: dict[tuple[str, int], list[int]] = {}  # the slots that share a receiver's channel
         self.waits: dict[tuple[str, int], list[tuple[float, float, bool]]] = {}
+        self.links: dict[tuple[str, int], frozenset[str]] = {}
+        self.learnt: dict[tuple[str, int, frozenset[str]], list[float]] = {}
         count = 3
         while count < len(lines) and lines[count].startswith(("delay ", "feedback ", "same ", "no ")):
             self.statement(lines[count])
@@ -271,19 +273,31 @@ class Setting:
         need(all(n == number for clauses, n in found if clauses == most), f"two {keyword} lines disagree")
         return number
 
+    def linked(self, receiver: str, slot: int) -> frozenset[str]:
+        """The transmitters that the receiver hears in this slot."""
+        if (receiver, slot) not in self.links:
+            heard = (t for t in self.transmitters if not self.stated("no", receiver, t, slot))
+            self.links[receiver, slot] = frozenset(heard)
+        return self.links[receiver, slot]
+
+    def known_from(self, receiver: str, slot: int) -> list[float]:
+        """When each transmitter knows this channel: from any repeat of it that has all of its links."""
+        slots, links = self.alike.get((receiver, slot), [slot]), self.linked(receiver, slot)
+        if (key := (receiver, slots[0], links)) not in self.learnt:
+            self.work.spend(8 * len(self.transmitters) * len(slots))
+            telling = [s for s in slots if links <= self.linked(receiver, s)]
+            self.learnt[key] = [
+                min(s + self.wait("delay", receiver, t, s) for s in telling) for t in self.transmitters
+            ]
+        return self.learnt[key]
+
     def timing(self, receiver: str, slot: int) -> list[tuple[float, float, bool]]:
         """For each transmitter: when it knows this channel, when it gets this output, and if it is heard."""
         if (receiver, slot) not in self.waits:
-            slots = self.alike.get((receiver, slot), [slot])
-            known = slot != slots[0] and self.timing(receiver, slots[0])
-            self.work.spend(len(self.transmitters) * (20 if known else 20 + 5 * len(slots)))
+            self.work.spend(20 * len(self.transmitters))
             self.waits[receiver, slot] = [
-                (
-                    known[index][0] if known else min(s + self.wait("delay", receiver, t, s) for s in slots),
-                    slot + self.wait("feedback", receiver, t, slot),
-                    not self.stated("no", receiver, t, slot),
-                )
-                for index, t in enumerate(self.transmitters)
+                (known, slot + self.wait("feedback", receiver, t, slot), t in self.linked(receiver, slot))
+                for t, known in zip(self.transmitters, self.known_from(receiver, slot), strict=True)
             ]
         return self.waits[receiver, slot]
 

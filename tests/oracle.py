@@ -198,8 +198,11 @@ class Availability:
             case ("name", name):
                 return 0 if state == "understood" or me in scheme.at.get(name, [me]) else inf
             case ("apply", (receiver, _), slot, *entries):
+                links = [t for t in scheme.owners if scheme.linked(receiver, t, slot)]
                 known = min(
-                    s + min(scheme.waits("delay", receiver, me, s)) for s in scheme.alike(receiver, slot)
+                    s + min(scheme.waits("delay", receiver, me, s))
+                    for s in scheme.alike(receiver, slot)
+                    if all(scheme.linked(receiver, t, s) for t in links)
                 )
                 heard = [
                     x

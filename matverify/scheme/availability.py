@@ -113,7 +113,7 @@ class Availability:
         for receiver in range(len(setting.receivers)):
             known = setting.known_from(receiver, self.transmitter, slot)
             output = setting.feedback(receiver, self.transmitter, slot)
-            absent = [t for t in range(len(setting.transmitters)) if not setting.linked(receiver, t, slot)]
+            absent = setting.unheard(receiver, slot)
             links = np.bitwise_not(np.uint64(sum(1 << t for t in absent))).view(np.int64)
             entries.append((NEVER if known is None else known - slot, output or NEVER, int(links)))
         return tuple(entries)

@@ -171,20 +171,42 @@ class Setting:
         """Whether the receiver hears the transmitter in this slot."""
         return not any(scope.covers(receiver, transmitter, slot) for scope in self.absent)
 
+    def unheard(self, receiver: int, slot: int) -> frozenset[int]:
+        """The transmitters from which the receiver has no link in this slot."""
+        everyone = range(len(self.transmitters))
+        return frozenset(
+            transmitter
+            for scope in self.absent
+            for transmitter in scope.transmitters or everyone
+            if scope.covers(receiver, transmitter, slot)
+        )
+
     def same_channel(self, receiver: int, slot: int) -> Sequence[int]:
         """The slots, ascending, in which the receiver's channel is the draw that it is in this one."""
         return self._repeated.get((receiver, slot), (slot,))
 
     def known_from(self, receiver: int, transmitter: int, slot: int) -> int | None:
-        """The first slot, if any, in which the transmitter knows this slot's channel of the receiver."""
+        """The first slot, if any, in which the transmitter knows this slot's whole channel of the receiver.
+
+        A repeat tells it only if the repeat has every link that this slot has. So ``None`` does not say that
+        no gain is ever learnt.
+        """
+        reports, absent = self._reports(receiver, transmitter, slot), self.unheard(receiver, slot)
+        return min((known for missing, known in reports.items() if missing <= absent), default=None)
+
+    def _reports(self, receiver: int, transmitter: int, slot: int) -> dict[frozenset[int], int]:
+        """The slot in which a repeat of this channel is first learnt, by the links that the repeat lacks."""
         slots = self.same_channel(receiver, slot)
-        if (key := (receiver, transmitter, slots[0])) not in self._known_from:
-            delays = ((s, self.delay(receiver, transmitter, s)) for s in slots)
-            self._known_from[key] = min((s + delay for s, delay in delays if delay is not None), default=None)
-        return self._known_from[key]
+        if (key := (receiver, transmitter, slots[0])) not in self._kept_reports:
+            reports = self._kept_reports[key] = {}
+            for repeat in slots:
+                if (delay := self.delay(receiver, transmitter, repeat)) is not None:
+                    missing = self.unheard(receiver, repeat)
+                    reports[missing] = min(repeat + delay, reports.get(missing, repeat + delay))
+        return self._kept_reports[key]
 
     @cached_property
-    def _known_from(self) -> dict[tuple[int, int, int], int | None]:
+    def _kept_reports(self) -> dict[tuple[int, int, int], dict[frozenset[int], int]]:
         return {}
 
     @cached_property
