@@ -8,7 +8,8 @@ holds whatever is sent. A proof may use four things.
    full column rank at one point mod p, some minor is a non-zero function, so the step almost always works.
 2. An *identity* is a further relation. It counts if it expands to zero as an integer polynomial.
 3. The *conditions* of a `where` are zero. Its unknowns are solved for at each point, if it is not special.
-4. *Availability* says from which slot each transmitter can compute each value.
+4. *Availability* says from which slot each transmitter can compute each value. It may also *decode* a value
+   whose coefficients it knows, if steps lead there from its own symbols and the outputs fed back to it.
 
 The file has three parts: reading (`load`, `Setting`, `Program`), state (`Work`, `Point`) and checking
 (`Checker`). Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault in this
@@ -79,6 +80,7 @@ VERSION_2 = {
     "identities": [{"terms": {str: POLYNOMIAL}, "using": [(str, str, str, POLYNOMIAL)]}],
     "secrets": {str: {"basis": [str], "masks": [str], "rest": PLAN, "masked": PLAN}},
 }
+VERSION_3 = {"decoded": [{"at": str, "slot": int, "values": [str], "from": [str], "plan": PLAN}]}
 
 
 def fits(data: Any, shape: Any) -> bool:
@@ -319,8 +321,8 @@ class Program:
     What an antenna hears is defined only once it is named, as one short slot may reach thousands.
     """
 
-    def __init__(self, text: str, work: "Work") -> None:
-        """Read the text."""
+    def __init__(self, text: str, work: "Work", decoded: Iterable[dict[str, Any]] = ()) -> None:
+        """Read the text. What is said to be ``decoded`` is taken on trust here, and checked later."""
         lines = [line.strip() for line in text.split("\n") if line.strip()]
         need(len(lines) > 3, "the scheme has too few lines")
         self.work, self.setting = work, Setting(lines, work)
@@ -332,9 +334,14 @@ class Program:
         self.definitions: dict[str, list[Term]] = {}
         self.wheres: list[Where] = []
         self.claims: list[list[Fraction]] = []
-        self.wanted, self.known, self.secret = (defaultdict[str, set[str]](set) for _ in range(3))
+        self.wanted, self.known, self.secret, self.own = (defaultdict[str, set[str]](set) for _ in range(4))
         self.at_once: list[float] = [0] * len(self.setting.transmitters)
         self.places, self.held, self.understood = {"0": 0}, {"0": self.at_once}, {"0": self.at_once}
+        self.decoded = defaultdict[str, list[tuple[int, int]]](list)  # by which transmitter, in which slot
+        for claim in decoded:
+            need(claim["at"] in self.setting.transmitters, "{} is no transmitter", claim["at"])
+            for name in claim["values"]:
+                self.decoded[name].append((self.setting.transmitters.index(claim["at"]), claim["slot"]))
         for line in lines:
             self.statement(*match("(coefficients|symbols|noise|known|secret|let|slot|claim dof) (.+)", line))
 
@@ -365,11 +372,11 @@ class Program:
             number = "([0-9]{1,100}(?:/[1-9][0-9]{0,99})?)"
             self.claims.append([Fraction(match(number, word)[0]) for word in rest.split(", ")])
 
-    def give(self, names: list[str], receivers: list[str], sets: dict[str, set[str]]) -> None:
-        """Add these symbols to the set of each of these receivers."""
-        self.work.spend(5 * len(names) * len(receivers))
-        for receiver in receivers:
-            sets[receiver].update(names)
+    def give(self, names: list[str], parties: list[str], sets: dict[str, set[str]]) -> None:
+        """Add these symbols to the set of each of these receivers or transmitters."""
+        self.work.spend(5 * len(names) * len(parties))
+        for party in parties:
+            sets[party].update(names)
 
     def declare(self, keyword: str, found: dict[str, list[str]]) -> None:
         """Declare symbols or noise. Only the transmitters that have them hold them."""
@@ -381,7 +388,9 @@ class Program:
             self.symbols[self.setting.new(name)] = len(self.symbols)
             self.size += 1
             self.places[name], self.held[name], self.understood[name] = self.size, held, self.at_once
+            self.decode(name)
         self.give(found[""], found.get("for", []), self.wanted)
+        self.give(found[""], found.get("at", []), self.own)
         self.counted += len(found[""]) if keyword == "symbols" else 0
 
     def place(self, value: str) -> int:
@@ -404,6 +413,13 @@ class Program:
         self.definitions[name] = [term for term in terms if term[0] and term[2] != "0"]
         for table in (self.held, self.understood):
             table[name] = list(map(max, zip(floor, *(table[term[2]] for term in terms), strict=True)))
+        self.decode(name)
+
+    def decode(self, name: str) -> None:
+        """A transmitter that decodes a value holds it from then on, but not before it understands it."""
+        for t, slot in self.decoded.get(name, ()):
+            self.held[name] = held = list(self.held[name])
+            held[t] = min(held[t], max(slot, self.understood[name][t]))
 
     def channel(self, name: str, receiver: str, slot: int, antenna: int, vector: list[str]) -> int:
         """Define a value as a channel row times a vector, less entries on absent links. Return the row."""
@@ -581,7 +597,8 @@ class Checker:
 
     def __init__(self, certificate: dict[str, Any], work: Work) -> None:
         """Read the scheme and the lemmas, which are further names that change nothing that is sent."""
-        self.certificate, self.work, self.program = certificate, work, Program(certificate["scheme"], work)
+        self.certificate, self.work = certificate, work
+        self.program = Program(certificate["scheme"], work, certificate["decoded"])
         for lemma in certificate["lemmas"]:
             self.program.let(match("let (.+)", lemma)[0])
         self.unknowns = {unknown for where in self.program.wheres for unknown in where.unknowns}
@@ -754,6 +771,19 @@ class Checker:
         self.follow(proof["rest"], basis | known, heard, f"{receiver!r} may learn more from")
         self.follow(proof["masked"], basis | (symbols - masks), masks, "no rank is shown for the masks")
 
+    def check_decoded(self, claim: dict[str, Any]) -> None:
+        """The values follow from the transmitter's symbols, and outputs that it was fed and understands."""
+        program, sender, slot = self.program, claim["at"], claim["slot"]
+        t = program.setting.transmitters.index(sender)
+        for name in claim["from"]:
+            program.place(name)
+            receiver, heard_in, _ = match(ROW, name)
+            _, fed_back, _ = program.setting.timing(receiver, int(heard_in))[t]
+            in_time = max(fed_back, program.understood[name][t]) <= slot
+            need(in_time, "acausal: {} cannot decode from {} in slot {}", sender, name, slot)
+        given = chain(program.own[sender], claim["from"])
+        self.follow(claim["plan"], given, claim["values"], "a transmitter does not decode")
+
     def check_counts(self) -> Fraction:
         """Return the DoF, which must be what the certificate and its scheme claim."""
         program, slots = self.program, len(self.program.sent)
@@ -784,6 +814,8 @@ class Checker:
             total = chain(terms, *(self.multiple(*multiple) for multiple in identity["using"]))
             need(not self.expand(total), "identity {} does not expand to zero", number)
             self.identities.append(terms)
+        for claim in certificate["decoded"]:
+            self.check_decoded(claim)
         need(certificate["plans"].keys() == program.setting.receivers.keys(), "each receiver needs one plan")
         for receiver, plan in certificate["plans"].items():
             given = program.heard(receiver) | program.known[receiver]
@@ -798,11 +830,15 @@ def confirm(certificate: Any, size: float | None = None) -> Fraction:
     """Return the DoF that a certificate proves, or raise. ``size`` sets the work limit, and is its length."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Unreadable("it is not a matverify certificate of a scheme")
-    if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2):
-        raise Unreadable(f"its version is {certificate.get('version')!r:.20}, and this checker reads 1 and 2")
+    if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2, 3):
+        raise Unreadable(f"its version is {certificate.get('version')!r:.20}, and this checker reads 1 to 3")
     if certificate["version"] == 1:
         certificate = certificate | {"where": [], "identities": [], "secrets": {}}
-    for key, shape in (VERSION_1 | VERSION_2).items():
+    empty: dict[str, Any] = {
+        key: [] for key in VERSION_3
+    }  # version 3 leaves out the keys that it does not use
+    certificate = empty | certificate if certificate["version"] == 3 else certificate | empty
+    for key, shape in (VERSION_1 | VERSION_2 | VERSION_3).items():
         if not fits(certificate.get(key), shape):
             raise Unreadable(f"the field {key!r} is missing, or has the wrong type or shape")
     return Checker(certificate, Work(size or len(json.dumps(certificate, separators=(",", ":"))))).check()
