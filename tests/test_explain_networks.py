@@ -1,6 +1,7 @@
 """What an explanation says of each part of a setting."""
 
 import networkx as nx
+import pytest
 from test_explain import EXAMPLES, equations, example
 
 from matverify import explain, load, parse, side_information
@@ -29,6 +30,70 @@ def test_a_mix_that_is_set_equal_to_overheard_equations_carries_them_on():
     assert "B works out p from its own B[1] and B[2], because p = mix(B[1], B[2])." in steps(explanation, 1)
     graph = side_information(load(EXAMPLES / "x_channel.scheme"))
     assert sorted(graph.predecessors("p")) == ["B[1]", "B[2]"] and nx.has_path(graph, "p", "slot 5")
+
+
+RELAY = """transmitters S T Rout:2
+receivers A B Rin:2
+delay never at S T
+delay 1 at Rout
+feedback 1 for Rin at Rout
+no link from Rout to Rin
+symbols a1 for A at S
+symbols a2 for A at T
+slot 1: a1, a2
+"""
+
+
+@pytest.mark.parametrize(
+    "let",
+    [
+        "p = mix(Rin[1, 1], Rin[1, 2]) where p = B[1]",
+        "p = mix(Rin[1, 1], Rin[1, 2]) where B[1] + 2*p = 0",
+        "p = mix(Rin[1, 1], Rin[1, 2]) where p = mix(B[1])",
+        "m = mix(Rin[1, 1]), n = mix(Rin[1, 2]), p = m + n where p = B[1]",
+    ],
+)
+def test_a_mix_of_equations_carries_on_the_one_that_it_is_set_equal_to(let):
+    scheme = parse(f"{RELAY}let {let}\nslot 2: 0, 0, p")
+    explanation = explain(scheme)
+    heard = equations(explanation)
+    assert explanation.report.verdict == "proved" and "not carried on" not in str(heard["B[1]"])
+    for name in ("B[1]", "Rin[1, 1]", "Rin[1, 2]"):
+        assert [carrier.slots for carrier in heard[name].carriers] == [(2,)]
+    assert heard["A[1]"].carriers == ()
+    graph = side_information(scheme)
+    assert nx.has_path(graph, "B[1]", "slot 2") and nx.is_directed_acyclic_graph(graph)
+
+
+def test_a_precoder_that_is_chosen_to_deliver_an_equation_carries_it_on():
+    let = "let x = mix(u, w), y = mix(u) where A[2](x, y) = B[1]"
+    scheme = parse(
+        KNOWN_AT_ONCE.replace("u for A\nsymbols v for B", "u w for A") + f"slot 1: u, w\n{let}\nslot 2: x, y"
+    )
+    assert "slot 2 carries it on in x and y" in str(equations(explain(scheme))["B[1]"])
+    assert nx.has_path(side_information(scheme), "B[1]", "slot 2")
+
+
+@pytest.mark.parametrize("suffix", [".png", ".pdf"])
+def test_the_picture_holds_the_whole_of_a_long_setting(suffix, tmp_path, monkeypatch):
+    from matverify.explanation import picture
+    from matverify.plotting import save_figure
+
+    rules = [f"delay {slot} for A B at Rout in {slot}" for slot in range(2, 14)]
+    slots = "".join(f"slot {slot}: 0\n" for slot in range(2, 14))
+    drawn = []
+
+    def measured(figure, path):
+        figure.set_dpi(300)
+        figure.draw_without_rendering()
+        for text in figure.axes[0].texts:
+            drawn.append(text.get_text().replace("\N{NO-BREAK SPACE}", " "))
+            assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners()), text
+        save_figure(figure, path)
+
+    monkeypatch.setattr(picture, "save_figure", measured)
+    explain(parse(RELAY + "\n".join(rules) + "\n" + slots)).save_picture(tmp_path / f"p{suffix}")
+    assert all(rule in " ".join(drawn) for rule in rules[:4])
 
 
 def test_the_phases_of_the_interference_channel():

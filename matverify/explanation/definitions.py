@@ -28,7 +28,8 @@ class Definitions:
         def is_new(value: int) -> bool:
             return notation.is_defined(value) and value not in self._defined
 
-        new = [value for value in self._walker.behind(values, is_new, self._statement) if is_new(value)]
+        untold = {mix: rest for mix, rest in self._statement.items() if mix not in self._defined}
+        new = [value for value in self._walker.behind(values, is_new, untold) if is_new(value)]
         wheres = list(dict.fromkeys(notation.where_of[v] for v in new if v in self._statement))
         # What a condition writes out has no name so far.
         new = [value for value in new if value in values or value not in notation.in_conditions]

@@ -134,6 +134,8 @@ class Flow:
     are sent and of the carriers and equations that some slot sends with nothing but precoding in between.
     By phase: the payloads that it sends and makes, ``symbols_in`` and ``symbols_out``, and their ``order``.
     ``stands_for`` gives, for a mix that a ``where`` equates to values from earlier slots, those values.
+    ``matched_to`` gives, for any other mix that a ``where`` chooses, the values that its conditions compare
+    it with.
     """
 
     def __init__(self, scheme: Scheme) -> None:
@@ -141,6 +143,7 @@ class Flow:
         self.role, self.depth = np.zeros(count, np.int8), np.zeros(count, np.int32)
         self.holder = np.full(count, _NO_ONE, np.int32)
         self.stands_for: dict[int, list[int]] = {}
+        self.matched_to: dict[int, list[int]] = {}
         # An operation's values share one audience, unless its rows differ.
         self._audience, self._row_audience = self._message_audiences()
         self._rows_differ = np.zeros(count, np.int8)
@@ -223,6 +226,19 @@ class Flow:
                     self._audience[op] |= self._as_part(part)
         self._run(op_of.item(where.values[0]), op_of.item(where.values[-1]) + 1)
         self.role[op_of[list(where.conditions)]] = PRECODING
+        self._match(where)
+
+    def _match(self, where: Where) -> None:
+        """Note, for each mix, the terms of its conditions that do not depend on it."""
+        scheme = self.scheme
+        mixes_in = {mix: {mix} for mix in where.mixes}
+        for value in where.values:
+            terms = [operand for _, operand in definition(scheme, value)]
+            mixes_in.setdefault(value, {mix for term in terms for mix in mixes_in.get(term, ())})
+            if value in where.conditions:
+                for mix in mixes_in[value].difference(self.stands_for):
+                    others = [term for term in terms if mix not in mixes_in.get(term, ())]
+                    self.matched_to.setdefault(mix, []).extend(others)
 
     def held_by(self, value: int) -> int:
         """The receiver that heard a value or all that it is made of, or a negative number."""

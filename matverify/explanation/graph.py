@@ -132,6 +132,8 @@ def _add_setting(graph: nx.DiGraph, names: Notation) -> None:
             update(symbol, at=group.held_by, known_to=group.known_to, secret_from=group.secret_from)
             update(symbol, noise=not group.wanted_by)
     for number in range(1, scheme.slots + 1):
+        for mix, equation in tracer.matched_in(number):
+            graph.add_edge(names[equation], names[mix] if names[mix] in graph else f"slot {number}")
         slot = tracer.transmission(number, None)
         senders = slot.by_sender()
         update(f"slot {number}", senders=tuple(senders), where="; ".join(map(str, slot.wheres)))

@@ -29,11 +29,13 @@ class Lettering:
         return float(text_to_path.get_text_width_height_descent(self.drawn(text), font, False)[0]) / 72
 
     def wrapped(self, text: str, inches: float, size: float = SIZE, weight: str = "normal") -> list[str]:
-        """The text as at most six lines, each of which fits in so many inches."""
-        text = self.drawn(text)[:2000]
-        characters = int(len(text) * inches / self.width(text, size, weight))
-        while True:
-            lines = textwrap.wrap(text, characters, max_lines=6, placeholder=" …")
-            if characters < 12 or all(self.width(line, size, weight) <= inches for line in lines):
-                return lines
-            characters -= 2
+        """The whole text, as lines that fit in so many inches."""
+        lines, rest = [], self.drawn(text)
+        characters = int(2 * inches * 72 / size)  # most letters are wider than half their size
+        while rest:
+            line = textwrap.wrap(rest[: characters + 1], characters)[0]
+            while len(line) > 1 and self.width(line, size, weight) > inches:
+                line = textwrap.wrap(line, len(line) - 1)[0]
+            lines.append(line)
+            rest = rest[len(line) :].lstrip()
+        return lines

@@ -45,6 +45,9 @@ def save(slots: Sequence[Transmission], notes: Notes, report: Report, path: Path
             f"a picture with {len(carriers):,} arrows could not be read: the limit is {_LANES}; {_ADVICE}"
         )
     with own_style(), warnings.catch_warnings():
+        from matplotlib import rcParams
+
+        rcParams["text.hinting"] = "none"  # or text in a PNG is wider than it was measured
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         lettering = Lettering(any_letter=Path(path).suffix.lower() == ".svg")
         layout = Layout(slots, lettering)

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from matverify.display import counted
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
 from matverify.verifier import Report
 
-_STEPS, _WHERES = 16, 6
+_STEPS, _WHERES, _MESSAGES = 16, 6, 40
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,10 @@ class Notes:
         """The paragraphs under the title."""
         paragraphs = [f"Setting: {report.setting}.".replace("delay ", "delay\N{NO-BREAK SPACE}")]
         if self.messages:
-            paragraphs.append("; ".join(map(str, self.messages)) + ".")
+            groups = [str(group) for group in self.messages[:_MESSAGES]]
+            if more := len(self.messages) - len(groups):
+                groups.append(f"and {counted(more, 'more group')} of symbols")
+            paragraphs.append("; ".join(groups) + ".")
         return paragraphs
 
     def decoding(self) -> Decoding | None:

@@ -25,30 +25,37 @@ class Tracer:
         self.notation, self.flow, self.scheme = notation, notation.flow, notation.flow.scheme
         self._walker = walker = Walker(self.flow, work)
         self._arrivals, self.definitions = Arrivals(walker, conditions), Definitions(notation, walker)
+        self._compared_with = self.flow.stands_for | self.flow.matched_to
         self._carried: dict[int, dict[tuple[int, bool], list[int]]] = defaultdict(dict)
         for slot in range(1, self.scheme.slots + 1):
-            for symbol in walker.symbols_in(walker.sent(slot)):
-                for equation, part in self._origins(symbol):
+            for symbol in walker.behind(walker.sent(slot), walker.precodes):
+                sources = self.flow.matched_to.get(symbol, []) if walker.precodes(symbol) else [symbol]
+                for equation, part in self._origins(sources):
                     slots = self._carried[equation].setdefault((symbol, part), [])
                     if slot not in slots[-1:]:
                         slots.append(slot)
 
-    def _origins(self, symbol: int) -> Iterator[tuple[int, bool]]:
-        """The heard equations that a symbol is made from, and whether it takes only a part of each."""
-        scheme, walker, stands_for = self.scheme, self._walker, self.flow.stands_for
+    def _origins(self, values: Sequence[int]) -> Iterator[tuple[int, bool]]:
+        """The heard equations that values are made from or set equal to, and whether only a part is taken."""
+        scheme, walker, flow = self.scheme, self._walker, self.flow
 
-        def opens(value: int) -> bool:
-            return walker.kind(value) not in CHANNELS and (value == symbol or value not in stands_for)
+        def is_made_of_operands(value: int) -> bool:
+            return walker.kind(value) not in CHANNELS and value not in flow.stands_for
 
-        for value in walker.behind(stands_for.get(symbol, [symbol]), opens):
+        for value in walker.behind(values, is_made_of_operands, self._compared_with):
             op = int(scheme.op_of[value])
-            if value in stands_for and value != symbol:
-                yield from self._origins(value)
             if walker.kind(value) not in CHANNELS or (slot := int(scheme.param[op])) > scheme.slots:
                 continue
             part = walker.kind(value) == APPLY
             if not part or (self.flow.role[op] == CARRIER and self._draws_on(op, slot)):
                 yield int(scheme.first[scheme.slot_ops[slot - 1]] + value - scheme.first[op]), part
+
+    def matched_in(self, slot: int) -> Iterator[tuple[int, int]]:
+        """Each chosen mix that a slot sends, with each heard equation that its conditions compare it with."""
+        walker, matched_to = self._walker, self.flow.matched_to
+        for mix in walker.behind(walker.sent(slot), lambda value: walker.kind(value) not in CHANNELS):
+            for equation, _ in self._origins(matched_to.get(mix, [])):
+                yield mix, equation
 
     def _draws_on(self, op: int, slot: int) -> bool:
         """Whether R[t](v) holds a symbol of slot t. If not, it only uses an old channel as a precoder."""

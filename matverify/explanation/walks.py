@@ -31,15 +31,17 @@ class Walker:
     ) -> list[int]:
         """These values, and the operands of each that ``opens``, and so on; in order of definition.
 
-        ``also`` gives further values to take for operands.
+        ``also`` gives further values to follow from a value, whether or not it opens.
         """
         found, opened, pending = set(values), set(), list(values)
         while pending:
             value = pending.pop()
             op = self._op_of[value]
-            if (op not in opened or value in also) and opens(value):
+            operands = list(also.get(value, ()))
+            if op not in opened and opens(value):
                 opened.add(op)
-                operands = [*self.scheme.inputs(op).tolist(), *also.get(value, ())]
+                operands += self.scheme.inputs(op).tolist()
+            if operands:
                 self.spend(len(operands))
                 pending += set(operands) - found
                 found.update(operands)
