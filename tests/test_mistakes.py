@@ -92,6 +92,50 @@ def test_one_slip_is_named_and_mended(name, right, wrong):
     assert line in [place.line for place in report.places]
 
 
+def test_a_slip_among_many_wheres(monkeypatch):
+    monkeypatch.setattr(budget, "process_time", lambda: 0)
+    text, line = slipped(example("interference_36_31"), "slot 17: uAB2", "slot 17: uAB1")
+    report = verify(parse(text), repair_seconds=2)
+    assert line in [repair.line for repair in report.repairs]
+    assert report.repair_search == "finished" and "--repair-seconds" not in str(report)
+
+
+def test_a_search_that_stops_says_so_and_names_the_flag(cli, tmp_path):
+    text, _ = slipped(example("three_user"), "C[4] + A[6]", "C[4] + A[5]")
+    stopped = located(text, seconds=0.001)
+    assert stopped.to_dict()["repair_search"] == "stopped" and "a larger --repair-seconds" in str(stopped)
+    for report, ending in ((located(text, seconds=0), None), (located(TWO + "slot 3: uA + uB"), "finished")):
+        assert (report.repairs, report.repair_search) == ((), ending) and "--repair" not in str(report)
+    path = tmp_path / "mine.scheme"
+    path.write_text(text, encoding="utf-8")
+    assert cli("check", path, path, "--repair-seconds", 0.001).out.count("see --repair-seconds") == 2
+
+
+def aligned_over_one_channel():
+    """Alignment over three slots, which needs the channel to change, though line 5 says that it does not."""
+    text = "format 2\ntransmitters S T U\nreceivers A B C\ndelay 0\nsame channel in 1..3\n"
+    text += "symbols uA vA for A at S\nsymbols uB for B at T\nsymbols uC for C at U\n"
+    return text + "".join(
+        f"let p{t} = C[{t}](A[{t}](0, B[{t}](0, 0, uA))), q{t} = B[{t}](A[{t}](0, 0, C[{t}](0, vA)))\n"
+        f"slot {t}: p{t} + q{t}, C[{t}](B[{t}](A[{t}](0, 0, uB))), C[{t}](B[{t}](A[{t}](0, uC)))\n"
+        for t in (1, 2, 3)
+    )
+
+
+def test_a_statement_of_the_setting_that_is_the_cause():
+    report = located(aligned_over_one_channel())
+    assert [(place.line, place.notes) for place in report.places] == [
+        (5, ("without `same channel in 1..3` on line 5 it is proved, but that changes the setting",))
+    ]
+
+
+def test_a_guess_is_called_one_and_is_true():
+    report = located(aligned_over_one_channel(), 0)
+    assert report.places[0].notes[0] == "a guess: uA is used more than once, and few values are"
+    assert all(note.startswith("a guess: ") for place in report.places for note in place.notes)
+    assert located(example("wrong_too_early"), 0).places[0].notes[0].startswith("swap uses")
+
+
 def test_a_slip_in_a_wrapped_statement_is_on_its_own_line():
     report = located(TWO + "slot 3: B[1]\n  # and\n  + A[1]  # A's\n")
     assert (report.repairs[0].line, report.repairs[0].text) == (9, "  + A[2]  # A's")
@@ -190,7 +234,9 @@ def test_a_large_file_gets_a_guess_and_no_search(monkeypatch):
     lines = export(catalog_scheme(K=7)).split("\n")
     index = next(index for index, line in enumerate(lines) if line.startswith("slot 1:"))
     lines[index] = lines[index].replace("uA2,", "uB100,", 1)
-    assert located("\n".join(lines)).places[0].line == index + 1
+    report = located("\n".join(lines))
+    assert (report.places[0].line, report.repair_search) == (index + 1, "too large")
+    assert "No edit was looked for" in str(report)
 
 
 def test_the_search_ends_by_counted_work_or_else_by_the_clock(monkeypatch):

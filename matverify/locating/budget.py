@@ -1,7 +1,7 @@
 """A bound on work that is counted, so that the same search ends at the same place on every run."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from time import process_time
 
 _BACKSTOP = 2.0
@@ -17,6 +17,7 @@ class Budget:
     def __init__(self, seconds: float) -> None:
         self.left, self._kept = seconds, 0.0
         self._deadline = process_time() + _BACKSTOP * seconds
+        self.ran_out = False  # whether any work was left undone
 
     def charge(self, microseconds: float, overdraw: bool = False) -> None:
         """Pay for work that is about to be done, or raise :class:`Spent`.
@@ -34,7 +35,8 @@ class Budget:
         kept = self._kept
         self._kept += (1 - part) * (self.left - kept)
         try:
-            with suppress(Spent):
-                yield
+            yield
+        except Spent:
+            self.ran_out = True
         finally:
             self._kept = kept

@@ -10,7 +10,7 @@ from matverify.locating.edits import Change, Edits, Pool, edits_of, made
 from matverify.locating.likelihood import Likelihood
 from matverify.locating.rewrites import Rewrite, rewritten
 from matverify.locating.screen import Screen
-from matverify.locating.sketch import NEVER_SENT, Form
+from matverify.locating.sketch import NEVER_SENT, Form, Statement
 from matverify.locating.values import Values
 from matverify.scheme.model import Indices
 from matverify.verifier.report import Violation
@@ -35,7 +35,8 @@ class Candidates:
         self._sketch = sketch = values.sketch
         budget.charge(12 * len(sketch.nodes))
         self._pool = Pool(sketch)
-        self._likelihood = Likelihood(sketch, self._pool)
+        self._likelihood = Likelihood(sketch, self._pool, values.idle)
+        self._near = set(values.broken) or self._round_idle_entries()
         self._unscreened = sketch.behind([node for s in sketch.statements for node in s.conditions])
         self._unscreened.update(n for n, node in enumerate(sketch.nodes) if node.form is Form.VECTOR)
 
@@ -74,6 +75,13 @@ class Candidates:
         self._budget.charge(10 + len(line.words) / 2)
         return rewritten(line, edits.words, edits.text.format(self._pool.texts[candidate.choice]), shown)
 
+    def _round_idle_entries(self) -> set[Statement]:
+        """Each ``where`` that has no use for an entry of a mix, and the slots that it names."""
+        sketch = self._sketch
+        wheres = {s for node in self._values.idle if (s := sketch.nodes[node].statement)}
+        slots = {channel.slot for s in wheres for node in s.nodes if (channel := sketch.nodes[node].channel)}
+        return wheres | {s for s in sketch.statements if s.vector and s.due in slots}
+
     def _suspects(self) -> set[int]:
         """The nodes that are sent, and that lie behind every fault whose place is known."""
         sketch = self._sketch
@@ -91,11 +99,11 @@ class Candidates:
         return self._away(node) + self._likelihood.settledness(node) + (3 if lone_term else 0), node
 
     def _away(self, number: int) -> float:
-        """The cost of a node's distance from the ``where`` that is broken, or from what is sent too soon."""
-        node, broken = self._sketch.nodes[number], self._values.broken
+        """The cost of a node's distance from a ``where`` that is amiss, or from what is sent too soon."""
+        node = self._sketch.nodes[number]
         assert node.statement is not None
         if not self._violation:
-            return _AWAY_FROM_THE_FAULT if broken and node.statement not in broken else 0.0
+            return _AWAY_FROM_THE_FAULT if self._near and node.statement not in self._near else 0.0
         spelt = (
             self._sketch.spelt(node.channel) if node.channel else node.statement.line.words[node.words.start]
         )
@@ -107,4 +115,5 @@ class Candidates:
             self._budget.charge(40 + len(self._pool.nodes) / 20 + min(most, len(choices)))
             costs = self._likelihood.costs(edits)[choices] + self._away(edits.node)
             for index in np.argsort(costs, kind="stable")[:most].tolist():
-                yield Candidate(float(costs[index]), edits, int(choices[index]))
+                if np.isfinite(costs[index]):
+                    yield Candidate(float(costs[index]), edits, int(choices[index]))

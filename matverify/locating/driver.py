@@ -19,7 +19,7 @@ from matverify.locating.sketch import has_room
 from matverify.progress import Progress, silent
 from matverify.scheme import Scheme
 from matverify.scheme.model import Source
-from matverify.verifier.report import Place, Repair, Report
+from matverify.verifier.report import Place, Repair, RepairSearch, Report
 
 REPAIR_SECONDS = 2.0
 _MOST_NOTES = 3
@@ -80,8 +80,13 @@ def keeping_the_verdict(work: str) -> Iterator[None]:
 def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> Report:
     causes = plain_causes(scheme, source, report)
     repairs: list[Repair] = []
+    search: RepairSearch | None = None
     if seconds and has_room(scheme):
-        repairs = find_repairs(scheme, source, report, seconds)
+        repairs, ran_out = find_repairs(scheme, source, report, seconds)
+        is_mended = any(repair.changes != "setting" for repair in repairs)
+        search = "stopped" if ran_out and not is_mended else "finished"
+    elif seconds:
+        search = "too large"
     certain = list(_certain(report, scheme, source))
     guesses: list[Pointer] = []
     if not repairs and any(receiver._lacking for receiver in report.receivers):
@@ -89,14 +94,18 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
         guesses += islice(places.of_receivers(scheme, source, report), 2 * MOST_PLACES)
 
     mended = [Pointer(repair.line, str(repair)) for repair in repairs]
-    reasons = [*certain, *causes, *guesses]
+    reasons = [*certain, *causes, *(Pointer(line, f"a guess: {why}") for line, why in guesses)]
     found = []
     for line in islice(dict.fromkeys(pointer.line for pointer in mended + reasons), MOST_PLACES):
         notes = [pointer.why for pointer in reasons if pointer.line == line][:_MOST_NOTES]
         notes += [pointer.why for pointer in mended if pointer.line == line]
         found.append(Place(source.name, line, source.lines[line - 1], tuple(dict.fromkeys(notes))))
     return replace(
-        report, places=tuple(found), causes=tuple(cause.why for cause in causes), repairs=tuple(repairs)
+        report,
+        places=tuple(found),
+        causes=tuple(cause.why for cause in causes),
+        repairs=tuple(repairs),
+        repair_search=search,
     )
 
 

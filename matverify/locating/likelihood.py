@@ -77,7 +77,8 @@ class _Habits:
 class Likelihood:
     """Judges an edit by its kind, by spelling, and by how the rest of the file uses the values."""
 
-    def __init__(self, sketch: Sketch, pool: Pool) -> None:
+    def __init__(self, sketch: Sketch, pool: Pool, idle: set[int]) -> None:
+        """A use among the ``idle`` nodes has no effect, so it does not count."""
         self._sketch, self._pool, self._habits = sketch, pool, _Habits(sketch, pool)
         place = {node: index for index, node in enumerate(pool.nodes)}
         self._place = {  # in the pool, of what each use stands for
@@ -85,7 +86,9 @@ class Likelihood:
             for number, node in enumerate(sketch.nodes)
             if node.form in (Form.NAME, Form.HEARD)
         }
-        self._uses = np.bincount(list(self._place.values()), minlength=len(pool.nodes))
+        unused = sketch.within(idle)
+        used = [place for node, place in self._place.items() if node not in unused]
+        self._uses = np.bincount(np.array(used, int), minlength=len(pool.nodes))
         self._gains = np.where(pool.is_heard, _UNUSED / 5, _UNUSED) * (self._uses == 0)
         self._gains[0] = 0
         self._spelling = cache(self._spelling_costs)
@@ -98,6 +101,7 @@ class Likelihood:
         self._habits.add_to(costs, node.statement.line, edits)
         if edits.change is Change.VALUE:
             costs += self._if_last_use(edits.node)
+            costs[self._place[edits.node]] = np.inf  # that would be no change
             if node.channel:
                 differences = (pool.channels != node.channel).sum(axis=1)
                 costs += np.where(pool.is_heard, np.where(differences > 1, 2 * _UNLIKE, 0), _OTHER_SORT)

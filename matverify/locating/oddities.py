@@ -16,11 +16,18 @@ _RARE = 8  # more breaks of a kind than this are the scheme's own way
 def oddities(scheme: Scheme, source: Source) -> Iterator[Pointer]:
     """The lines that stand out, if few do."""
     yield from _mixes_that_differ(scheme, source)
-    yield from _values_used_twice(scheme, source)
+    yield from _values_used_again(scheme, source)
 
 
 def _line_of_op(scheme: Scheme, source: Source, op: int) -> int:
-    """The line of an operation: that of the first name or slot from it on."""
+    """The line of an operation: that of its ``where``, or else of the first name or slot from it on."""
+    for where in scheme.wheres:
+        if (
+            where.line
+            and where.values[0] <= scheme.first[op + 1] - 1
+            and scheme.first[op] <= where.values[-1]
+        ):
+            return where.line
     for later in range(op, len(scheme.kind)):
         if scheme.kind[later] == SLOT:
             return scheme.lines[int(scheme.param[later])]
@@ -55,12 +62,13 @@ def _mixes_that_differ(scheme: Scheme, source: Source) -> Iterator[Pointer]:
                 )
 
 
-def _values_used_twice(scheme: Scheme, source: Source) -> Iterator[Pointer]:
-    """A value that is used twice, in a scheme where nearly all others are used once."""
+def _values_used_again(scheme: Scheme, source: Source) -> Iterator[Pointer]:
+    """A value that is used more than once, in a scheme where few are."""
     uses = np.bincount(scheme.operands, minlength=1)
     twice: Indices = np.flatnonzero(uses[1:] > 1) + 1
     for value in twice.tolist() if len(twice) <= _RARE < (uses == 1).sum() else []:
         users = scheme.start.searchsorted(np.flatnonzero(scheme.operands == value), side="right") - 1
         if spelt := _spelt(scheme, {value}):
             for op in users[::-1][:2].tolist():
-                yield Pointer(_line_of_op(scheme, source, op), f"{spelt} is used twice, unlike most values")
+                why = f"{spelt} is used more than once, and few values are"
+                yield Pointer(_line_of_op(scheme, source, op), why)

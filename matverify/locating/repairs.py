@@ -23,13 +23,13 @@ _FAR_WORSE = 4.0  # once an edit is verified, one that costs so much more is not
 _TO_LOOK_ON = 0.3  # the part of the budget left that then goes into edits of other lines
 
 
-def find_repairs(scheme: Scheme, source: Source, report: Report, seconds: float) -> list[Repair]:
-    """Verified edits, each of another line, the likeliest first."""
+def find_repairs(scheme: Scheme, source: Source, report: Report, seconds: float) -> tuple[list[Repair], bool]:
+    """Verified edits, each of another line, the likeliest first; and whether the time ran out."""
     budget = Budget(seconds)
     search = _Search(scheme, source, report, budget)
     with budget.share(1):
         search.run()
-    return search.repairs
+    return search.repairs, budget.ran_out
 
 
 class _Search:
@@ -55,7 +55,10 @@ class _Search:
         if not self.repairs:
             shortfalls = (receiver.shortfall for receiver in self._report.receivers if receiver.shortfall)
             lost = {name for shortfall in shortfalls for name in shortfall.undecodable}
-            self._try_each(rewrites.of_the_setting(scheme, source, lost))
+            with budget.share(0.8):
+                self._try_each(rewrites.of_the_setting(scheme, source, lost))
+        if not self.repairs:
+            self._try_each(rewrites.without_a_rule(source))
 
     def _try_each(self, candidates: Iterable[Rewrite]) -> None:
         for rewrite in candidates:

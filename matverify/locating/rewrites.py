@@ -84,6 +84,14 @@ def of_whole_slots(scheme: Scheme, source: Source) -> Iterator[Rewrite]:
                 yield longer
 
 
+def without_a_rule(source: Source) -> Iterator[Rewrite]:
+    """Each statement about the channels, or about when they are learnt, left out."""
+    for line in statements(source.name, source.lines, lambda _, text: text.startswith(("let ", "slot "))):
+        is_rule = line.words[0].lower() in _RETIMED
+        if is_rule and (rewrite := rewritten(line, range(len(line.words) - 1), "")):
+            yield rewrite._replace(old=rewrite.old.strip(), changes="setting")
+
+
 def of_the_setting(scheme: Scheme, source: Source, lost: set[str]) -> Iterator[Rewrite]:
     """One receiver, transmitter, symbol or number of the setting for another. None takes a goal away.
 

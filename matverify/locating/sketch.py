@@ -145,6 +145,10 @@ class Sketch:
             found |= operands
         return found
 
+    def within(self, nodes: set[int]) -> set[int]:
+        """These nodes and their own terms."""
+        return nodes | {operand for node in nodes for _, operand in self.nodes[node].terms}
+
     def _schedule(self) -> None:
         """Put each ``let`` just before the first slot that needs it, and join each ``B[t]`` to its slot."""
         for statement in reversed(self.statements):

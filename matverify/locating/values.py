@@ -63,6 +63,8 @@ class Values:
             statement: {node for n in statement.nodes for _, node in sketch.nodes[n].terms}
             for statement in sketch.statements
         }
+        # The entries of such mixes that can only get the coefficient 0.
+        self.idle = {node for terms in self.chosen.values() for coefficient, node in terms if not coefficient}
 
     def terms(self, node: int) -> list[Term]:
         """A node's terms, with the coefficients that its ``where`` chose."""

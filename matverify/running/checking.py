@@ -38,6 +38,8 @@ class CheckReport(Report):
         """The verdict in one line."""
         if not self.holds:
             place = next((f"; see {p.file}:{p.line}: {p.notes[-1]}" for p in self.places), "")
+            if self.repair_search == "stopped":
+                place += "; the search for an edit ran out of time (see --repair-seconds)"
             return f"{self.verdict}: {self.reason}{place}"
         text = f"{self.verdict}: {self._size} = {exact(self.dof)}"
         if self.optimal:

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 Verdict = Literal["proved", "probable", "refuted", "inconclusive"]
 _COLOURS = {"proved": "green", "probable": "green", "refuted": "red", "inconclusive": "yellow"}
 _FAILURES_SHOWN = 4
+RepairSearch = Literal["finished", "stopped", "too large"]
+_SEARCH_CUT_SHORT = {
+    "stopped": "The search for an edit ran out of time; a larger --repair-seconds lets it go on.",
+    "too large": "No edit was looked for: the file is too large, whatever --repair-seconds says.",
+}
 
 
 @dataclass(frozen=True)
@@ -156,9 +161,10 @@ class Repair:
     changes: Literal["scheme", "setting", "claim"]
 
     def __str__(self) -> str:
-        edit = f"with `{_shown(self.new, 200)}` for `{_shown(self.old, 200)}` on line {self.line}"
+        new, old = _shown(self.new, 200), _shown(self.old, 200)
+        edit = f"with `{new}` for `{old}`" if new else f"without `{old}`"
         caveat = "" if self.changes == "scheme" else f", but that changes the {self.changes}"
-        return f"{edit} it is {self.verdict}{caveat}"
+        return f"{edit} on line {self.line} it is {self.verdict}{caveat}"
 
 
 def _shown(text: str, most: int) -> str:
@@ -185,6 +191,7 @@ class Report(Displayed):
 
     A refuted file has up to three ``places`` to look at, the likeliest first. ``causes`` are plain facts that
     may explain it, and ``repairs`` are small edits, each of which was verified to make it hold.
+    ``repair_search`` says how the search for them ended, and is ``None`` if none was asked for.
     """
 
     verdict: Verdict
@@ -204,6 +211,7 @@ class Report(Displayed):
     places: tuple[Place, ...] = field(default=(), compare=False)
     causes: tuple[str, ...] = field(default=(), compare=False)
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
+    repair_search: RepairSearch | None = field(default=None, compare=False)
     _proof: Proof | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -274,4 +282,6 @@ class Report(Displayed):
         if self.places:
             noted = {note for place in self.places for note in place.notes}
             others = [f"{cause}." for cause in self.causes if cause not in noted]
+            if self.repair_search in _SEARCH_CUT_SHORT:
+                others.append(_SEARCH_CUT_SHORT[self.repair_search])
             yield Paragraph("\n".join([":", *map(str, self.places), *others]), "where to look")
