@@ -132,7 +132,8 @@ def test_the_error_bound_grows_with_degree_and_digits():
     # One draw of a 63-bit prime: 3 ranks, and 1.5 · degree / 2^62 for each.
     assert sampler.sample(2**10, 0).error == pytest.approx(4.5 * 2**-52)
     assert len(sampler.sample(2**30, 0).draws) == len(sampler.sample(1, 2**30).draws) == 2
-    assert sampler.sample(2**62, 0) is None
+    assert sampler.sample(2**62, 0).draws[-1].prime > 2 ** (62 + 40)
+    assert Sampler(parse(TWO_USER), 0, None, bits=31).sample(2**30, 0) is None
     assert Draw(P, 0) in Sampler(parse(TWO_USER), 0, P).sample(10, 10).draws
 
 

@@ -1,25 +1,29 @@
 """Dense ranks on FLINT."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from matverify.field.primes import WORD, wide_field
 from matverify.memory import check_memory
 
 Row = dict[int, int]
 """The entries of a row by column; a column left out holds 0."""
 
 
-def _check_room(rows: int, columns: int) -> None:
+def _check_room(rows: int, columns: int, prime: int) -> None:
     """FLINT aborts the process when an allocation fails."""
-    check_memory(f"a dense rank of {rows:,} equations", 24 * rows * columns, "try a smaller scheme")
+    entry_bytes = 8 if prime < WORD else 32 + prime.bit_length() // 4
+    needed = 3 * entry_bytes * rows * columns  # the matrix, the copy that is reduced, and working space
+    check_memory(f"a dense rank of {rows:,} equations", needed, "try a smaller scheme")
 
 
-def _matrix(rows: Sequence[Row], columns: Sequence[int], prime: int) -> Any:
-    from flint import nmod_mat
+def _matrix(rows: Sequence[Mapping[Any, int]], columns: Sequence[Any], prime: int) -> Any:
+    from flint import fmpz_mod_mat, nmod_mat
 
-    _check_room(len(rows), len(columns))
+    _check_room(len(rows), len(columns), prime)
     place = {column: index for index, column in enumerate(columns)}
-    matrix = nmod_mat(len(rows), len(columns), prime)
+    shape = len(rows), len(columns)
+    matrix = nmod_mat(*shape, prime) if prime < WORD else fmpz_mod_mat(*shape, wide_field(prime))
     for index, row in enumerate(rows):
         for column, entry in row.items():
             if column in place:
@@ -27,7 +31,7 @@ def _matrix(rows: Sequence[Row], columns: Sequence[int], prime: int) -> Any:
     return matrix
 
 
-def rank(rows: Sequence[Row], columns: Sequence[int], prime: int) -> int:
+def rank(rows: Sequence[Mapping[Any, int]], columns: Sequence[Any], prime: int) -> int:
     """The rank mod ``prime`` of these columns of the rows.
 
     >>> rank([{0: 1, 1: 2}, {0: 3, 1: 1}], [0, 1], 5)
@@ -36,13 +40,13 @@ def rank(rows: Sequence[Row], columns: Sequence[int], prime: int) -> int:
     return int(_matrix(rows, columns, prime).rank()) if rows and columns else 0
 
 
-def echelon(rows: Sequence[Row], columns: Sequence[int], prime: int) -> list[tuple[int, Row]]:
+def echelon(rows: Sequence[Mapping[Any, int]], columns: Sequence[Any], prime: int) -> list[tuple[int, Row]]:
     """The reduced echelon form of a non-empty matrix: each pivot column with the rest of its row."""
     reduced, count = _matrix(rows, columns, prime).rref()
     pivots: list[int] = []
     for index in range(count):
         pivots.append(
-            next(c for c in range(pivots[-1] + 1 if pivots else 0, len(columns)) if reduced[index, c])
+            next(c for c in range(pivots[-1] + 1 if pivots else 0, len(columns)) if reduced[index, c] != 0)
         )
     free = sorted(set(range(len(columns))) - set(pivots))
     return [(columns[p], {columns[c]: int(reduced[i, c]) for c in free}) for i, p in enumerate(pivots)]
@@ -52,7 +56,7 @@ def is_invertible(square: list[list[int]], prime: int) -> bool:
     """Whether a square matrix is invertible mod ``prime``."""
     from flint import nmod_mat
 
-    _check_room(len(square), len(square))
+    _check_room(len(square), len(square), prime)
     return bool(nmod_mat(square, prime).rank() == len(square))
 
 

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from hashlib import sha256
+from hashlib import sha256, shake_256
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from matverify.field.primes import WORD
 
 Words = NDArray[np.uint64]
 Numbers = NDArray[np.signedinteger[Any]]
@@ -53,7 +55,10 @@ class Draw:
         return reduce(scramble(keys + (positions.astype(np.uint64) + np.uint64(1)) * GOLDEN), self.prime)
 
     def element(self, stream: str, row: int, position: int) -> int:
-        """One element, as :meth:`elements` gives it, without NumPy's overhead."""
+        """One element, as :meth:`elements` gives it, without NumPy's overhead. The prime may be wide."""
+        if self.prime > WORD:  # 64 bits to spare make the remainder all but uniform
+            identity = f"{self.seed} {self.index} {stream} {row} {position}".encode()
+            return int.from_bytes(shake_256(identity).digest(self.prime.bit_length() // 8 + 9)) % self.prime
         word = _start(self.seed, self.index, stream)
         for count in (row, position + 1):
             word = (word + count * 0x9E3779B97F4A7C15) % 2**64

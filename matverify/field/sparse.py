@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from matverify.field.dense import Row, echelon
+from matverify.field.primes import reciprocal
 from matverify.memory import check_memory
 
 _DENSE_FROM = 24  # the length of a row at which its piece is first tried as a dense matrix
@@ -49,7 +50,7 @@ class Elimination:
         for column in row:
             holders[column].remove(index)
         pivot = min(row, key=self._last_holder.__getitem__)
-        inverse = pow(row.pop(pivot), -1, prime)
+        inverse = reciprocal(row.pop(pivot), prime)
         rest = {column: entry * inverse % prime for column, entry in row.items()}
         self._pivots.append((pivot, rest))
         for other in holders.pop(pivot):

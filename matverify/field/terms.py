@@ -11,6 +11,7 @@ import numpy as np
 from matverify import compiled
 from matverify.field.dense import Row
 from matverify.field.draws import Draw, Numbers, Words
+from matverify.field.primes import WORD
 from matverify.field.sparse import Elimination
 from matverify.memory import check_memory
 
@@ -63,7 +64,7 @@ def eliminate(
     >>> eliminate(np.array([0, 0, 1]), np.array([4, 4, 9]), np.array([2, 3, 1], np.uint64), 5).rank
     1
     """
-    if len(row) and compiled.worth_it(_ELEMENTS_PER_TERM * len(row)):
+    if len(row) and prime < WORD and compiled.worth_it(_ELEMENTS_PER_TERM * len(row)):
         return LargeElimination(row, column, entry, prime, time)
     return Elimination(as_rows(row, column, entry, int(row.max(initial=0)) + 1, prime), prime, time)
 

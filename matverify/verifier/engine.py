@@ -21,8 +21,8 @@ from matverify.verifier.proof import MOST_TERMS
 from matverify.verifier.report import Report
 
 METHODS = ("auto", "plan", "dense", "galois", "phases")
-SMALL_PRIME = "the draws settle nothing, as the prime is too small for this scheme; try a larger prime"
-_TOO_DEEP = "the conditions are nested too deep for ranks at random points to settle anything"
+SMALL_PRIME = "the draws settle nothing, as the prime is too small for this scheme; try a larger one, or none"
+_UNLUCKY = "the conditions were read at an unlucky draw; try another seed"
 _REPLANNED_TERMS = 200_000
 
 
@@ -102,8 +102,8 @@ def _by_ranks(report: Report, scheme: Scheme, method: str, prime: int | None, pr
         report = _by_dense_ranks(report, scheme, sampler, progress)
     else:
         report = _by_plans(report, scheme, sampler, prime, method == "plan", progress)
-    if report.verdict == "inconclusive" and sampler.doubt_in_conditions() is None:
-        return replace(report, reason=_TOO_DEEP)
+    if report.verdict == "inconclusive" and method != "galois" and sampler.doubt_in_conditions() is None:
+        return replace(report, reason=_UNLUCKY)
     if report.verdict == "refuted" and (only_zero := sampler.conditions.only_zero):
         zero = f"the only solution of {_conditions_of(scheme, only_zero[0])} is zero"
         return replace(report, reason=f"{report.reason}; {zero}")

@@ -5,7 +5,9 @@ coefficients below 2^h. At most h/(b − 1) primes of b bits divide one of those
 than 2^(b − 1)/b such primes; modulo any other, Schwartz–Zippel gives at most d/p. The primes and the points
 come from a hash of the scheme, so that its integers cannot be chosen to suit them.
 
-The unknowns of a ``where`` are ratios of minors of its equations. Put in their place, they raise d and h.
+The unknowns of a ``where`` are ratios of minors of its equations. Put in their place, they raise d and h, by a
+factor for each level of nesting. Where primes of one machine word are then too small, one wide prime is
+drawn, whose bits grow only in proportion to the depth.
 """
 
 from dataclasses import dataclass
@@ -15,15 +17,24 @@ from math import ceil, log2
 
 import numpy as np
 
+from matverify.errors import InputError
+from matverify.field.dense import rank
 from matverify.field.draws import Draw
-from matverify.field.primes import DEFAULT_PRIME, random_prime
+from matverify.field.primes import COMPOSITE_CHANCE, DEFAULT_PRIME, random_prime
+from matverify.progress import expect
 from matverify.scheme import limits
+from matverify.scheme.evaluation import CONSTANT, behind, equations, evaluate, unknowns
 from matverify.scheme.model import SUM, Indices, Scheme, Where, ranges
 from matverify.verifier.conditions import Conditions
+from matverify.verifier.point import Point
 
 TOLERANCE_BITS = 40
 _RANKS = 3  # per measurement of a receiver: of [D|I], of I, and of D or of all but the secrets
 _MOST_DRAWS = 16
+_WORD_BITS = 63
+_LARGEST_MINOR = 2**63  # no minor's degree or bits reach this before the unknowns are put in
+_SPARE_BITS = 64  # of a wide prime, past those: they cover the tolerance, for any number of receivers
+_MOST_BITS = 2**15  # of a wide prime; finding one of these takes about two hours
 
 
 @dataclass(frozen=True)
@@ -51,14 +62,33 @@ def _chance(degree: int, height: int, bits: int) -> float:
     """That a non-zero minor vanishes at one draw, over a random prime of so many bits."""
     if max(degree, height) >> bits:
         return 1.0
-    bias = 1 + 2.0 ** (bits - 64)  # of a 64-bit word taken mod p
-    return float((max(degree, 1) * bias + height * bits / (bits - 1)) / 2 ** (bits - 1))
+    wide, least_prime = bits > 64, 1 << (bits - 1)
+    bias = 1 + 2.0 ** (-64 if wide else bits - 64)  # of the random bits that are taken mod p
+    at_the_point = max(degree, 1) / least_prime * bias
+    by_the_prime = height / least_prime * bits / (bits - 1)
+    return at_the_point + by_the_prime + (COMPOSITE_CHANCE if wide else 0)
+
+
+def _confirms(conditions: Conditions, point: Point) -> bool:
+    """Whether a generic point meets even the equations that were dropped, and none meets the unsolvable."""
+    scheme, readings = conditions.scheme, conditions.readings
+    solved = [c for r in readings if r.where is not conditions.unsolvable for c in r.where.conditions]
+    symbols = {s: {0: point.draw.element("symbol", s, 0)} for s in scheme.symbol_values().tolist()}
+    sent = evaluate(scheme, point.ring, symbols, behind(scheme, solved))
+    if any(sent[condition].get(0) for condition in solved):
+        return False
+    if (where := conditions.unsolvable) is None:
+        return True
+    cut, outside = readings[-1].cut, sorted(set(readings[-1].local).difference(where.values))
+    known = evaluate(scheme, point.ring, {value: {value: 1} for value in cut}, outside)
+    rows, columns = list(equations(scheme, point.ring, where, known).values()), unknowns(scheme, where)
+    return rank(rows, [*columns, CONSTANT], point.prime) > rank(rows, columns, point.prime)
 
 
 class Sampler:
     """Chooses draws for one scheme, over random primes of ``bits`` bits and over the user's ``prime``."""
 
-    def __init__(self, scheme: Scheme, seed: int, prime: int | None, bits: int = 63) -> None:
+    def __init__(self, scheme: Scheme, seed: int, prime: int | None, bits: int = _WORD_BITS) -> None:
         self._scheme, self.seed, self._prime, self._bits = scheme, seed, prime, bits
 
     @cached_property
@@ -88,7 +118,8 @@ class Sampler:
         """Every ``where``, read at a draw of its own."""
         if not self._scheme.wheres:
             return Conditions(self._scheme, Draw(DEFAULT_PRIME, self.seed))
-        return Conditions(self._scheme, Draw(random_prime(63, f"{self._entropy} where"), self._entropy, -1))
+        prime = random_prime(_WORD_BITS, f"{self._entropy} where")
+        return Conditions(self._scheme, Draw(prime, self._entropy, -1))
 
     @cached_property
     def _denominator(self) -> tuple[int, int]:
@@ -99,11 +130,12 @@ class Sampler:
         degrees, bits = weights(scheme)
         for reading in self.conditions.readings:
             ops = np.unique(scheme.op_of[reading.local])
-            degree, height = int(degrees[ops].sum()), int(bits[ops].sum())  # of an entry of its equations
             used = [sizes[r.where] for r in self.conditions.used_by(reading.local) if r is not reading]
-            height += degree * sum(h for _, h in used) + limits.UNKNOWNS.bit_length()
-            degree += degree * sum(d for d, _ in used)
-            order = len(reading.kept) + 1  # of the largest minor that matters, by Cramer's rule
+            # No mix of a where feeds another of the same, so an equation is affine in each earlier where's
+            # unknowns, and is cleared by the first power of each denominator.
+            degree = int(degrees[ops].sum()) + sum(d for d, _ in used)
+            height = int(bits[ops].sum()) + sum(h for _, h in used)
+            order = len(reading.kept)  # a solution is a ratio of minors of this order, by Cramer's rule
             sizes[reading.where] = order * degree + 1, order * height
         return sum(d for d, _ in sizes.values()), sum(h for _, h in sizes.values())
 
@@ -113,13 +145,19 @@ class Sampler:
         return degree + (degree + 1) * more_degree, height + (degree + 1) * more_bits
 
     def doubt_in_conditions(self) -> float | None:
-        """The chance that :attr:`conditions` was read at an unlucky draw; ``None`` if it is past the
-        tolerance.
-        """
-        if self.conditions.certain:
-            return 0.0
-        chance = _chance(*self._substituted(0, 0), bits=63)
-        return chance if chance * 4 * len(self._scheme.receivers) <= 2.0**-TOLERANCE_BITS else None
+        """The chance that :attr:`conditions` is wrong; ``None`` if its draw turns out to be unlucky."""
+        return 0.0 if self.conditions.certain else self._doubt
+
+    @cached_property
+    def _doubt(self) -> float | None:
+        """The reading says which polynomials to test, so only a later draw can test them."""
+        scheme = self._scheme
+        order = limits.UNKNOWNS if self.conditions.unsolvable else 1
+        degree, height = (order * (int(w.sum(dtype=np.int64)) + 1) for w in weights(scheme))
+        sample = self._over_random_primes(degree, height)
+        if sample and all(_confirms(self.conditions, self.conditions.point(draw)) for draw in sample.draws):
+            return sample.error
+        return None
 
     @property
     def prime(self) -> int:
@@ -134,13 +172,37 @@ class Sampler:
         return count if count <= _MOST_DRAWS else None
 
     def sample(self, degree: int, height: int) -> Sample | None:
-        """Draws for minors of this degree and these bits, or ``None`` if the primes are too small."""
-        chance = _chance(*self._substituted(degree, height), self._bits)
-        count = self._draws_needed(chance)
-        if count is None:
+        """Draws for minors of this degree and these bits; ``None`` if one is unlucky, or ``bits`` too few."""
+        sample = self._over_random_primes(degree, height)
+        return sample and Sample((*sample.draws, *self._own_draws(degree)), sample.error)
+
+    def _over_random_primes(self, degree: int, height: int) -> Sample | None:
+        degree, height = self._substituted(degree, height)
+        chance = _chance(degree, height, self._bits)
+        if count := self._draws_needed(chance):
+            draws, chance = [self.draw(index) for index in range(count)], chance**count
+        elif self._bits == _WORD_BITS:
+            # The first draw adds nothing to the bound. It keeps the prime that is reported within a word.
+            draws = [self.draw(0), self._wide_draw]
+            chance = _chance(degree, height, self._wide_draw.prime.bit_length())
+        else:
             return None
-        draws = [self.draw(index) for index in range(count)]
-        return Sample((*draws, *self._own_draws(degree)), _RANKS * chance**count)
+        # To pass over a draw at which a where loses rank would spoil the bound.
+        if all(self.conditions.point(draw).generic for draw in draws):
+            return Sample(tuple(draws), _RANKS * chance)
+        return None
+
+    @cached_property
+    def _wide_draw(self) -> Draw:
+        """One draw that is enough for any minor of the scheme."""
+        bits = max(self._substituted(_LARGEST_MINOR, _LARGEST_MINOR)).bit_length() + _SPARE_BITS
+        if bits > _MOST_BITS:
+            raise InputError(
+                f"the wheres nest so deep that an error bound needs a prime of {bits:,} bits, and the limit "
+                f"is {_MOST_BITS:,}; try a shorter scheme"
+            )
+        expect(50 * (bits / 2**13) ** 3.5, f"finding a prime of {bits:,} bits for these nested wheres")
+        return Draw(random_prime(bits, f"{self._entropy} wide"), self._entropy, -2)
 
     def _own_draws(self, degree: int) -> list[Draw]:
         if self._prime is None:

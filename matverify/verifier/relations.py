@@ -12,6 +12,7 @@ import numpy as np
 
 from matverify.field.dense import Row
 from matverify.field.draws import Draw, Words
+from matverify.field.primes import WORD
 from matverify.field.terms import as_rows
 from matverify.scheme.coefficients import ROWS_PER_SLOT, coefficient
 from matverify.scheme.model import MIX, SUM, Indices, Mask, Scheme, ranges
@@ -113,7 +114,11 @@ class Coefficients:
         return entries
 
     def of_terms(self, system: System) -> Words:
-        """The coefficient of each term."""
+        """The coefficient of each term; modulo a wide prime, as Python's integers."""
+        if self.prime > WORD:
+            terms = zip(system.relations[system.row].tolist(), system.position.tolist(), strict=True)
+            monomials = ((-1, ()) if at == ITSELF else coefficient(self.scheme, v, at) for v, at in terms)
+            return np.array([self.point.monomial(monomial) for monomial in monomials], object)
         scheme, positions = self.scheme, np.maximum(system.position, 0)
         ops = scheme.op_of[system.relations]
         entries = self.draw.elements(self.keys(ops, system.relations)[system.row], positions)
