@@ -54,7 +54,7 @@ def test_the_bound_covers_a_degree_that_no_word_holds():
     ],
 )
 def test_a_deep_scheme_gets_a_verdict(slots, holds, reason, method):
-    report = verify(squared(12, slots), method=method)
+    report = verify(squared(30, slots), method=method)
     assert report.holds == holds and reason in (report.reason or "")
     assert report.error_bound <= 2**-40
 

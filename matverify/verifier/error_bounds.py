@@ -5,8 +5,8 @@ coefficients below 2^h. At most h/(b − 1) primes of b bits divide one of those
 than 2^(b − 1)/b such primes; modulo any other, Schwartz–Zippel gives at most d/p. The primes and the points
 come from a hash of the scheme, so that its integers cannot be chosen to suit them.
 
-The unknowns of a ``where`` are ratios of minors of its equations. Put in their place, they raise d and h, by a
-factor for each level of nesting. Where primes of one machine word are then too small, one wide prime is
+The unknowns of a ``where`` are ratios of minors of its equations. Put in their place, they raise d and h,
+by a factor for each level of nesting. Where primes of one machine word are then too small, one wide prime is
 drawn, whose bits grow only in proportion to the depth.
 """
 

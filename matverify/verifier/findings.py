@@ -26,6 +26,7 @@ from matverify.verifier.report import ReceiverReport
 
 _FEW_SYMBOLS, _MANY_TERMS_EACH = 64, 500
 _SMALL_ENTRIES, _SMALL_TERMS = 2**21, 2**15
+_KEPT_VALUES = 2**23  # in all receivers' plans together; the plans past these are found again if needed
 
 
 @dataclass(frozen=True)
@@ -96,11 +97,20 @@ class ByPlans:
         finding = self._decoding(receiver)
         if finding.report.secret:
             finding = self._with_secrecy(finding, receiver)
+        if (receiver + 1) * self._scheme.size > _KEPT_VALUES:
+            self._forget(receiver)
         if self._sampler.conditions.certain:
             return finding
         # The plans stand on points that are only very likely to be generic.
         doubt = self._sampler.doubt_in_conditions()
         return finding.unsettled() if doubt is None else Finding(finding.report, False, finding.error + doubt)
+
+    def _forget(self, receiver: int) -> None:
+        if plan := self.proof.plans.get(receiver):
+            plan.forget()
+        if secrecy := self.proof.secrecy.get(receiver):
+            secrecy.rest.forget()
+            secrecy.masked.forget()
 
     def _decoding(self, receiver: int) -> Finding:
         plan, report = self._planner.plan(receiver), _unsettled_report(self._scheme, receiver)

@@ -54,6 +54,7 @@ class Planner:
         self.coefficients = Coefficients(self.scheme, self.conditions, draw)
         self.point = self.coefficients.point
         self.wiring = Wiring(self.scheme)
+        self.recalled: tuple[Indices, Knowledge] | None = None  # the forgotten plan last used, by its given
         # What a condition sets to zero outright, such as a beam at a receiver that it avoids.
         terms = ([*definition(scheme, condition)] for condition in scheme.conditions.tolist())
         self.nulled = np.array([found[0][1] for found in terms if len(found) == 1], np.int32)
@@ -81,8 +82,8 @@ class Plan:
     """The steps from ``given`` towards ``targets``. Nothing in it counts unless it is ``checked``."""
 
     def __init__(self, planner: Planner, given: Indices, targets: Indices) -> None:
-        self.planner, self.targets = planner, targets
-        self.knowledge = Knowledge(planner.wiring, np.append(given, planner.zeros))
+        self.planner, self.targets, self._given = planner, targets, given
+        self._knowledge: Knowledge | None = Knowledge(planner.wiring, np.append(given, planner.zeros))
         self._blocks: list[tuple[Indices, Indices]] = []  # relations, and the step of each
         self._draws: dict[int, int] = {}
         self.cancelling: list[Step] = []  # the steps that follow, once identities are found
@@ -93,6 +94,20 @@ class Plan:
         self.checked = all(
             self._redraw(step) for step in doubtful_peels(planner.coefficients, self.knowledge)
         )
+
+    @property
+    def knowledge(self) -> Knowledge:
+        """The step that gives each value. After :meth:`forget` it is found again, and comes out the same."""
+        if self._knowledge is not None:
+            return self._knowledge
+        planner = self.planner
+        if planner.recalled is None or planner.recalled[0] is not self._given:
+            planner.recalled = self._given, Plan(planner, self._given, self.targets).knowledge
+        return planner.recalled[1]
+
+    def forget(self) -> None:
+        """Let go of the arrays that are as long as the scheme."""
+        self._knowledge = None
 
     @property
     def complete(self) -> bool:

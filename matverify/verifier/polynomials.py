@@ -15,6 +15,7 @@ WORK = 2_000_000
 """The products of terms that one identity may take, which is about a second."""
 _TERMS = 20_000  # of a polynomial that a certificate holds
 _BITS = 13_000  # of an integer in it: JSON readers stop at 4,300 digits
+_DEGREE = 4_096  # of a term, whose variables are listed one by one; nested wheres can square again and again
 _VARIABLES = 4_096
 TOTAL = "total"
 """In a form whose other entries are multiples of equations, the polynomial that they add up to."""
@@ -76,6 +77,8 @@ class Polynomials(Forms):
     def plain(self, polynomial: Any) -> Polynomial:
         """A polynomial as plain data."""
         if len(polynomial) > _TERMS or any(integer.bit_length() > _BITS for integer in polynomial.coeffs()):
+            raise TooLong
+        if polynomial.total_degree() > _DEGREE:
             raise TooLong
         self._spend(10 * len(polynomial))
         terms = {}
