@@ -4,11 +4,12 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from matverify import InputError, load, verify
 from matverify.cli.main import main
-from matverify.searching import driver, known, search
+from matverify.searching import driver, known, search, sizing
 from matverify.searching.sizing import Schedule
 
 RECORDS = Path(__file__).parent.parent / "proofs" / "records"
@@ -195,3 +196,16 @@ def test_a_record_is_what_its_heading_says_and_passes_the_catalog(path, records)
     assert path.stem == f"M{M}-K{K}"
     catalog = known.known_schemes(M, K, None)[0]
     assert Fraction(catalog.symbols, catalog.slots) < scheme.dof < outer_bound(M, K)
+
+
+@pytest.mark.parametrize("counts", [0.0, 1.0, -1.0, float("nan")])
+def test_counts_that_the_solver_wrongly_calls_optimal_are_dropped(records, monkeypatch, counts):
+    real = sizing.Solver.minimise
+
+    def wrong(solver, *given, **options):
+        found = real(solver, *given, **options)
+        return found._replace(optimal=True, point=np.full(solver.columns, counts))
+
+    monkeypatch.setattr(sizing, "Solver", type("Wrong", (sizing.Solver,), {"minimise": wrong}))
+    found = search(2, 3)
+    assert verify(found.scheme).holds and Fraction(4, 3) <= found.scheme.dof <= outer_bound(2, 3)

@@ -13,8 +13,9 @@ from fractions import Fraction
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from matverify.algebra.highs import Solver
 from matverify.searching.moves import Move
 from matverify.searching.shapes import Permutation, Want, is_new, kind_number
 from matverify.searching.symmetry import Generators, groups, orbits, representative
@@ -72,12 +73,14 @@ def _in_order(moves: Sequence[Move], rounds: int) -> list[Move]:
     return ordered
 
 
+def _entries(row: NDArray[np.integer]) -> list[tuple[int, int]]:
+    return [(column, row[column]) for column in np.flatnonzero(row).tolist()]
+
+
 class _Counting:
     """The integer program. A variable counts the uses of one class of renamings of a move in one stage."""
 
     def __init__(self, stages: Sequence[Move], group: Generators) -> None:
-        from scipy.sparse import csr_array
-
         self.columns = [
             (stage, move, orbit) for stage, move in enumerate(stages) for orbit in orbits(move, group)
         ]
@@ -97,29 +100,32 @@ class _Counting:
             for listed in changes.values()
             for arrival in sorted({start for start, _, sign in listed if sign < 0})
         ]
-        flow = np.zeros((len(rows), len(self.columns)), np.int32)
+        self.flow = np.zeros((len(rows), len(self.columns)), np.int32)
         for row, (listed, arrival) in enumerate(rows):
             for start, column, sign in listed:
                 if start >= arrival:
-                    flow[row, column] += sign
-        self.flow = csr_array(flow)
+                    self.flow[row, column] += sign
 
     def solve(self, cost: ArrayLike, dof: Fraction, most: int, seconds: float, gap: float) -> Schedule | None:
-        """Minimise the cost over schedules of at least this DoF and at most ``most`` slots."""
-        from scipy.optimize import LinearConstraint, milp
+        """Minimise the cost over schedules of at least this DoF and at most ``most`` slots.
 
+        The answer is ``None`` unless the solver's counts meet every condition in whole numbers.
+        """
         if seconds <= 0:
             return None
-        constraints = [
-            LinearConstraint(self.flow, lb=0),
-            LinearConstraint(self.slots, 1, most),
-            LinearConstraint(self.symbols * dof.denominator - self.slots * dof.numerator, lb=0),
-        ]
-        options = {"time_limit": seconds, "node_limit": _NODES, "mip_rel_gap": gap}
-        found = milp(cost, constraints=constraints, integrality=1, options=options).x
-        if found is None:
+        ahead = self.symbols * dof.denominator - self.slots * dof.numerator
+        solver = Solver(
+            len(self.columns), time_limit=float(seconds), mip_max_nodes=_NODES, mip_rel_gap=float(gap)
+        )
+        solver.add_rows([_entries(row) for row in self.flow], lower=0)
+        solver.add_rows([_entries(self.slots), _entries(ahead)], lower=[1, 0], upper=[most, np.inf])
+        solver.require_whole_numbers()
+        found = np.rint(solver.minimise(cost).point)
+        if len(found) != len(self.columns) or not np.all((found >= 0) & (found <= most)):
             return None
-        counts = np.rint(found).astype(np.int64)
+        counts = found.astype(np.int64)
+        if np.any(self.flow @ counts < 0) or ahead @ counts < 0 or not 1 <= self.slots @ counts <= most:
+            return None
         steps = [
             (move, names)
             for (_, move, orbit), count in zip(self.columns, counts.tolist(), strict=True)
