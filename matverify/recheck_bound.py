@@ -34,7 +34,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "matverify-bound"
-VERSION = 1
+VERSIONS = (1, 2)
 MOST_BYTES = 2**26
 MOST_BITS = 20_000  # of a denominator, while the steps are added up
 MOST_MATCHED = 64  # antennas on each side, where links are absent
@@ -131,8 +131,9 @@ class Setting:
     """What the rules need to know of the network, worked out from the certificate's own description."""
 
     def __init__(self, certificate: Any) -> None:
-        if field(certificate, "format", str) != FORMAT or field(certificate, "version", int) != VERSION:
-            raise Unreadable(f"this checker reads version {VERSION} of {FORMAT!r} only")
+        if field(certificate, "format", str) != FORMAT or field(certificate, "version", int) not in VERSIONS:
+            raise Unreadable(f"this checker reads versions 1 and 2 of {FORMAT!r} only")
+        self.version: int = certificate["version"]
         setting = field(certificate, "setting", dict)
         self.linear: bool = field(certificate, "linear", bool)
         self.sending, self.receiving = (
@@ -297,9 +298,9 @@ class Step:
         both = past.plus(*first).plus(*second)
         return [(h(both), 1), (h(past), 1), (h(past.plus(*first)), -1), (h(past.plus(*second)), -1)]
 
-    def gain(self, past: Past, base: Antennas, extra: Antennas, sign: int = 1) -> Form:
+    def gain(self, past: Past, base: Antennas, extra: Antennas, times: int = 1) -> Form:
         """What the extra antennas add to the past and to the base antennas of the same slot."""
-        return [(f(past, self.state(), base.plus(extra)), sign), (f(past, self.state(), base), -sign)]
+        return [(f(past, self.state(), base.plus(extra)), times), (f(past, self.state(), base), -times)]
 
     def slot_monotone(self) -> Form:
         """Rule 2: further antennas add no less than nothing."""
@@ -309,6 +310,14 @@ class Step:
         """Rule 2: antennas add less after other antennas."""
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
         return self.gain(past, base.plus(self.antennas("other")), extra) + self.gain(past, base, extra, -1)
+
+    def concave(self) -> Form:
+        """Rule 2: further fresh antennas add no more on average than those before them."""
+        past, base = self.past(), self.antennas()
+        first, then = (Antennas(fresh=whole(self.record.get(key), key)) for key in ("fresh", "further"))
+        return self.gain(past, base.plus(first), then, first.fresh) + self.gain(
+            past, base, first, -then.fresh
+        )
 
     def power(self) -> Form:
         """Rule 2: an antenna adds at most 1 in a slot."""
@@ -455,9 +464,11 @@ class Step:
 
 
 EQUALITIES = ("chain", "span", "symmetry")
+VERSION_2_RULES = ("concave",)
 RULES = (
     *EQUALITIES, "nonnegative", "monotone", "submodular", "slot_monotone", "slot_submodular", "power",
     "conditioning", "decoding", "secrecy", "fresh_is_best", "least_alignment", "separate_transmitters",
+    *VERSION_2_RULES,
 )  # fmt: skip
 
 
@@ -483,6 +494,7 @@ def confirm(certificate: dict[str, Any]) -> Fraction:
         try:
             rule, times = field(record, "rule", str), fraction(record.get("times"), "times")
             need(rule in RULES, f"there is no rule {rule[:40]!r}")
+            need(setting.version > 1 or rule not in VERSION_2_RULES, f"version 1 has no rule {rule!r}")
             need(times >= 0 or rule in EQUALITIES, "an inequality is multiplied by a negative number")
             for term, coefficient in getattr(Step(setting, record, spend), rule)():
                 left[term] += times * coefficient

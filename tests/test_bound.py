@@ -1,6 +1,6 @@
 """The values of bounds, and that no scheme passes its own."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import permutations, product
 from math import comb
@@ -12,13 +12,14 @@ from hypothesis import given, settings
 from samples import TWO_USER, UNALIGNED
 
 from matverify import InputError, catalog_scheme, load, parse, recheck_bound, verify
-from matverify.bounding import bound, cheap_bound, driver, is_about, pasts, program
+from matverify.bounding import bound, cheap_bound, driver, inequalities, is_about, pasts, program
 from matverify.bounding.inequalities import estimate
 from matverify.bounding.outer_region import faces, half_spaces
 from matverify.bounding.request import broadcast_setting
 from matverify.bounding.symmetry import Symmetry
 from matverify.errors import InternalError
 from matverify.scheme.reader import parse_setting
+from matverify.scheme.setting import Setting
 
 ROOT = Path(__file__).parent.parent
 TWO = "antennas 2\nreceivers A B\nsymbols a for A\n"
@@ -275,6 +276,56 @@ def test_the_printed_lines_add_up_to_the_bound(arguments):
         "d": len(result.messages),
         "": -result.upper_bound,
     }
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "no link from T to A B",
+        "feedback 2 for A at S",
+        "same channel for B in 1..2",
+        "delay never for B at T",
+        "known W_A to B",
+        "secret W_B from A",
+    ],
+)
+def test_a_proof_states_its_whole_setting(statement):
+    text = f"transmitters S T\nreceivers A B\nsymbols W_A for A at S T\nsymbols W_B for B at S\n{statement}"
+    result = of_text(text)
+    stated = " ".join(result.proof().partition("Entropies")[0].split()).partition(": ")[2].removesuffix(".")
+    as_a_file = stated.replace("; ", "\n").replace("noise.", "noise")
+    assert is_about(result.certificate, parse_setting(as_a_file)[0], 0)
+    assert statement.replace("_", r"\_") in result.proof(latex=True)
+
+
+def test_a_part_of_a_setting_that_the_rules_do_not_read_is_refused():
+    @dataclass(frozen=True)
+    class Later(Setting):
+        moving_receivers: bool = False
+
+    setting = parse_setting(BROADCAST)[0]
+    assert driver.network_of(Later(setting.transmitters, setting.receivers, setting.messages))
+    with pytest.raises(InputError, match="cannot take `moving receivers`"):
+        driver.network_of(
+            Later(setting.transmitters, setting.receivers, setting.messages, moving_receivers=True)
+        )
+
+
+def test_a_linear_bound_with_output_feedback_says_that_noise_is_not_amplified():
+    def says_so(text, linear):
+        return any("amplifies no" in assumed for assumed in of_text(text, linear).assumes)
+
+    assert says_so(ECHOED_SECRET, True) and not says_so(ECHOED_SECRET, False) and not says_so(BROADCAST, True)
+
+
+@pytest.mark.parametrize("linear", [False, True])
+def test_few_numbers_of_antennas_give_what_all_do(linear, monkeypatch):
+    cases = [{"M": 14, "N": (9, 4), "csit": "DD,PD"}, {"M": 15, "N": (11, 6)}]
+    few = [bound(**case, linear=linear) for case in cases]
+    assert few[1].certificate["version"] == 2 and bound(K=2).certificate["version"] == 1
+    assert bound(M=300, N=(300, 1), csit="DD,PD,DP", linear=linear).upper_bound == 300
+    monkeypatch.setattr(inequalities, "_MOST_EVEN_COUNTS", 20)
+    assert [bound(**case, linear=linear).upper_bound for case in cases] == [b.upper_bound for b in few]
 
 
 def test_two_users_take_a_dozen_lines_at_most():

@@ -139,6 +139,11 @@ def test_to_leave_out_the_noise_of_a_secret_setting_does_not_silence_its_transmi
         confirm({**sample, "setting": setting, "weights": ["1", "1"], "steps": [{"times": "1", **SILENT}]})
 
 
+def test_version_1_has_none_of_the_later_rules():
+    with pytest.raises(Rejected, match="version 1 has no rule 'concave'"):
+        confirm({**bound(M=15, N=(11, 6)).certificate, "version": 1})
+
+
 def test_symmetry_does_not_even_out_unequal_weights():
     with pytest.raises(Rejected, match="changes the messages"):
         confirm({**bound(K=2).certificate, "weights": ["2", "0"]})

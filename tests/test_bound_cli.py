@@ -1,6 +1,9 @@
 """The command ``matverify bound``."""
 
 import io
+import shutil
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
@@ -50,7 +53,7 @@ def test_the_x_channel_is_optimal_among_linear_schemes_only(cli):
 
 def test_typed_slots_are_used_only_in_their_own_setting(cli, monkeypatch):
     found = SimpleNamespace(
-        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=lambda latex: ""
+        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=lambda latex, setting: ""
     )
     monkeypatch.setattr(typed_slots, "find", lambda M, K: found)
 
@@ -72,6 +75,26 @@ def test_proofs_and_certificates(cli, tmp_path):
     )
     assert recheck_bound.confirm(recheck_bound.read(certificate)) == Fraction(4, 3)
     assert cli("bound", "--K", 2, "--certificate", "-").json["upper_bound"] == "4/3"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_proof_in_latex_keeps_the_names_and_compiles(cli, tmp_path):
+    (path := tmp_path / "mine.scheme").write_text(
+        "antennas 2\nreceivers B A_1 α Zoë 甲\nsymbols u for B\nsymbols v for A_1\n", encoding="utf-8"
+    )
+    assert cli("bound", path, "--weights", "1,0", "--proof", tmp_path / "proof.tex").code == 0
+    text = (tmp_path / "proof.tex").read_text(encoding="utf-8")
+    assert r"The sum is $d_{\textup{B}} \le 1$" in text and r"receivers B A\_1 $\alpha$" in text
+    command = ["pdflatex", "-interaction=batchmode", "-draftmode", "proof.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_a_small_bound_loads_no_heavy_library():
+    code = (
+        "import sys, matverify; matverify.bound(csit='PD', linear=True); "
+        "print(*{'scipy', 'sympy', 'numba', 'networkx', 'matplotlib', 'highspy'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout.split() == [b"highspy"]
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

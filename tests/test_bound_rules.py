@@ -80,7 +80,7 @@ class Trial:
 
     def checker(self):
         weights = ["1"] * len(self.network.messages)
-        head = {"format": recheck_bound.FORMAT, "version": 1, "linear": True, "weights": weights}
+        head = {"format": recheck_bound.FORMAT, "version": 2, "linear": True, "weights": weights}
         return recheck_bound.Setting({**head, "setting": self.network.described()})
 
 
@@ -99,7 +99,8 @@ def derived(setting, record):
 def test_ranks_obey_every_inequality_that_is_generated():
     tested = Counter()
     wiretap, _ = parse_setting(BROADCAST + "secret a from B\ndelay 0 for B\n")
-    chosen = [Trial(wiretap, Random(seed)) for seed in range(8)]
+    uneven, _ = parse_setting(BROADCAST.replace("antennas 2", "antennas 13").replace("A B", "A:10 B:3"))
+    chosen = [Trial(wiretap, Random(seed)) for seed in range(8)] + [Trial(uneven, Random(0))]
     for trial in chosen + [trial for trial, _ in trials(range(40), most_atoms=5)]:
         steps = trial.steps()
         assert not trial.broken(steps), trial.network.setting
@@ -160,6 +161,7 @@ def arbitrary_step(dice, rule, trial):
         record[key] = {"messages": some(count, 0.4), "outputs": some(K, sparse)}
     for key in ("antennas", "extra", "other"):
         record[key] = {"named": some(K, sparse), "fresh": dice.randint(0, 2)}
+    record |= {"fresh": dice.randint(0, 2), "further": dice.randint(0, 3)}
     return record | dict(zip(("receiver", "versus"), dice.sample(range(K), 2), strict=True))
 
 

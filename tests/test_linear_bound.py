@@ -14,6 +14,7 @@ import pytest
 from matverify import load, recheck_linear
 from matverify.bounding.typed_slots import find, finder, layout
 from matverify.errors import InternalError
+from matverify.progress import listening
 from matverify.recheck_linear import Rejected, Unreadable, confirm, describe, main
 
 PROOFS = Path(__file__).parent.parent / "proofs"
@@ -77,15 +78,23 @@ def test_the_stored_bounds_hold_and_lie_between_the_record_and_theorem_2(M, K):
 
 
 def test_the_printed_lines_add_up_to_the_printed_sum(three_copies):
-    text, total = three_copies.proof(latex=False), Counter()
+    text, total = three_copies.proof(latex=False, setting=""), Counter()
     for times, *sides in re.findall(r"^ *(\d+) ×  (.+) [=≤] (.+)  \(\w+\)$", text, re.MULTILINE):
         for sign, side in zip((1, -1), sides, strict=True):
             for count, name in re.findall(r"(?:^| \+ )(?:(\d+) )?([dn]\d*|[rΔ]\d*\(.*?\))", side):
                 total[name] += sign * int(times) * int(count or 1)
     assert set(+total) == {"d"} and set(-total) == {"n"}
     assert f"{total['d']} d ≤ {-total['n']} n. So the sum DoF is 4 d/n ≤ 384/241, for linear schemes" in text
-    latex = three_copies.proof(latex=True)
+    latex = three_copies.proof(latex=True, setting="")
     assert latex.isascii() and latex.count(r"\times$ &") == text.count("×")
+
+
+def test_a_long_program_is_announced(monkeypatch):
+    monkeypatch.setattr(layout, "build", lambda *_: 1 / 0)
+    said = []
+    with listening(said.append), pytest.raises(ZeroDivisionError):
+        find(2, 32)
+    assert said == ["a bound for linear schemes will take about 15 seconds"]
 
 
 def test_a_bound_no_lower_than_theorem_2_is_not_offered(monkeypatch):

@@ -38,7 +38,7 @@ def certify(
     """Return the certificate, once the checker has confirmed it."""
     certificate = {
         "format": recheck_bound.FORMAT,
-        "version": recheck_bound.VERSION,
+        "version": 2 if any(step.rule in recheck_bound.VERSION_2_RULES for step, _ in proof) else 1,
         "upper_bound": str(bound),
         "linear": linear,
         "weights": [str(weight) for weight in weights],

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from matverify import recheck_bound
@@ -91,7 +92,8 @@ class Prover:
         result = Bound(
             upper_bound=value,
             linear=linear,
-            assumes=wording.assumptions(step.rule for step, _ in steps) + wording.slot_assumption(network),
+            assumes=wording.assumptions(step.rule for step, _ in steps)
+            + wording.scheme_assumptions(network, linear),
             messages=names_of(network),
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
@@ -124,10 +126,10 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     return replace(
         result,
         upper_bound=value,
-        assumes=found.assumes + wording.slot_assumption(network),
+        assumes=found.assumes + wording.scheme_assumptions(network, True),
         certificate=found.certificate,
         _heading=(*setting, f"{claim.rpartition(' ')[0]} {value}"),
-        _proof=found.proof,
+        _proof=partial(found.proof, setting=wording.whole_setting(network)),
     )
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations, permutations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise, permutations
 from math import gcd
 
 from matverify.bounding import rules
@@ -11,17 +11,31 @@ from matverify.bounding.network import Network
 from matverify.bounding.pasts import Family
 from matverify.bounding.rules import Antennas, Step, Term
 
+_MOST_EVEN_COUNTS = 12
 
-def fresh_counts(network: Network, state: int, linear: bool) -> range:
-    """The numbers of fresh antennas worth a term.
+
+def _subset_sums(numbers: Iterable[int], most: int) -> set[int]:
+    sums = {0}
+    for number in numbers:
+        sums |= {min(total + number, most) for total in sums}
+    return sums
+
+
+def fresh_counts(network: Network, state: int, linear: bool) -> Sequence[int]:
+    """The numbers of fresh antennas worth a term, from 0 upwards.
 
     Beside a receiver that is not fresh, antennas that nobody has are needed too: with as many as there are
-    transmit antennas they determine what it hears. For linear schemes, rule 6 does with fewer.
+    transmit antennas they determine what it hears. For linear schemes, rule 6 does with fewer. If the numbers
+    are many, only those are kept that some receivers have, or lack of what some transmitters have.
     """
     unit, most = gcd(*network.receiving, *network.sending), sum(network.sending)
     if linear or not network.named[state]:
         most = min(most, sum(network.receiving))
-    return range(0, most + 1, unit)
+    if most <= _MOST_EVEN_COUNTS * unit:
+        return range(0, most + 1, unit)
+    had, sent = (_subset_sums(side, sum(network.sending)) for side in (network.receiving, network.sending))
+    lacking = {signals - antennas for signals in sent for antennas in had}
+    return sorted(count for count in had | lacking if 0 <= count <= most)
 
 
 def estimate(family: Family, linear: bool) -> int:
@@ -34,9 +48,8 @@ def estimate(family: Family, linear: bool) -> int:
     for state, named in enumerate(network.named):
         counts = fresh_counts(network, state, linear)
         # On average half of the named receivers are in a term, and leave less room for fresh antennas.
-        levels = max(
-            1, min(len(counts) - 1, (sum(network.sending) - network.antennas_of(named) // 2) // counts.step)
-        )
+        room = sum(network.sending) - network.antennas_of(named) // 2
+        levels = max(1, sum(count <= room for count in counts[1:]))
         extras = 1 + sum(min(len(group), 2) for group in family.classes if named >> group[0] & 1) // 2
         total += family.size(named) * levels * extras * (kinds_of_atom + 2 * extras) // 2
     return total
@@ -60,19 +73,18 @@ def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterat
     """Rules 2, 3 and 6."""
     network, counts = family.network, fresh_counts(family.network, state, linear)
     live_antennas = sum(network.sending[t] for t in network.live(past))
-    one_fresh = Antennas(0, counts.step)
+    strides = [Antennas(0, larger - count) for count, larger in pairwise(counts)]
     for named in family.subsets(past, network.named[state]):
         left = network.named[state] & ~named
         others, pairs = (
             [Antennas(1 << r) for r in family.typical(past, named, each) if left >> r & 1] for each in (1, 2)
         )
         atoms = family.extensions(past, named, each=2 if left else 1)
-        for count in counts:
+        for level, count in enumerate(counts):
             base = Term("f", past, state, Antennas(named, count))
             if family.spanned(base).antennas.fresh == live_antennas:
                 break  # these antennas already determine all others
-            room = counts[-1] - count
-            fresh = [one_fresh] if room else []
+            fresh = strides[level : level + 1]
             for extra in others + fresh:
                 yield rules.slot_monotone(base, extra)
                 for atom in atoms:
@@ -81,8 +93,8 @@ def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterat
                     yield rules.power(network, base._replace(antennas=extra))
             for extra, other in combinations(pairs + fresh, 2):
                 yield rules.slot_submodular(base, extra, other)
-            if room > counts.step:
-                yield rules.slot_submodular(base, one_fresh, one_fresh)
+            if level + 1 < len(strides):
+                yield rules.concave(base, strides[level].fresh, strides[level + 1].fresh)
             if linear:
                 for extra in others:
                     yield rules.fresh_is_best(network, base, extra)

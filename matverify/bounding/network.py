@@ -4,12 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from matverify.scheme.setting import Message, Scope, Setting
+from matverify.errors import InputError
+from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
+
+_FIELDS_READ = {
+    Setting: {"transmitters", "receivers", "messages", "delays", "feedbacks", "repeats", "absent"},
+    TransmitterSpec: {"name", "antennas"},
+    ReceiverSpec: {"name", "antennas", "delay"},
+    Message: {"wanted_by", "held_by", "known_to", "secret_from"},
+    Wait: {"slots", "scope"},
+    Scope: {"receivers", "transmitters", "slots"},
+}
 
 
 class Link(NamedTuple):
@@ -53,6 +63,23 @@ def members(mask: int) -> Iterator[int]:
 def scopes(setting: Setting) -> list[Scope]:
     """The scope of every statement about the channel."""
     return [*(wait.scope for wait in setting.delays + setting.feedbacks), *setting.repeats, *setting.absent]
+
+
+def _refuse_unread_fields(setting: Setting) -> None:
+    """Raise :class:`InputError` if the setting says something that the rules would pass over."""
+    listed = (
+        *setting.transmitters,
+        *setting.receivers,
+        *setting.messages,
+        *setting.delays,
+        *setting.feedbacks,
+    )
+    parts: list[Any] = [setting, *listed, *scopes(setting)]
+    for part in parts:
+        read = next(names for kind, names in _FIELDS_READ.items() if isinstance(part, kind))
+        for field in fields(part):
+            if field.name not in read and getattr(part, field.name) != field.default:
+                raise InputError(f"a bound cannot take `{field.name.replace('_', ' ')}` into account")
 
 
 def period(setting: Setting, slots: int) -> int:
@@ -114,6 +141,7 @@ class Network:
     """
 
     def __init__(self, setting: Setting, slots: int = 0) -> None:
+        _refuse_unread_fields(setting)
         self.setting = setting
         self.sending = [spec.antennas for spec in setting.transmitters]
         self.receiving = [spec.antennas for spec in setting.receivers]

@@ -14,12 +14,26 @@ from itertools import product
 from math import comb
 from operator import or_
 
-import numpy as np
-
 from matverify.bounding import rules
 from matverify.bounding.network import Network, bits, members
 from matverify.bounding.rules import Antennas, Step, Term
 from matverify.bounding.symmetry import Symmetry
+
+
+def _generic_rank(rows: Sequence[int]) -> int:
+    """The rank of a matrix whose rows have independent gains in these columns: a largest matching's size."""
+    partner: dict[int, int] = {}
+
+    def match(row: int, tried: set[int]) -> bool:
+        for column in members(row):
+            if column not in tried:
+                tried.add(column)
+                if column not in partner or match(partner[column], tried):
+                    partner[column] = row
+                    return True
+        return False
+
+    return sum(match(row, set()) for row in rows)
 
 
 class Family:
@@ -102,14 +116,10 @@ class Family:
         if all(set(live) <= set(hears[r] or ()) for r in members(antennas.named)):
             rows = antennas.fresh + network.antennas_of(antennas.named)
             return min(rows, sum(network.sending[t] for t in live))
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import maximum_bipartite_matching
-
-        # The gains that are not absent are independent, so the rank is the size of a largest matching.
         sources = [hears[r] or () for r in members(antennas.named) for _ in range(network.receiving[r])]
         columns = [t for t in live for _ in range(network.sending[t])]
-        links = [[t in heard for t in columns] for heard in sources + [live] * antennas.fresh]
-        return int(np.count_nonzero(maximum_bipartite_matching(csr_array(np.array(links))) >= 0))
+        rows = sources + [live] * antennas.fresh
+        return _generic_rank([bits(c for c, t in enumerate(columns) if t in heard) for heard in rows])
 
     def _find_span(self, live: tuple[int, ...], state: int, antennas: Antennas) -> Antennas:
         """One name for all the sets of antennas whose channels span the same space as these."""

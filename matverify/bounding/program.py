@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from matverify.algebra.linear_program import Constraint, LinearProgram
 from matverify.bounding import rules
-from matverify.bounding.multipliers import Row, Solver
 from matverify.bounding.pasts import Family
 from matverify.bounding.rules import EQUALITIES, ONE, Form, Step, Term
 from matverify.errors import InternalError
+
+_MOST_TO_SHORTEN = 10_000  # rows; with more, seeking a short proof takes longer than finding one
 
 Proof = list[tuple[Step, Fraction]]
 """Steps, each with its multiplier."""
@@ -23,20 +25,22 @@ class Program:
         self.family = family
         self._columns: dict[Term, int] = {}
         self._column_of: dict[Term, int | None] = {ONE: None}
-        rows: dict[Row, tuple[Step, int]] = {}
+        rows: dict[Constraint, tuple[Step, int]] = {}
         for step in steps:
             entries = self._entries(step.form)
             if entries:
                 limit = -step.form[-1][1] if step.form[-1][0] == ONE else 0
-                rows.setdefault(Row(entries, limit), (step, 1))
+                rows.setdefault(Constraint(entries, limit), (step, 1))
                 if step.rule in EQUALITIES:
-                    rows.setdefault(Row(tuple((column, -value) for column, value in entries), 0), (step, -1))
+                    rows.setdefault(
+                        Constraint(tuple((column, -value) for column, value in entries)), (step, -1)
+                    )
         self._steps = list(rows.values())
         self._rates = rules.rates(
             family.network, (1 << (family.network.K + len(family.network.messages))) - 1
         )
         self._rate_columns = [self._column(rate) for rate in self._rates]
-        self._solver = Solver(list(rows), len(self._columns))
+        self._program = LinearProgram(rows)
 
     def _column(self, term: Term) -> int | None:
         """The unknown that stands for a term; none does for a constant."""
@@ -60,7 +64,8 @@ class Program:
         for column, weight in zip(self._rate_columns, weights, strict=True):
             assert column is not None, "a DoF is never a constant"
             objective[column] += weight
-        multipliers, point = self._solver.solve(objective)
+        best = self._program.maximise(objective)
+        multipliers, point = best.multipliers(few=len(self._steps) <= _MOST_TO_SHORTEN), best.estimate
         proof = [(self._steps[row][0], times * self._steps[row][1]) for row, times in multipliers.items()]
         claim: Form = [(rate, -weight) for rate, weight in zip(self._rates, weights, strict=True)]
         bound, closing = self._closing(proof, claim)

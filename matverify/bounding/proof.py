@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,11 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from matverify.bounding import wording
+from matverify.bounding.latex import PREAMBLE, SETTING, latex_text
 from matverify.bounding.network import members
 from matverify.bounding.pasts import Family
 from matverify.bounding.program import Proof
 from matverify.bounding.rules import EQUALITIES, ONE, Form, Term, rates
-from matverify.scheme.names import default_receivers
 
 Sum = tuple[tuple[Term, Fraction], ...]
 _WIDEST_ALIGNED = 76
@@ -80,11 +79,12 @@ class _Text:
 
     def __init__(self, family: Family) -> None:
         self.network = family.network
-        self.receivers, self.transmitters = self.names()
+        self.receivers, _ = wording.node_names(self.network)
         self.messages = wording.message_names(self.network.messages, self.receivers)
 
-    def names(self) -> tuple[list[str], list[str]]:
-        return wording.node_names(self.network)
+    def words(self, text: str) -> str:
+        """Text that may hold the user's names."""
+        return text
 
     def indexed(self, letter: str, index: str) -> str:
         return f"{letter}_{index}"
@@ -145,11 +145,9 @@ class _Text:
             which = f"the slots with CSIT {wording.letters(network, state)}, a share of {state.share}"
             slots = "all slots" if state.share == 1 else which
             yield f"{formula(self.over_slots(number))} adds over {slots}."
-        if messages := wording.message_legend(network, self.receivers, self.transmitters):
-            yield f"The messages are {', '.join(messages)}."
         for group in family.classes:
             if len(group) > 1:
-                names = ", ".join(self.receivers[r] for r in group)
+                names = self.words(", ".join(self.receivers[r] for r in group))
                 yield f"Receivers {names} are alike, so each term stands for its average over their orders."
 
 
@@ -158,15 +156,11 @@ class _Latex(_Text):
 
     at_most, tilde, before = r"\le", r"\tilde{Y}", "^{t-1}"
 
-    def names(self) -> tuple[list[str], list[str]]:
-        """The file's names if LaTeX can take them as they are, and else plain ones in the same order."""
-        receivers, transmitters = super().names()
-        if all(re.fullmatch("[A-Za-z0-9]*", name) for name in receivers + transmitters):
-            return receivers, transmitters
-        return default_receivers(len(receivers)), [f"T{t + 1}" for t in range(len(transmitters))]
-
     def indexed(self, letter: str, index: str) -> str:
-        return rf"{letter}_{{\mathrm{{{index}}}}}"
+        return rf"{letter}_{{\textup{{{latex_text(index)}}}}}"
+
+    def words(self, text: str) -> str:
+        return latex_text(text)
 
     def number(self, value: Fraction) -> str:
         return (
@@ -219,7 +213,8 @@ def as_text(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fr
     table = [f"{times:>{first}}  {statement:<{second}}  ({reason})" for times, statement, reason in rows]
     total = notation.statement(_conclusion(family, weights, bound))
     legend = textwrap.fill(" ".join(notation.legend(family)), 108)
-    return "\n".join([legend, "", *table, "", f"The sum is {total}, {_scope(family, linear)}.", ""])
+    setting = textwrap.fill(f"{SETTING}: {wording.whole_setting(family.network)}.", 108)
+    return "\n".join([setting, legend, "", *table, "", f"The sum is {total}, {_scope(family, linear)}.", ""])
 
 
 def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool) -> str:
@@ -235,11 +230,8 @@ def as_latex(family: Family, proof: Proof, weights: Sequence[Fraction], bound: F
     total = notation.statement(_conclusion(family, weights, bound))
     return "\n".join(
         [
-            r"\documentclass{article}",
-            r"\usepackage[margin=2cm]{geometry}",
-            r"\usepackage{amsmath,array,longtable}",
-            r"\begin{document}",
-            rf"\noindent\textbf{{Setting.}} {wording.setting_lines(network)[0]}",
+            PREAMBLE,
+            rf"\noindent\textbf{{{SETTING}:}} {latex_text(wording.whole_setting(network))}.",
             "",
             r"\medskip\noindent " + "\n".join(notation.legend(family)),
             "",

@@ -76,9 +76,9 @@ def locate(network: Network, term: Term) -> dict[str, object]:
     return {"past": term.past, "state": term.state, "antennas": term.antennas}
 
 
-def _gain(base: Term, extra: Antennas, sign: int = 1) -> Form:
+def _gain(base: Term, extra: Antennas, times: int = 1) -> Form:
     """What the extra antennas add to those of the base."""
-    return [(Term("f", base.past, base.state, base.antennas.plus(extra)), sign), (base, -sign)]
+    return [(Term("f", base.past, base.state, base.antennas.plus(extra)), times), (base, -times)]
 
 
 def _in_slot(rule: str, base: Term, form: Form, **where: object) -> Step:
@@ -120,6 +120,17 @@ def slot_submodular(base: Term, extra: Antennas, other: Antennas) -> Step:
     later = Term("f", base.past, base.state, base.antennas.plus(other))
     form = _gain(later, extra) + _gain(base, extra, -1)
     return _in_slot("slot_submodular", base, form, extra=extra, other=other)
+
+
+def concave(base: Term, first: int, then: int) -> Step:
+    """Rule 2: of fresh antennas, so many later ones add no more on average than the first."""
+    earlier, later = Antennas(0, first), Antennas(0, then)
+    if first == then:
+        return slot_submodular(base, later, earlier)
+    form = _gain(base._replace(antennas=base.antennas.plus(earlier)), later, first) + _gain(
+        base, earlier, -then
+    )
+    return _in_slot("concave", base, form, fresh=first, further=then)
 
 
 def power(network: Network, term: Term) -> Step:

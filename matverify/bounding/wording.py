@@ -6,11 +6,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from matverify.bounding.network import Network, State
-from matverify.display import abridged, counted
+from matverify.display import abridged
 from matverify.scheme.setting import Message
+from matverify.scheme.setting_text import describe, in_full
 
 _ENTROPY = "rule 1: entropy is monotone and submodular"
 _SLOT = "rule 2: under a power constraint an antenna adds at most 1 in a slot, and less after others"
+
+_NO_AMPLIFIED_NOISE = (
+    "a linear scheme's coefficients do not grow with SNR, so it amplifies no fed-back output's noise"
+)
 
 ASSUMPTIONS = {
     "chain": "the chain rule, with fresh channels independent across slots and alike across receive antennas",
@@ -19,6 +24,7 @@ ASSUMPTIONS = {
     "nonnegative": _SLOT,
     "slot_monotone": _SLOT,
     "slot_submodular": _SLOT,
+    "concave": _SLOT,
     "power": _SLOT,
     "conditioning": "rule 3: what an output adds can only fall as the past grows",
     "span": "rule 4: in general position, as many outputs as there are unknown signals determine the rest",
@@ -37,6 +43,7 @@ REASONS = {
     "nonnegative": "rule 2: not negative",
     "slot_monotone": "rule 2: monotone",
     "slot_submodular": "rule 2: submodular",
+    "concave": "rule 2: concave",
     "power": "rule 2: power constraint",
     "conditioning": "rule 3: conditioning",
     "span": "rule 4: same span",
@@ -111,16 +118,17 @@ def schemes_covered(network: Network, linear: bool) -> str:
     return ("linear schemes" if linear else "any scheme") + slots_covered(network)
 
 
-def slot_assumption(network: Network) -> tuple[str, ...]:
-    """What a bound assumes of a scheme's slots, if they are not all alike."""
+def scheme_assumptions(network: Network, linear: bool) -> tuple[str, ...]:
+    """What a bound assumes of a scheme, beyond the setting."""
     covered = slots_covered(network)
-    return (f"a scheme{covered}",) if covered else ()
+    assumed = [_NO_AMPLIFIED_NOISE] if linear and network.echoed else []
+    return (*assumed, f"a scheme{covered}") if covered else tuple(assumed)
 
 
-def _nodes(noun: str, antennas: Sequence[int]) -> str:
-    if len(set(antennas)) > 1:
-        return f"{counted(len(antennas), noun)} with {', '.join(map(str, antennas))} antennas"
-    return f"{counted(len(antennas), noun)} with {counted(antennas[0], 'antenna')}"
+def whole_setting(network: Network) -> str:
+    """The setting as a proof states it, in the statements of a scheme file."""
+    names = (f"W_{name}" for name in message_names(network.messages, node_names(network)[0]))
+    return in_full(network.setting, zip(names, network.messages, strict=True))
 
 
 def setting_lines(network: Network) -> list[str]:
@@ -131,17 +139,13 @@ def setting_lines(network: Network) -> list[str]:
         for state in network.states
     ]
     csit = abridged(states) + (f" of the slots, as in slots 1..{network.period:,}" if len(states) > 1 else "")
-    lines = [
-        f"{_nodes('transmitter', network.sending)}, {_nodes('receiver', network.receiving)}; CSIT {csit}."
-    ]
+    lines = [f"{describe(setting)}.", f"CSIT {csit}."]
     links = ((r, link) for kind in network.kinds for r, link in enumerate(kind))
     if any(link.fresh and None in link.delay and network.learnt >> r & 1 for r, link in links):
         lines.append(
             "A channel that is fed back only in some slots, or to some transmitters, counts as delayed (D), "
             "which can make the bound loose."
         )
-    if network.echoed:
-        lines.append("Outputs are fed back.")
     if setting.repeats:
         lines.append("A repeated channel counts as known at once (P), which can make the bound loose.")
     if setting.absent:

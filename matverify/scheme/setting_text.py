@@ -88,6 +88,19 @@ def message_lines(setting: Setting, message: Message, names: str) -> Iterator[st
         yield f"secret {names} from {_names(setting.receivers, message.secret_from)}"
 
 
+def in_full(setting: Setting, messages: Iterable[tuple[str, Message]]) -> str:
+    """Every statement of the setting, and of these messages under these names, with nothing left unsaid.
+
+    >>> from matverify import catalog_scheme
+    >>> in_full(catalog_scheme(K=2).setting, [("u", Message((0,)))])
+    'antennas 2; receivers A B; delay 1; symbols u for A'
+    """
+    usual = _usual_delay(setting)
+    lines = [*party_lines(setting), f"delay {_wait(usual)}", *channel_lines(setting, usual)]
+    lines += (line for name, message in messages for line in message_lines(setting, message, name))
+    return "; ".join(lines)
+
+
 def describe(setting: Setting) -> str:
     """The setting in a line or two.
 

@@ -13,6 +13,7 @@ from matverify.bounding.typed_slots.multipliers import Proof, prove
 from matverify.bounding.typed_slots.program import Program
 from matverify.bounding.typed_slots.unknowns import Unknowns
 from matverify.errors import InternalError
+from matverify.progress import expect
 
 COPIES = {2: 4, 3: 3, 4: 3}
 """For each M, how many receivers' spaces meet in an intersection. One more would take minutes."""
@@ -30,9 +31,9 @@ class Found:
     _proof: Proof = field(repr=False)
     _unknowns: Unknowns = field(repr=False)
 
-    def proof(self, latex: bool) -> str:
+    def proof(self, latex: bool, setting: str) -> str:
         """Every inequality used, with its multiplier and its rule, as plain text or a LaTeX document."""
-        return (wording.as_latex if latex else wording.as_text)(self._proof, self._unknowns)
+        return (wording.as_latex if latex else wording.as_text)(self._proof, self._unknowns, setting)
 
 
 def find(M: int, K: int) -> Found | None:
@@ -45,6 +46,7 @@ def find(M: int, K: int) -> Found | None:
     """
     if M not in COPIES or not M + 2 <= K <= MOST_RECEIVERS:
         return None
+    expect(5 + M * K / 8, "a bound for linear schemes")
     found = solve(layout.build(M, K, COPIES[M]))
     theorem_2 = K / sum(Fraction(1, min(i, M)) for i in range(1, K + 1))
     return found if found.upper_bound < theorem_2 else None

@@ -7,6 +7,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+from matverify.bounding.latex import PREAMBLE, SETTING, latex_text
 from matverify.bounding.typed_slots.certificate import space_text
 from matverify.bounding.typed_slots.multipliers import Proof
 from matverify.bounding.typed_slots.program import Row
@@ -123,26 +124,26 @@ class _Latex(_Text):
         return f"${text}$"
 
 
-def as_text(proof: Proof, unknowns: Unknowns) -> str:
+def as_text(proof: Proof, unknowns: Unknowns, setting: str) -> str:
     """The proof as plain text, a line for each inequality."""
     text = _Text(proof, unknowns)
     lines = list(text.lines())
     width = max(len(times) for times, _, _ in lines)
     table = [f"{times:>{width}}  {statement}  ({rule})" for times, statement, rule in lines]
-    parts = [textwrap.fill(text.legend(), 108), "\n".join(text.cases()), "\n".join(table), text.conclusion()]
+    head = "\n".join(textwrap.fill(part, 108) for part in (f"{SETTING}: {setting}.", text.legend()))
+    parts = [head, "\n".join(text.cases()), "\n".join(table), text.conclusion()]
     return "\n\n".join(parts) + "\n"
 
 
-def as_latex(proof: Proof, unknowns: Unknowns) -> str:
+def as_latex(proof: Proof, unknowns: Unknowns, setting: str) -> str:
     """The proof as a LaTeX document."""
     text = _Latex(proof, unknowns)
     cases = "\\\\\n".join(text.cases())
     table = "\n".join(" & ".join(line) + r" \\" for line in text.lines())
-    return rf"""\documentclass{{article}}
-\usepackage[margin=2cm]{{geometry}}
-\usepackage{{amsmath,array,longtable}}
-\begin{{document}}
-\noindent {text.legend()}
+    return rf"""{PREAMBLE}
+\noindent\textbf{{{SETTING}:}} {latex_text(setting)}.
+
+\medskip\noindent {text.legend()}
 
 \medskip\noindent {cases}
 
