@@ -1,12 +1,15 @@
 """``check`` on several files, and the outer bound that it ends with."""
 
+import tracemalloc
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from matverify import bounding, check
+from matverify import bounding, check, load, parse, verify
 from matverify.cli import check as command
+from matverify.verifier import findings, proof
+from matverify.verifier.certificate import certificate_text
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 GOOD, WRONG = EXAMPLES / "two_user.scheme", EXAMPLES / "wrong_unaligned.scheme"
@@ -86,3 +89,36 @@ def test_a_fault_in_the_bound_leaves_the_verdict(cli, monkeypatch):
 def test_a_probable_scheme_is_not_plainly_called_optimal(cli):
     assert "probable but not proved" in " ".join(cli("check", GOOD, "--method", "dense").out.split())
     assert "not proved" not in " ".join(cli("check", GOOD).out.split())
+
+
+def test_where_the_bound_is_left_out_it_says_to_run_bound(cli, tmp_path):
+    assert "matverify bound" not in cli("check", GOOD).out
+    (path := tmp_path / "many.scheme").write_text(time_sharing(40))
+    assert "run `matverify bound`" in cli("check", path).out.splitlines()[-1]
+
+
+def time_sharing(K):
+    lines = [f"antennas 1\nreceivers R1..R{K}", *(f"symbols u{r} for R{r}" for r in range(1, K + 1))]
+    return "\n".join([*lines, *(f"slot {r}: u{r}" for r in range(1, K + 1))])
+
+
+def test_memory_does_not_grow_with_receivers_times_values(monkeypatch):
+    monkeypatch.setattr(findings, "_KEPT_VALUES", 0)
+    scheme = parse(time_sharing(60))
+    monkeypatch.setattr(proof, "_RECHECKED_TERMS", 0)
+    verify(parse(time_sharing(2)))  # imports are not what is measured
+    tracemalloc.start()
+    try:
+        report = verify(scheme)
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert report.verdict == "proved" and held < 60 * scheme.size * 4 / 2
+
+
+@pytest.mark.parametrize("name", ["two_user", "wiretap", "x_channel"])
+def test_plans_that_were_forgotten_give_the_same_certificate(name, monkeypatch):
+    scheme = load(Path(GOOD).with_name(f"{name}.scheme"))
+    kept = certificate_text(scheme, verify(scheme))
+    monkeypatch.setattr(findings, "_KEPT_VALUES", 0)
+    assert certificate_text(scheme, verify(scheme)) == kept

@@ -10,6 +10,8 @@ from matverify.locating import REPAIR_SECONDS, keeping_the_verdict, verify
 from matverify.scheme import Scheme, load
 from matverify.verifier.report import Report
 
+_NOT_CHEAP = "The outer bound is left out, as it may take long: run `matverify bound` on this file."
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CheckReport(Report):
@@ -69,6 +71,7 @@ def with_bound(report: Report, scheme: Scheme) -> CheckReport:
                 _bound_line=bound.line(),
                 _slots_differ=scheme.setting.varies,
             )
+        return replace(checked, _bound_line=_NOT_CHEAP)
     return checked
 
 
