@@ -3,11 +3,31 @@
 import gzip
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matverify.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+_records: list[set[Path]] = []
+
+
+@contextmanager
+def recording_writes() -> Iterator[set[Path]]:
+    """Yield a set that gathers the paths written within the block, from any thread."""
+    _records.append(written := set())
+    try:
+        yield written
+    finally:
+        _records.pop()
+
+
+def note_written(path: PathLike) -> None:
+    """Tell :func:`recording_writes` of a file that was written."""
+    for written in _records:
+        written.add(Path(path))
 
 
 def check_writable(path: PathLike) -> None:
@@ -34,24 +54,28 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file at ``path`` in one step. Text is written as UTF-8."""
     check_writable(path)
     data = content.encode() if isinstance(content, str) else content
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".matverify-{os.urandom(6).hex()}.tmp")
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             Path(path).write_bytes(data)  # a device or a pipe must not be replaced
-            return
-        try:
-            with open(draft, "xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+    note_written(path)
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".matverify-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def write_gzipped_by_name(path: PathLike, content: bytes) -> None:

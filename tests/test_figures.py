@@ -57,7 +57,8 @@ def draw(folder, backend, settings):
 @pytest.mark.parametrize("backend", ["inline-of-another-environment", "module://absent.backend"])
 def test_a_missing_backend(tmp_path, backend):
     run = draw(tmp_path, backend, b"text.usetex: True")
-    assert (run.returncode, run.stderr) == (0, b"") and (tmp_path / "r.png").read_bytes()[:4] == b"\x89PNG"
+    assert run.returncode == 0 and b"wrote" in run.stderr and run.stderr.count(b"\n") == 1
+    assert (tmp_path / "r.png").read_bytes()[:4] == b"\x89PNG"
 
 
 def test_settings_that_matplotlib_cannot_read(tmp_path):

@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--certificate", metavar="PATH", help="write the proof for `matverify recheck` (.json or .json.gz)"
     )
     parser.add_argument(
-        "--plot", metavar="PATH", help="draw the outer region of 2 or 3 messages (.png, .svg or .pdf)"
+        "--plot", metavar="PATH", help="write a plot of the region of 2 or 3 messages (.png, .svg or .pdf)"
     )
     add_json(parser)
 

@@ -34,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_text_format(group, "--latex", "a table of the slots as LaTeX")
     add_text_format(group, "--graphml", "the side-information graph as GraphML")
     add_text_format(group, "--dot", "the side-information graph as DOT")
-    group.add_argument("--picture", metavar="PATH", help="draw receivers by slots (.png, .svg or .pdf)")
+    group.add_argument(
+        "--picture", metavar="PATH", help="write a picture of receivers by slots (.png, .svg or .pdf)"
+    )
     group.add_argument("--wide", action="store_true", help="do not wrap a PDF picture to one column")
 
 

@@ -5,15 +5,17 @@ import atexit
 import gc
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack, redirect_stderr, redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
+from pathlib import Path
 from typing import TextIO, cast
 
 from matverify.cli import endings
 from matverify.cli.spelling import Respelling, is_unicode
 from matverify.errors import InputError
+from matverify.files import recording_writes
 from matverify.progress import listening
 
 COMMANDS = {
@@ -73,9 +75,24 @@ def _dispatch(words: list[str]) -> int:
     command = import_module(f"matverify.cli.{name}")
     parser = argparse.ArgumentParser(f"matverify {name}", description=COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
-    with listening(endings.say if sys.stderr.isatty() else None):
-        code: int = command.run(parser.parse_args(options))
+    args = parser.parse_args(options)
+    with listening(endings.say if sys.stderr.isatty() else None), _naming_written_files(args):
+        code: int = command.run(args)
+        sys.stdout.flush()
     return code
+
+
+@contextmanager
+def _naming_written_files(args: argparse.Namespace) -> Iterator[None]:
+    """However the command ends, say which of the files and folders in its arguments it wrote."""
+    with recording_writes() as written:
+        try:
+            yield
+        finally:
+            touched = written | {folder for path in written for folder in path.parents}
+            for value in vars(args).values():
+                if isinstance(value, str) and value and Path(value) in touched:
+                    endings.say(f"wrote {value}")
 
 
 def _make_room_for_libraries() -> None:

@@ -27,8 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="FILE", help="write the scheme that reaches the point as a scheme file"
     )
-    parser.add_argument("--plot", metavar="FILE", help="draw the region, for K = 2 or 3 (.png, .svg or .pdf)")
-    parser.add_argument("--plot-dof", metavar="FILE", help="draw the sum DoF for 1 to K receivers")
+    parser.add_argument(
+        "--plot", metavar="FILE", help="write a plot of the region, for K = 2 or 3 (.png, .svg or .pdf)"
+    )
+    parser.add_argument(
+        "--plot-dof",
+        metavar="FILE",
+        help="write a plot of the sum DoF for 1 to K receivers (.png, .svg or .pdf)",
+    )
     add_json(parser)
 
 

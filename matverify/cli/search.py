@@ -16,7 +16,7 @@ from matverify.searching.known import heading
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--M", type=int, required=True, help="transmit antennas")
     parser.add_argument("--K", type=int, required=True, help=f"receivers, at most {MOST_RECEIVERS}")
-    parser.add_argument("--out", metavar="FILE", help="keep the best scheme so far in this scheme file")
+    parser.add_argument("--out", metavar="FILE", help="write the best scheme so far to this scheme file")
     parser.add_argument(
         "--time",
         type=float,

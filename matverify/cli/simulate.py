@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="fixes channels and coefficients (default 0)")
     add_json(parser)
     add_text_format(parser, "--csv", "the table as CSV")
-    parser.add_argument("--plot", metavar="PATH", help="draw the rates in a .png, .svg or .pdf file")
+    parser.add_argument("--plot", metavar="PATH", help="write a plot of the rates (.png, .svg or .pdf)")
 
 
 def run(args: argparse.Namespace) -> int:

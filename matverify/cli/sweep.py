@@ -28,7 +28,9 @@ from matverify.running.sweeps import check_sweep, sweep
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-K", type=int, required=True, metavar="K", help="the most receivers")
-    parser.add_argument("--results", metavar="PATH", help="keep the results in this file, and resume from it")
+    parser.add_argument(
+        "--results", metavar="PATH", help="write the results to this file, and resume from it"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add_method_arguments(parser, certificate=False)
     add_text_format(parser, "--csv", "the table as CSV")

@@ -41,7 +41,6 @@ def finish(args: argparse.Namespace, report: Report, scheme: Scheme | None) -> i
     if args.certificate is not None and scheme is not None:
         try:
             write_certificate(scheme, report, args.certificate)
-            note = f"certificate written to {args.certificate}"
         except NoCertificate as refusal:
             code, note = code or 2, f"{refusal}; {args.certificate} was not written"
     if args.json:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from matverify.errors import InputError
-from matverify.files import PathLike, check_writable, write_atomically
+from matverify.files import PathLike, check_writable, note_written, write_atomically
 from matverify.running.rows import SweepRow, number, read_row
 from matverify.scheme.decoding import lines_of
 
@@ -143,6 +143,7 @@ class ResultsFile:
                 self._size = stream.tell()
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from error
+        note_written(self._path)
 
 
 def _header(options: dict[str, Any]) -> dict[str, Any]:
