@@ -93,7 +93,7 @@ def test_the_picture_holds_the_whole_of_a_long_setting(suffix, tmp_path, monkeyp
 
     monkeypatch.setattr(picture, "save_figure", measured)
     explain(parse(RELAY + "\n".join(rules) + "\n" + slots)).save_picture(tmp_path / f"p{suffix}")
-    assert all(rule in " ".join(drawn) for rule in rules[:4])
+    assert all(rule in " ".join(drawn) for rule in [*rules, "no link from Rout to Rin"])
 
 
 def test_the_phases_of_the_interference_channel():

@@ -18,6 +18,7 @@ from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
 from matverify.files import PathLike
 from matverify.scheme import Scheme
+from matverify.scheme.setting_text import describe
 from matverify.verifier import Report
 
 _KEY = (
@@ -29,6 +30,7 @@ _PHASES = (
     "are made from what was heard in it, and a later phase sends them."
 )
 _STEPS_SHOWN, _MESSAGES_SHOWN = 400, 24
+_LONGEST_SETTING = 4000  # characters
 
 
 def fits(slots: int, equations: int, one_receiver: bool) -> bool:
@@ -81,7 +83,7 @@ class Explanation(Displayed):
         names = [e.heard_by for slot in self._whole[:1] for e in slot.heard]
         if self.summary or len(set(names)) > latex.RECEIVERS:
             return latex.phases_table(self.phases, self.report)
-        return latex.slots_table(self.transmissions, list(dict.fromkeys(names)), self.messages, self.report)
+        return latex.slots_table(self.transmissions, list(dict.fromkeys(names)), self.messages, self._stated)
 
     def to_graphml(self) -> str:
         """The graph of :func:`side_information` as GraphML. Raises :class:`InputError` if it is too large."""
@@ -101,7 +103,13 @@ class Explanation(Displayed):
         if self.summary:
             raise InputError("the scheme has too many definitions for a picture; try the graph as GraphML")
         notes = Notes(self.messages, self.decodings[:1], self.definitions, self.secrecy)
-        picture.save(self._whole, notes, self.report, path, wide)
+        picture.save(self._whole, notes, self._stated, path, wide)
+
+    @property
+    def _stated(self) -> Report:
+        """The report with its setting in full, unless that would fill a page."""
+        whole = "" if self.summary else describe(self._built().setting, whole=True)
+        return replace(self.report, setting=whole) if 0 < len(whole) <= _LONGEST_SETTING else self.report
 
     def _built(self) -> Scheme:
         if self._scheme is None:
@@ -139,8 +147,8 @@ class Explanation(Displayed):
         lines = [str(group) for group in self.messages[:_MESSAGES_SHOWN]]
         if more := len(self.messages) - len(lines):
             lines.append(f"… and {more:,} more, which the JSON lists")
-        if self.report.setting:
-            yield Paragraph("\n  ".join([f"setting: {self.report.setting}", *lines]))
+        if setting := self._stated.setting:
+            yield Paragraph("\n  ".join([f"setting: {setting}", *lines]))
 
     def _summary(self) -> Iterator[Grid | Paragraph]:
         samples = "\nA few slots and steps stand for the rest." * bool(self.transmissions)

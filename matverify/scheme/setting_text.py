@@ -101,8 +101,8 @@ def in_full(setting: Setting, messages: Iterable[tuple[str, Message]]) -> str:
     return "; ".join(lines)
 
 
-def describe(setting: Setting) -> str:
-    """The setting in a line or two.
+def describe(setting: Setting, whole: bool = False) -> str:
+    """The setting in a line or two, or ``whole``: with every party and every statement about channels.
 
     >>> from matverify import catalog_scheme
     >>> describe(catalog_scheme(K=2).setting)
@@ -111,21 +111,22 @@ def describe(setting: Setting) -> str:
     >>> describe(parse("antennas 1\\nreceivers A\\ndelay 0 in 2\\nsymbols u for A\\nslot 1: u").setting)
     'one transmitter with 1 antenna; receiver A; delay 0 in 2; otherwise delay 1'
     """
+    most = len(setting.transmitters) + len(setting.receivers) if whole else 8
     if len(setting.transmitters) == 1:
         parts = [f"one transmitter with {counted(setting.transmitters[0].antennas, 'antenna')}"]
     else:
-        named = abridged(_with_antennas(setting.transmitters))
+        named = abridged(_with_antennas(setting.transmitters), most)
         parts = [f"{len(setting.transmitters)} separate transmitters {named}"]
     noun = "receivers" if len(setting.receivers) > 1 else "receiver"
-    parts.append(f"{noun} {abridged(_with_antennas(setting.receivers))}")
+    parts.append(f"{noun} {abridged(_with_antennas(setting.receivers), most)}")
     usual = _usual_delay(setting)
-    lines = [line if len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
+    lines = [line if whole or len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
     # The usual delay follows the other delays, which come first, as what holds where they say nothing.
-    told = lines[:_LINES_TOLD]
+    told = lines if whole else lines[:_LINES_TOLD]
     delays = [line for line in told if line.startswith("delay ")]
     parts += [*delays, f"{'otherwise ' if delays else ''}delay {_wait(usual)}", *told[len(delays) :]]
-    if len(lines) > _LINES_TOLD:
-        parts.append(counted(len(lines) - _LINES_TOLD, "more such statement"))
+    if len(lines) > len(told):
+        parts.append(counted(len(lines) - len(told), "more such statement"))
     if any(not message.wanted_by for message in setting.messages):
         parts.append("artificial noise")
     for words, chosen in (
@@ -133,5 +134,5 @@ def describe(setting: Setting) -> str:
         ("secrets kept from", {r for message in setting.messages for r in message.secret_from}),
     ):
         if chosen:
-            parts.append(f"{words} {abridged([setting.receivers[r].name for r in sorted(chosen)])}")
+            parts.append(f"{words} {abridged([setting.receivers[r].name for r in sorted(chosen)], most)}")
     return "; ".join(parts)
