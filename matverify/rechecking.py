@@ -83,9 +83,9 @@ def _other_setting(certificate: dict[str, Any], setting: Setting, scheme: Scheme
 def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
     """Why a certificate with this text is not about the scheme, if it is not."""
     from matverify.scheme import parse
-    from matverify.scheme.availability import first_too_soon
     from matverify.scheme.comparison import difference
     from matverify.scheme.writer import Writer
+    from matverify.verifier.causality import find_violation
     from matverify.verifier.engine import false_claim
 
     if scheme is None:
@@ -98,4 +98,4 @@ def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
         return "its scheme cannot be read as a scheme file"
     if differing:
         return f"they differ in {differing}"
-    return "that file is acausal" if first_too_soon(scheme) else false_claim(scheme)
+    return "that file is acausal" if find_violation(scheme) else false_claim(scheme)

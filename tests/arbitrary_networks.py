@@ -15,8 +15,9 @@ from oracle import ZERO, Availability, Heard, NoSolution, Rule, Sketch, is_causa
 from matverify import Builder
 
 
-def network(seed, most_slots=5, most_symbols=6):
-    return _Drawing(random.Random(seed), most_slots, most_symbols).finished()
+def network(seed, most_slots=5, most_symbols=6, relaying=False):
+    """With ``relaying``, outputs are fed back, transmitters decode them, and a repeat lacks some link."""
+    return _Drawing(random.Random(seed), most_slots, most_symbols, relaying).finished()
 
 
 def networks(**sizes):
@@ -24,9 +25,10 @@ def networks(**sizes):
 
 
 class _Drawing:
-    def __init__(self, dice, most_slots, most_symbols):
-        self.dice, self.length = dice, dice.randint(1, most_slots)
-        senders = {name: dice.choice([1, 1, 2, 2, 3]) for name in "STU"[: dice.choice([1, 1, 2, 2, 2, 3])]}
+    def __init__(self, dice, most_slots, most_symbols, relaying):
+        self.dice, self.length, self.relaying = dice, dice.randint(1 + relaying, most_slots), relaying
+        several = max(1 + relaying, dice.choice([1, 1, 2, 2, 2, 3]))
+        senders = {name: dice.choice([1, 1, 2, 2, 3]) for name in "STU"[:several]}
         receivers = {
             name: (dice.choice([1, 1, 1, 2]), None) for name in "ABC"[: dice.choice([1, 2, 2, 2, 3])]
         }
@@ -35,13 +37,16 @@ class _Drawing:
         scheme.at = {name: self.some(senders, 1 + (dice.random() < 0.25)) for name in symbols}
         if dice.random() < 0.4:
             scheme.known = {name: self.some(receivers, 1) for name in symbols if dice.random() < 0.4}
-        self.rows = [(name, n + 1) for name, (antennas, _) in receivers.items() for n in range(antennas)]
+        self.rows = scheme.rows
         self.names, self.numbers = [("name", name) for name in symbols], count(1)
         self.add_rules()
 
     def some(self, things, most):
         things = list(things)
         return tuple(self.dice.sample(things, self.dice.randint(1, min(most, len(things)))))
+
+    def table(self, transmitter):
+        return Availability(self.scheme, transmitter, decodes=self.relaying)
 
     def slips(self, chance=0.03):
         return self.dice.random() < chance
@@ -66,6 +71,10 @@ class _Drawing:
         for _ in range(dice.choice([0, 0, 1, 2]) * (len(scheme.transmitters) > 1)):
             ends = self.some(scheme.receivers, 1), self.some(scheme.transmitters, 1)
             rules.append(Rule("no link", None, *ends, clauses()[2]))
+        if self.relaying:
+            some = self.some(scheme.receivers, 2), self.some(scheme.transmitters, 1)
+            rules += [Rule("feedback", 1, clauses()[0]), Rule("same channel", None, some[0], (), (1, 2))]
+            rules.append(Rule("no link", None, *some, (1,)))
         for rule in dice.sample(rules, len(rules)):
             rivals = [
                 other
@@ -114,7 +123,7 @@ class _Drawing:
 
     def held(self, transmitter, make):
         """One of the things that ``make`` draws, which the transmitter can send now."""
-        table = Availability(self.scheme, transmitter)
+        table = self.table(transmitter)
         tries = (make() for _ in range(12))
         return next((x for x in tries if table.may_send(x, self.now) or self.slips(0.01)), ZERO)
 
@@ -176,9 +185,9 @@ class _Drawing:
 
     def is_useful(self, name):
         scheme = self.scheme
-        if not is_causal(scheme):
+        if not is_causal(scheme, self.relaying):
             return False
-        if not any(Availability(scheme, t).may_send(name, self.now) for t in scheme.transmitters):
+        if not any(self.table(t).may_send(name, self.now) for t in scheme.transmitters):
             return False
         try:
             return bool(Heard(scheme))
@@ -196,7 +205,7 @@ class _Drawing:
         beams = [self.add_where() for _ in range(dice.choice([0, 0, 0, 1, 1, 2]))]
         silence, sent = dice.choice([0, 0.5, 0.8]) if not any(beams) else 0.8, []
         for m, transmitter in enumerate(scheme.owners):
-            table = Availability(scheme, transmitter)
+            table = self.table(transmitter)
             terms = [
                 x for names in beams for x in names[m : m + 1] if table.may_send(x, self.now) or self.slips()
             ]
@@ -212,7 +221,7 @@ class _Drawing:
     def set_goals(self):
         dice, scheme = self.dice, self.scheme
         try:
-            heard = Heard(scheme) if is_causal(scheme) else None
+            heard = Heard(scheme) if is_causal(scheme, self.relaying) else None
         except NoSolution:
             heard = None
         for receiver in scheme.receivers if heard else ():

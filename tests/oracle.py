@@ -8,7 +8,7 @@ import itertools
 import random
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -80,6 +80,11 @@ class Sketch:
     def owners(self):
         """The transmitter of each antenna."""
         return [t for t, count in (self.transmitters or {"": self.antennas}).items() for _ in range(count)]
+
+    @property
+    def rows(self):
+        """Each receive antenna, as (receiver, antenna)."""
+        return [(name, n + 1) for name, (antennas, _) in self.receivers.items() for n in range(antennas)]
 
     def waits(self, keyword, receiver, transmitter, slot):
         """What the lines that apply, and have the most clauses, say. More than one answer is an error."""
@@ -156,19 +161,21 @@ def written_in(where):
 
 
 class Availability:
-    """From which slot one transmitter holds an expression, and from which it understands it."""
+    """From which slot one transmitter holds an expression, and from which it understands it.
 
-    def __init__(self, scheme, transmitter):
-        self.scheme, self.transmitter, self.lets, self.wheres = (
-            scheme,
-            transmitter,
-            scheme.lets,
-            scheme.wheres,
-        )
+    Each `mix` that is written has coefficients of its own, so an expression goes with its *place*: where its
+    statement stands, followed by the index of each operand on the way down to it.
+    """
+
+    def __init__(self, scheme, transmitter, decodes=True):
+        self.scheme, self.transmitter, self.decodes = scheme, transmitter, decodes
+        self.lets, self.wheres = scheme.lets, scheme.wheres
         self.first, self.last_heard = cache(self.first), cache(self.last_heard)
 
-    def may_send(self, expression, slot):
-        return self.last_heard(expression) < slot and self.first(expression, "held") <= slot
+    def may_send(self, expression, slot, antenna=None):
+        """Without an ``antenna``, the expression is not yet in the scheme."""
+        place = ("slot", slot, antenna)
+        return self.last_heard(expression) < slot and self.first(expression, "held", place) <= slot
 
     def last_heard(self, expression):
         """The latest slot whose output is named. No slot may name a later one, even on an absent link."""
@@ -183,18 +190,28 @@ class Availability:
                 return max((self.last_heard(x) for x in leaves if x not in inside), default=0)
         return max(map(self.last_heard, operands(expression)), default=0)
 
-    def first(self, expression, state, inside=()):
+    def first(self, expression, state, place=(), inside=()):
         """``state`` is held or understood. The names ``inside`` are those of the `where` being read."""
+        if state == "understood":
+            return self.by_the_table(expression, state, (), inside)
+        held = self.by_the_table(expression, state, place, inside)
+        if self.decodes and (understood := self.first(expression, "understood", (), inside)) < held:
+            return min(held, max(understood, self.first_in_span(expression, place)))
+        return held
+
+    def by_the_table(self, expression, state, place, inside):
         scheme, me = self.scheme, self.transmitter
         match expression:
             case ("name", name) if name in self.lets:
-                return self.first(self.lets[name], state)
+                return self.first(self.lets[name], state, (name,))
             case ("name", name) if name in inside:
-                return self.first(self.wheres[name][0][name], state, inside)
+                return self.first(self.wheres[name][0][name], state, (name,), inside)
             case ("name", name) if name in self.wheres:
                 names = tuple(self.wheres[name][0])
-                understood = max(self.first(x, "understood", names) for x in written_in(self.wheres[name]))
-                return max(understood, self.first(expression, state, names))
+                understood = max(
+                    self.first(x, "understood", (), names) for x in written_in(self.wheres[name])
+                )
+                return max(understood, self.first(expression, state, (), names))
             case ("name", name):
                 return 0 if state == "understood" or me in scheme.at.get(name, [me]) else inf
             case ("apply", (receiver, _), slot, *entries):
@@ -204,19 +221,51 @@ class Availability:
                     for s in scheme.alike(receiver, slot)
                     if all(scheme.linked(receiver, t, s) for t in links)
                 )
-                heard = [
-                    x
-                    for x, t in zip(entries, scheme.owners, strict=False)
-                    if scheme.linked(receiver, t, slot)
-                ]
-                return max([known, *(self.first(x, state, inside) for x in heard)])
+                heard = [(m, x) for m, x in enumerate(entries) if scheme.owners[m] in links]
+                return max([known, *(self.first(x, state, (*place, m), inside) for m, x in heard)])
             case ("heard", _, slot) if max(map(self.last_heard, scheme.slots[slot - 1])) >= slot:
                 return inf  # that slot could not be sent
             case ("heard", row, slot):
-                computed = max(slot + 1, self.first(("apply", row, slot, *scheme.slots[slot - 1]), state))
-                fed_back = slot + min(scheme.waits("feedback", row[0], me, slot))
-                return min(computed, fed_back) if state == "held" else computed
-        return max((self.first(x, state, inside) for x in operands(expression)), default=0)
+                applied = ("apply", row, slot, *scheme.slots[slot - 1])
+                computed = max(slot + 1, self.by_the_table(applied, state, ("slot", slot), ()))
+                return min(computed, self.fed_back(row, slot)) if state == "held" else computed
+
+        def when(x):  # a sum is one value, however it is bracketed, so its terms are not decoded apart
+            is_term = expression[0] in ("add", "sub") and x[0] in ("add", "sub", "times")
+            return self.by_the_table if is_term else self.first
+
+        found = (when(x)(x, state, (*place, n), inside) for n, x in enumerate(operands(expression)))
+        return max(found, default=0)
+
+    def fed_back(self, row, slot):
+        return slot + min(self.scheme.waits("feedback", row[0], self.transmitter, slot))
+
+    @cached_property
+    def forms(self):
+        """``None`` if the slots have no order or a `where` has no solution: the scheme then fails anyway."""
+        slots = enumerate(self.scheme.slots, 1)
+        if any(self.last_heard(x) >= s for s, sent in slots for x in sent):
+            return None
+        try:
+            return Forms(self.scheme, random_point(1))
+        except NoSolution:
+            return None
+
+    def first_in_span(self, expression, place):
+        """From when its own symbols, and the outputs that it was fed and understands, give a value."""
+        if self.forms is None:
+            return 0
+        scheme = self.scheme
+        lacking = [n for n, s in enumerate(scheme.symbols) if self.transmitter not in scheme.at[s]]
+        since = {
+            x: max(self.fed_back(*x[1:]), self.first(x, "understood"))
+            for x in (("heard", row, s + 1) for row in scheme.rows for s in range(len(scheme.slots)))
+        }
+        for slot in sorted({0, *since.values()} - {inf}):
+            rows = [self.forms.of(x) for x in since if since[x] <= slot]
+            if rank([*rows, self.forms.of(expression, place)], lacking) == rank(rows, lacking):
+                return slot
+        return inf
 
 
 def parts(expressions):
@@ -224,12 +273,12 @@ def parts(expressions):
     return [part for x in expressions for part in (x, *parts(operands(x)))]
 
 
-def is_causal(scheme):
-    tables = {transmitter: Availability(scheme, transmitter) for transmitter in scheme.owners}
+def is_causal(scheme, decodes=True):
+    tables = {transmitter: Availability(scheme, transmitter, decodes) for transmitter in scheme.owners}
     return all(
-        tables[transmitter].may_send(x, slot)
+        tables[scheme.owners[antenna]].may_send(x, slot, antenna)
         for slot, sent in enumerate(scheme.slots, 1)
-        for x, transmitter in zip(sent, scheme.owners, strict=False)
+        for antenna, x in enumerate(sent)
     )
 
 
@@ -253,66 +302,96 @@ def solution(residual, drawn):
     return found[:-1]
 
 
-def heard_rows(scheme, variable):
-    """Each receiver's equations over the symbols; ``variable(key)`` gives a channel entry or coefficient."""
-    order, lets, wheres = list(scheme.symbols), scheme.lets, scheme.wheres
-    fresh = map(variable, itertools.count())
+def random_point(seed):
+    """A number of 20 digits for each key."""
+    dice = random.Random(seed)
+    return defaultdict(lambda: dice.randrange(10**20)).__getitem__
 
-    def combine(pairs):
+
+def rank(rows, columns):
+    """Over Q, on these columns."""
+    entries = [[QQ.convert(row[n]) for n in columns] for row in rows]
+    return len(DomainMatrix(entries, (len(entries), len(columns)), QQ).rref_den()[2])
+
+
+def mixed_in(expression, place):
+    """The key of each coefficient of each `mix` in an expression."""
+    for n, x in enumerate(operands(expression)):
+        if expression[0] == "mix":
+            yield "mix", *place, n
+        yield from mixed_in(x, (*place, n))
+
+
+class Forms:
+    """Expressions as rows over the symbols. ``variable(key)`` gives a number for a coefficient's name, for a
+    gain's (row, slot, antenna), or for a key of ``mixed_in``.
+    """
+
+    def __init__(self, scheme, variable):
+        self.scheme, self.variable, self.lets, self.wheres = scheme, variable, scheme.lets, scheme.wheres
+        self.chosen, self.named, self.sent = {}, {}, cache(self.sent)
+        for name in self.wheres:  # one that is never used must have a solution too
+            self.of(("name", name))
+
+    def combine(self, pairs):
         pairs = list(pairs)
-        return [sum(c * vector[n] for c, vector in pairs) for n in range(len(order))]
+        return [sum(c * vector[n] for c, vector in pairs) for n in range(len(self.scheme.symbols))]
 
-    def through(row, slot, vectors):
+    def through(self, row, slot, vectors):
+        scheme = self.scheme
         drawn_in = min(scheme.alike(row[0], slot))
         heard = (m for m in range(len(vectors)) if scheme.linked(row[0], scheme.owners[m], slot))
-        return combine((variable((row, drawn_in, m)), vectors[m]) for m in heard)
+        return self.combine((self.variable((row, drawn_in, m)), vectors[m]) for m in heard)
 
-    @cache
-    def sent(slot):
-        return [value(x, fresh, {}) for x in scheme.slots[slot - 1]] if slot <= len(scheme.slots) else []
+    def sent(self, slot):
+        entries = self.scheme.slots[slot - 1] if slot <= len(self.scheme.slots) else []
+        return [self.of(x, ("slot", slot, m)) for m, x in enumerate(entries)]
 
-    @cache
-    def named(name):
-        if name in wheres:
-            return solved(next(iter(wheres[name][0])))[name]
-        return value(lets[name], fresh, {}) if name in lets else [int(name == other) for other in order]
+    def solve(self, lets, conditions):
+        differences = {(next(iter(lets)), "where", n): ("sub", *sides) for n, sides in enumerate(conditions)}
+        written = {(name,): x for name, x in lets.items()} | differences
+        unknowns = [key for place, x in written.items() for key in mixed_in(x, place)]
 
-    def attempt(where, coefficients):
-        """The statement's values with these as its unknowns, and by how much its conditions are missed."""
-        mixes, local = iter(coefficients), {}
-        for name, x in where[0].items():
-            local[name] = value(x, mixes, local)
-        return local, [entry for sides in where[1] for entry in value(("sub", *sides), mixes, local)]
+        def missed_by(tried):
+            self.chosen.update(zip(unknowns, tried, strict=True))
+            for name, x in lets.items():
+                self.named[name] = self.of(x, (name,))
+            return [entry for place, x in differences.items() for entry in self.of(x, place)]
 
-    @cache
-    def solved(first_name):
-        where = wheres[first_name]
-        drawn = [next(fresh) for x in parts(written_in(where)) if x[0] == "mix" for _ in x[1:]]
-        return attempt(where, solution(lambda tried: attempt(where, tried)[1], drawn))[0]
+        missed_by(solution(missed_by, [self.variable(key) for key in unknowns]))
 
-    def value(expression, mixes, local):
-        inner = (value(x, mixes, local) for x in operands(expression))
+    def of(self, expression, place=()):
+        inner = [self.of(x, (*place, n)) for n, x in enumerate(operands(expression))]
         match expression:
+            case ("name", name) if name in self.scheme.symbols:
+                return [int(name == other) for other in self.scheme.symbols]
             case ("name", name):
-                return local[name] if name in local else named(name)
+                if name in self.lets and name not in self.named:
+                    self.named[name] = self.of(self.lets[name], (name,))
+                if name not in self.named:
+                    self.solve(*self.wheres[name])
+                return self.named[name]
             case ("zero",):
-                return combine([])
+                return self.combine([])
             case ("add" | "sub" as sign, _, _):
-                return combine(zip((1, 1 if sign == "add" else -1), inner, strict=True))
+                return self.combine(zip((1, 1 if sign == "add" else -1), inner, strict=True))
             case ("times", factor, _):
-                return combine([(variable(factor) if isinstance(factor, str) else factor, next(inner))])
-            case ("mix", *entries):
-                return combine((next(mixes), next(inner)) for _ in entries)
+                return self.combine([(self.variable(factor) if isinstance(factor, str) else factor, *inner)])
+            case ("mix", *_):
+                keys = [("mix", *place, n) for n in range(len(inner))]
+                factors = [self.chosen[key] if key in self.chosen else self.variable(key) for key in keys]
+                return self.combine(zip(factors, inner, strict=True))
             case ("heard", row, slot):
-                return through(row, slot, sent(slot))
+                return self.through(row, slot, self.sent(slot))
             case ("apply", row, slot, *_):
-                return through(row, slot, list(inner))
+                return self.through(row, slot, inner)
 
-    for name in wheres:  # one that is never used must have a solution too
-        named(name)
-    slots = range(1, len(scheme.slots) + 1)
+
+def heard_rows(scheme, variable):
+    """Each receiver's equations over the symbols."""
+    forms, slots = Forms(scheme, variable), range(1, len(scheme.slots) + 1)
     return {
-        name: [through((name, n + 1), slot, sent(slot)) for slot in slots for n in range(antennas)]
+        name: [forms.of(("heard", (name, n + 1), slot)) for slot in slots for n in range(antennas)]
         for name, (antennas, _) in scheme.receivers.items()
     }
 

@@ -1,17 +1,22 @@
 """From which slot a transmitter can send each value. docs/scheme-files.md has the rules as a table.
 
 A value is *held* once the transmitter can compute it, and *understood* once it knows the value's
-coefficients. Both go by what is written: a term that cancels still counts.
+coefficients. Both go by what is written: a term that cancels still counts. What a transmitter holds because
+it can decode it is a matter of ranks, which verifier/forwarding.py measures.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from matverify import compiled
-from matverify.scheme.model import APPLY, CHANNELS, EARLY, SLOT, Indices, Scheme, Where
+from matverify.scheme.coefficients import coefficient
+from matverify.scheme.model import APPLY, CHANNELS, EARLY, SLOT, Indices, Scheme, Where, ranges
 
 NEVER = 2**31 - 1
+_NONE: Indices = np.zeros(0, np.int32)
 
 
 def _propagate(
@@ -25,6 +30,7 @@ def _propagate(
     links: Indices,
     owner: Indices,
     output_wait: Indices,
+    decoded: Indices,
     ready: Indices,
     transmitter: int,
     low: int,
@@ -32,6 +38,7 @@ def _propagate(
 ) -> int:
     """Raise ``ready`` to the first slot that has each value of the operations ``low`` to ``high``.
 
+    ``decoded`` is empty, or has for each value a slot from which it is ready whatever its operands are.
     Return the first slot's operation in which the transmitter sends a value too soon, or 0.
     """
     too_soon = 0
@@ -57,6 +64,8 @@ def _propagate(
                 slot = max(slot, param[op] + channel_wait[row])
                 if is_heard:
                     slot = min(max(slot, param[op] + 1), param[op] + output_wait[row])
+            if len(decoded):
+                slot = min(slot, decoded[value])
             ready[value] = max(ready[value], min(slot, NEVER))
     return too_soon
 
@@ -64,8 +73,8 @@ def _propagate(
 class Availability:
     """One transmitter's table: ``held`` and ``understood`` give a slot for each value, or ``NEVER``.
 
-    ``understood`` is filled in only where the scheme has a ``where``, which alone needs it. ``too_soon`` is
-    the operation of the first slot in which the transmitter sends what it does not hold, or 0.
+    ``too_soon`` is the operation of the first slot in which the transmitter sends what it does not hold, or
+    0.
     """
 
     def __init__(self, scheme: Scheme, transmitter: int) -> None:
@@ -73,27 +82,78 @@ class Availability:
         pattern, (channel_wait, output_wait, links) = self._patterns()
         columns = scheme.kind, scheme.param, scheme.first, scheme.start, scheme.operands
         self._arrays = *columns, pattern, channel_wait, links, np.array(scheme.setting.antenna_owner)
-        self.held, self.understood = np.zeros(scheme.size, np.int32), np.zeros(scheme.size, np.int32)
+        self.held, self._understood = np.zeros(scheme.size, np.int32), np.zeros(scheme.size, np.int32)
+        self._pattern_of, self._output_wait = pattern, output_wait
+        self.decoded: Mapping[int, int] = {}
 
-        no_outputs, done = np.full_like(output_wait, NEVER), 0
+        self._no_outputs, self._done = np.full_like(output_wait, NEVER), 0
         for where in scheme.wheres:
             low, high = self._span(where)
-            self._run(no_outputs, self.understood, done, high)
-            values, done = (
-                list(where.values),
-                low,
-            )  # the rest of its span is gone over again
-            self.understood[values] = self.held[values] = self.understood[values].max()
+            self._run(self._no_outputs, self._understood, self._done, high)
+            values = list(where.values)
+            self._understood[values] = self._understood[values].max()
+            self._done = low  # what else lies in its span may use these values, and is gone over again
+        self._hold()
+
+    @cached_property
+    def understood(self) -> Indices:
+        """Past the last ``where`` only decoding needs it, so it is finished on demand."""
+        self._run(self._no_outputs, self._understood, self._done, len(self.scheme.kind))
+        return self._understood
+
+    def with_decoded(self, decoded: Mapping[int, int]) -> "Availability":
+        """The table once the transmitter also holds these values from these slots."""
+        table = copy(self)
+        table.decoded, table.held = decoded, np.zeros_like(self.held)
+        table._hold()
+        return table
+
+    def _hold(self) -> None:
+        scheme = self.scheme
+        chosen = [value for where in scheme.wheres for value in where.values]
+        self.held[chosen] = self._understood[chosen]
         if len(scheme.setting.transmitters) > 1:
-            self.held[scheme.symbol_values(lambda message: transmitter not in message.held_by)] = NEVER
-        self.too_soon = self._run(output_wait, self.held, 0, len(scheme.kind))
+            self.held[scheme.symbol_values(lambda message: self.transmitter not in message.held_by)] = NEVER
+        decoded = _NONE
+        if self.decoded:
+            decoded = np.full(scheme.size, NEVER, np.int32)
+            decoded[list(self.decoded)] = list(self.decoded.values())
+            np.minimum(self.held, decoded, out=self.held)
+        self.too_soon = self._run(self._output_wait, self.held, 0, len(scheme.kind), decoded)
+
+    def sent_too_soon(self) -> Iterator[tuple[int, int]]:
+        """Each (slot, value) that the transmitter sends and does not hold, in the order of the slots."""
+        scheme, ops = self.scheme, self.scheme.slot_ops
+        widths = scheme.widths[ops]
+        slots, values = (
+            np.repeat(scheme.param[ops], widths),
+            scheme.operands[ranges(scheme.start[ops], widths)],
+        )
+        senders = np.array(scheme.setting.antenna_owner)[ranges(np.zeros_like(widths), widths)]
+        late = (senders == self.transmitter) & (self.held[values] > slots)
+        yield from zip(slots[late].tolist(), values[late].tolist(), strict=True)
+
+    def equations(self) -> dict[int, int]:
+        """The outputs that the transmitter is fed and understands, each with the first slot in which both
+        are so, earliest first.
+        """
+        scheme, ops = self.scheme, self.scheme.slot_ops[:, None]
+        rows = np.arange(len(scheme.row_owner))
+        outputs = (scheme.first[ops] + rows).ravel()
+        fed_back = (scheme.param[ops] + self._output_wait[self._pattern_of[ops] + rows]).ravel()
+        slots = np.maximum(fed_back, self.understood[outputs])
+        order = np.argsort(slots, kind="stable")[: np.count_nonzero(slots < NEVER)]
+        return dict(zip(outputs[order].tolist(), slots[order].tolist(), strict=True))
 
     def _span(self, where: Where) -> tuple[int, int]:
         return int(self.scheme.op_of[where.values[0]]), int(self.scheme.op_of[where.values[-1]]) + 1
 
-    def _run(self, output_wait: Indices, ready: Indices, low: int, high: int) -> int:
+    def _run(
+        self, output_wait: Indices, ready: Indices, low: int, high: int, decoded: Indices = _NONE
+    ) -> int:
         size = int(self.scheme.first[high] - self.scheme.first[low])
-        return compiled.run(_propagate, size, *self._arrays, output_wait, ready, self.transmitter, low, high)
+        state = output_wait, decoded, ready, self.transmitter
+        return compiled.run(_propagate, size, *self._arrays, *state, low, high)
 
     def _patterns(self) -> tuple[Indices, Indices]:
         """Where each operation's columns begin, in a table with one for each row of each kind of slot."""
@@ -119,13 +179,10 @@ class Availability:
         return tuple(entries)
 
 
-def first_too_soon(scheme: Scheme) -> Availability | None:
-    """The table of the transmitter that first sends what it does not hold, or ``None`` if the scheme is
-    causal.
-    """
-    tables = (Availability(scheme, t) for t in range(len(scheme.setting.transmitters)))
-    found = min((table for table in tables if table.too_soon), key=lambda table: table.too_soon, default=None)
-    if found is None and scheme.setting.absent and (scheme.kind == EARLY).any():
-        # A slot names what a later one hears, if only on an absent link, so the slots have no order.
-        return first_too_soon(replace(scheme, setting=replace(scheme.setting, absent=())))
-    return found
+def counted_operands(scheme: Scheme, value: int) -> list[int]:
+    """The operands that a value waits for: all but those on absent links."""
+    op = scheme.op_of[value]
+    operands: list[int] = scheme.inputs(op).tolist()
+    if scheme.kind[op] not in CHANNELS:
+        return operands
+    return [operand for position, operand in enumerate(operands) if coefficient(scheme, value, position)[0]]

@@ -8,10 +8,10 @@ from math import prod
 from secrets import randbits
 
 from matverify.errors import InputError
-from matverify.scheme.availability import first_too_soon
 from matverify.scheme.coefficients import Variable
 from matverify.scheme.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
 from matverify.scheme.model import Scheme, Where
+from matverify.verifier.causality import find_violation
 
 
 class NoRatesError(InputError):
@@ -33,11 +33,10 @@ class Conditions:
 
 def check_causal(scheme: Scheme) -> None:
     """Raise :class:`NoRatesError` if a slot sends what its transmitter does not hold by then."""
-    if table := first_too_soon(scheme):
-        sender = scheme.setting.transmitters[table.transmitter].name or "the transmitter"
+    if violation := find_violation(scheme):
         raise NoRatesError(
-            f"the scheme is acausal, so it has no rates: slot {scheme.param[table.too_soon]} uses "
-            f"what {sender} cannot know by then; verify shows why"
+            f"the scheme is acausal, so it has no rates: slot {violation.slot} uses what is not held "
+            f"by then, as {violation.cause}"
         )
 
 

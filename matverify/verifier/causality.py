@@ -1,20 +1,83 @@
 """Does each transmitter send only what it holds by then? If not, say which name leads to what it lacks."""
 
-from matverify.scheme.availability import NEVER, Availability, first_too_soon
-from matverify.scheme.coefficients import coefficient
-from matverify.scheme.model import APPLY, CHANNELS, SLOT, SYMBOL, Indices, Scheme
+from dataclasses import replace
+from functools import cached_property
+
+from matverify.scheme.availability import NEVER, Availability, counted_operands
+from matverify.scheme.model import APPLY, CHANNELS, EARLY, SLOT, SYMBOL, Indices, Scheme
 from matverify.scheme.names import Names
-from matverify.verifier.report import Violation
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.forwarding import Decoder, Forwarding
+from matverify.verifier.report import Decoded, Violation
 
 _SYMBOLS_NAMED = 8
 
 
+class Causality:
+    """Whether a scheme can be sent. Ranks are measured only for a transmitter that would have to decode."""
+
+    def __init__(self, scheme: Scheme, seed: int = 0) -> None:
+        self._out_of_order = bool((scheme.kind == EARLY).any())
+        self._decoders = self._needed_in(scheme, seed)
+        if self._out_of_order and not self._failing:
+            # A slot names what a later one hears, if only on an absent link, so the slots have no order.
+            self._decoders = self._needed_in(
+                replace(scheme, setting=replace(scheme.setting, absent=())), seed
+            )
+
+    @staticmethod
+    def _needed_in(scheme: Scheme, seed: int) -> list[Decoder]:
+        sampler = Sampler(scheme, seed, None)
+        tables = (Availability(scheme, t) for t in range(len(scheme.setting.transmitters)))
+        return [Decoder(table, sampler, table.sent_too_soon()) for table in tables if table.too_soon]
+
+    @property
+    def _failing(self) -> list[Decoder]:
+        return [decoder for decoder in self._decoders if decoder.table.too_soon]
+
+    @cached_property
+    def violation(self) -> Violation | None:
+        """The first slot that is sent too early, with the chain of names that makes it so."""
+        tables = [decoder.table for decoder in self._failing]
+        return _violation(min(tables, key=lambda table: table.too_soon)) if tables else None
+
+    @cached_property
+    def forwardings(self) -> list[Forwarding]:
+        """What the transmitters of a causal scheme must decode, in the order of the slots."""
+        found = (forwarding for decoder in self._decoders for forwarding in decoder.forwardings())
+        return sorted(found, key=lambda forwarding: forwarding.slot)
+
+    def decoded(self) -> tuple[Decoded, ...]:
+        """The same by name, for a report."""
+        if not self.forwardings:
+            return ()
+        scheme = self._decoders[0].table.scheme
+        names = Names(scheme)
+        return tuple(
+            Decoded(
+                scheme.setting.transmitters[each.transmitter].name,
+                each.slot,
+                tuple(_shown(scheme, names, value) for value in each.values),
+                tuple(map(names.row, each.outputs)),
+            )
+            for each in self.forwardings
+        )
+
+    def error(self) -> float | None:
+        """The chance that the answer is wrong, or ``None`` if the draws settle nothing."""
+        if self._out_of_order or any(decoder.surely_fails() for decoder in self._failing):
+            return 0.0
+        errors = [decoder.error for decoder in self._decoders]
+        return None if None in errors else sum(filter(None, errors), 0.0)
+
+
 def find_violation(scheme: Scheme) -> Violation | None:
-    """Return the first slot that is sent too early, with the chain of names that makes it so."""
-    table = first_too_soon(scheme)
-    if table is None:
-        return None
-    scheme, names = table.scheme, Names(scheme)
+    """Why a scheme cannot be sent, if it cannot."""
+    return Causality(scheme).violation
+
+
+def _violation(table: Availability) -> Violation:
+    scheme, names = table.scheme, Names(table.scheme)
     entries = zip(scheme.inputs(table.too_soon).tolist(), scheme.setting.antenna_owner, strict=False)
     sent = [value for value, owner in entries if owner == table.transmitter]
     legal = int(table.held[sent].max())
@@ -23,25 +86,35 @@ def find_violation(scheme: Scheme) -> Violation | None:
     *middle, last = path
     chain = [names[v] for v in middle if names.given(v) or scheme.kind[scheme.op_of[v]] == SLOT]
     who = scheme.setting.transmitters[table.transmitter].name or "the transmitter"
-    if scheme.kind[scheme.op_of[last]] == SYMBOL:
+    lacks_a_symbol = legal == NEVER and bool(scheme.kind[scheme.op_of[last]] == SYMBOL)
+    if lacks_a_symbol:
         chain.append(names[last])
         cause = f"{who} does not have {_either([names[v] for v in _symbols_lacking(table, sent)])}"
+        if table.equations():
+            cause += ", and cannot decode what it sends from the outputs that it gets"
+    elif (
+        not chooses
+        and table.decoded.get(last) == legal
+        and legal not in (_known_from(table, last), _fed_back_in(table, last))
+    ):
+        chain.append(_shown(scheme, names, last))
+        cause = f"{who} can decode {chain[-1]} only from slot {legal}"
     else:
-        chain.append(names.row(last) + ("(…)" if scheme.kind[scheme.op_of[last]] == APPLY else ""))
+        chain.append(_shown(scheme, names, last))
         cause = _channel_cause(table, last, legal, who, chooses)
     if chooses:
         cause += ", and the conditions of a where need it"
     slot = int(scheme.param[table.too_soon])
-    return Violation(slot, scheme.lines.get(slot), tuple(chain), None if legal == NEVER else legal, cause)
+    legal_from = None if legal == NEVER else legal
+    return Violation(slot, scheme.lines.get(slot), tuple(chain), legal_from, cause, lacks_a_symbol)
 
 
-def _counted_operands(scheme: Scheme, value: int) -> list[int]:
-    """The operands that a value waits for: all but those on absent links."""
-    op = scheme.op_of[value]
-    operands: list[int] = scheme.inputs(op).tolist()
-    if scheme.kind[op] not in CHANNELS:
-        return operands
-    return [operand for position, operand in enumerate(operands) if coefficient(scheme, value, position)[0]]
+def _shown(scheme: Scheme, names: Names, value: int) -> str:
+    """A value as its file would show it. One that has no name there gets none here."""
+    kind = scheme.kind[scheme.op_of[value]]
+    if kind in CHANNELS:
+        return names.row(value) + ("(…)" if kind == APPLY else "")
+    return names[value] if names.given(value) or kind == SYMBOL else "a combination"
 
 
 def _path(table: Availability, value: int) -> tuple[list[int], bool]:
@@ -50,12 +123,12 @@ def _path(table: Availability, value: int) -> tuple[list[int], bool]:
     ready: Indices = table.held
     statement = {value: where for where in scheme.wheres for value in where.values}
     while True:
-        operands = _counted_operands(scheme, path[-1])
+        operands = counted_operands(scheme, path[-1])
         if (where := statement.get(path[-1])) and table.understood[path[-1]] == legal:
             # All of a where waits alike, so look for the value in it that waits for a reason of its own.
             ready = table.understood
             outside = {
-                v: [o for o in _counted_operands(scheme, v) if o not in where.values] for v in where.values
+                v: [o for o in counted_operands(scheme, v) if o not in where.values] for v in where.values
             }
             root = next(
                 v
@@ -65,7 +138,7 @@ def _path(table: Availability, value: int) -> tuple[list[int], bool]:
             path += [root] if root != path[-1] else []
             operands = outside[root]
         late = [operand for operand in operands if ready[operand] == legal]
-        if not late:
+        if not late or (ready is table.held and _fed_back_in(table, path[-1]) == legal):
             return path, ready is table.understood
         path.append(late[0])
 
@@ -84,12 +157,21 @@ def _known_from(table: Availability, value: int) -> int:
     return scheme.setting.known_from(receiver, table.transmitter, slot) or NEVER
 
 
+def _fed_back_in(table: Availability, value: int) -> int | None:
+    """The slot in which the transmitter is fed this value, if it is an output that is fed back."""
+    scheme = table.scheme
+    if scheme.kind[scheme.op_of[value]] not in (SLOT, EARLY):
+        return None
+    receiver, slot = _receiver_and_slot(scheme, value)
+    wait = scheme.setting.feedback(receiver, table.transmitter, slot)
+    return wait and slot + wait
+
+
 def _channel_cause(table: Availability, value: int, legal: int, who: str, chooses: bool) -> str:
     setting = table.scheme.setting
     receiver, slot = _receiver_and_slot(table.scheme, value)
     name, known = setting.receivers[receiver].name, _known_from(table, value)
     is_heard = table.scheme.kind[table.scheme.op_of[value]] != APPLY
-    feedback = setting.feedback(receiver, table.transmitter, slot) if is_heard and not chooses else None
     if known == legal == NEVER:
         during = f" in slot {slot}" if setting.varies else ""
         output = ", nor gets its output" if is_heard and setting.feedbacks and not chooses else ""
@@ -97,7 +179,7 @@ def _channel_cause(table: Availability, value: int, legal: int, who: str, choose
     if known == legal:
         to = f" to {who}" if len(setting.transmitters) > 1 else ""
         return f"the channel of {name} in slot {slot} is known{to} only from slot {legal}"
-    if feedback and slot + feedback == legal:
+    if not chooses and _fed_back_in(table, value) == legal:
         return f"{who} gets the output of {name} in slot {slot} only in slot {legal}"
     return f"slot {slot} has not been sent yet"
 
@@ -108,7 +190,7 @@ def _symbols_lacking(table: Availability, sent: list[int]) -> list[int]:
     while pending:
         if table.held[value := pending.pop()] == NEVER and value not in seen:
             seen.add(value)
-            pending += _counted_operands(scheme, value)
+            pending += counted_operands(scheme, value)
     return sorted(value for value in seen if scheme.kind[scheme.op_of[value]] == SYMBOL)
 
 

@@ -13,10 +13,10 @@ from matverify.scheme.model import Where, check_scheme
 from matverify.scheme.names import Names
 from matverify.scheme.setting_text import describe
 from matverify.verifier import capacity, dense
-from matverify.verifier.causality import find_violation
+from matverify.verifier.causality import Causality
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small
-from matverify.verifier.planner import spare_primes
+from matverify.verifier.planner import Planner, spare_primes
 from matverify.verifier.proof import MOST_TERMS
 from matverify.verifier.report import Report
 
@@ -63,16 +63,43 @@ def verify(
         reason="the method phases applies only to mat, superposed and tdma from the catalog; try auto",
         setting=describe(scheme.setting),
     )
-    if violation := find_violation(scheme):
-        return replace(report, verdict="refuted", error_bound=0.0, reason=str(violation), violation=violation)
+    causality = Causality(scheme, seed)
+    if violation := causality.violation:
+        error = causality.error()
+        return replace(
+            report, verdict="refuted", error_bound=error, reason=str(violation), violation=violation
+        )
     if method != "phases":
-        report = _by_ranks(report, scheme, method, prime, progress)
+        report = _by_ranks(replace(report, decoded=causality.decoded()), scheme, method, prime, progress)
+    if report.holds:
+        report = _with_forwarding(report, scheme, causality, only_certain=method == "plan")
     if wrong_count := false_claim(scheme):
         also = f"; and {report.reason}" if report.verdict == "refuted" else ""
         return replace(report, verdict="refuted", error_bound=0.0, reason=wrong_count + also)
     if report.verdict == "proved" and report._proof and report._proof.is_cheap_to_recheck:
         return replace(report, rechecked=report._proof.recheck())
     return report
+
+
+def _with_forwarding(report: Report, scheme: Scheme, causality: Causality, only_certain: bool) -> Report:
+    """The verdict on a scheme whose receivers decode, given what its transmitters must decode too."""
+    if (error := causality.error()) is None:
+        reason = "the draws do not settle what the transmitters can decode; try another seed"
+        return replace(report, verdict="inconclusive", error_bound=None, reason=reason)
+    if not causality.forwardings:
+        return report
+    if report.verdict == "proved":
+        planner = report._proof.planner if report._proof else Planner(scheme, report.seed)
+        plans = {forwarding: forwarding.plan(planner) for forwarding in causality.forwardings}
+        if all(plan.complete for plan in plans.values()):
+            if report._proof:
+                report._proof.forwarded = plans
+            return report
+    if only_certain:
+        reason = "no plan was found for what a transmitter decodes; the method auto goes on with ranks"
+        return replace(report, verdict="inconclusive", error_bound=None, reason=reason)
+    method = "dense" if report.method == "plan" else report.method
+    return replace(report, verdict="probable", method=method, error_bound=(report.error_bound or 0) + error)
 
 
 def false_claim(scheme: Scheme) -> str | None:

@@ -10,6 +10,7 @@ from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, confirm
 from matverify.scheme.model import Scheme
 from matverify.scheme.writer import Writer
 from matverify.verifier.conditions import Reading
+from matverify.verifier.forwarding import Forwarding
 from matverify.verifier.identities import Identity, Step
 from matverify.verifier.planner import Plan, Planner
 from matverify.verifier.point import Polynomial
@@ -22,12 +23,13 @@ _RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 @dataclass(eq=False)
 class Proof:
-    """Each receiver's plan, complete or not, and the proofs of secrecy that were found."""
+    """Each receiver's plan, complete or not, the proofs of secrecy, and the transmitters' plans."""
 
     scheme: Scheme
     planner: Planner
     plans: dict[int, Plan] = field(default_factory=dict)
     secrecy: dict[int, Secrecy] = field(default_factory=dict)
+    forwarded: dict[Forwarding, Plan] = field(default_factory=dict)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy of a report, as one that is pickled, keeps no plans: they can be found again."""
@@ -59,6 +61,7 @@ class Proof:
         text = spelling.writer.text(planner.own_ops)
         plans = {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items())}
         secrets = {names[r]: spelling.secrecy(proof) for r, proof in sorted(self.secrecy.items())}
+        decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
         lemmas = spelling.lemmas()
         fields = {
             "format": FORMAT,
@@ -73,12 +76,13 @@ class Proof:
         }
         if scheme.format == 1 and not spelling.identities:
             return fields
-        return fields | {
+        fields |= {
             "version": 2,
             "where": [spelling.reading(reading) for reading in planner.conditions.readings],
             "identities": [spelling.identity(identity) for identity in spelling.identities],
             "secrets": secrets,
         }
+        return fields | {"version": 3, "decoded": decoded} if decoded else fields
 
 
 class _Spelling:
@@ -115,6 +119,15 @@ class _Spelling:
     def secrecy(self, proof: Secrecy) -> dict[str, Any]:
         plans = {"rest": self.plan(proof.rest), "masked": self.plan(proof.masked)}
         return {"basis": self.listed(proof.basis), "masks": self.listed(proof.masks), **plans}
+
+    def forwarding(self, forwarding: Forwarding, plan: Plan) -> dict[str, Any]:
+        return {
+            "at": self._planner.scheme.setting.transmitters[forwarding.transmitter].name,
+            "slot": forwarding.slot,
+            "values": self.listed(forwarding.values),
+            "from": self.listed(forwarding.outputs),
+            "plan": self.plan(plan),
+        }
 
     def reading(self, reading: Reading) -> dict[str, Any]:
         implied = [[[*self.listed(key), _terms(p)] for key, p in each.items()] for each in reading.implied]

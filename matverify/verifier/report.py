@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Verdict = Literal["proved", "probable", "refuted", "inconclusive"]
 _COLOURS = {"proved": "green", "probable": "green", "refuted": "red", "inconclusive": "yellow"}
-_FAILURES_SHOWN = 4
+_FAILURES_SHOWN, _DECODED_SHOWN = 4, 12
 RepairSearch = Literal["finished", "stopped", "too large"]
 _SEARCH_CUT_SHORT = {
     "stopped": "The search for an edit ran out of time; a larger --repair-seconds lets it go on.",
@@ -34,10 +34,7 @@ class Violation:
     chain: tuple[str, ...]
     legal_from: int | None
     cause: str
-
-    @property
-    def _lacks_a_symbol(self) -> bool:
-        return " does not have " in self.cause
+    _lacks_a_symbol: bool = field(default=False, repr=False)
 
     def __str__(self) -> str:
         chain = self.chain if len(self.chain) <= 12 else (*self.chain[:6], "…", *self.chain[-5:])
@@ -49,6 +46,21 @@ class Violation:
             f"it would first be legal in slot {self.legal_from}" if self.legal_from else "no slot may use it"
         )
         return f"acausal: {where} uses {' → '.join(chain)}, but {self.cause}; {legal}"
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """By this slot, a transmitter works out ``values`` from its own symbols and these ``outputs``."""
+
+    transmitter: str
+    slot: int
+    values: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+    def __str__(self) -> str:
+        source = abridged(self.outputs) if self.outputs else "its own symbols"
+        ready = f", in time for slot {self.slot}" if self.slot > 1 else ""
+        return f"{self.transmitter} works out {abridged(self.values)} from {source}{ready}."
 
 
 @dataclass(frozen=True)
@@ -187,7 +199,8 @@ class Report(Displayed):
     the chance that the verdict is wrong: 0 for a certain one, ``None`` for ``inconclusive``. ``reason`` is
     ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme, and where conditions have no
     solution. ``setting`` says in words what the verdict is about. ``assumes`` lists what it rests on beyond
-    what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof.
+    what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof. ``decoded``
+    says what the transmitters must decode in order to send what they do.
 
     A refuted file has up to three ``places`` to look at, the likeliest first. ``causes`` are plain facts that
     may explain it, and ``repairs`` are small edits, each of which was verified to make it hold.
@@ -208,6 +221,7 @@ class Report(Displayed):
     setting: str = ""
     assumes: tuple[str, ...] = ()
     rechecked: bool = False
+    decoded: tuple[Decoded, ...] = ()
     places: tuple[Place, ...] = field(default=(), compare=False)
     causes: tuple[str, ...] = field(default=(), compare=False)
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
@@ -261,6 +275,11 @@ class Report(Displayed):
     def _blocks(self) -> Iterator[Grid | Paragraph]:
         if self.setting:
             yield Paragraph(f"setting: {self.setting}")
+        if self.decoded:
+            lines = [str(each) for each in self.decoded[:_DECODED_SHOWN]]
+            if more := len(self.decoded) - len(lines):
+                lines.append(f"… and {more:,} more, which the JSON lists")
+            yield Paragraph("\n".join(lines))
         if self.receivers:
             headers = ["receiver", "symbols wanted", "equations heard", "lost to interference", "decodable"]
             rows = [receiver._row() for receiver in self.receivers]
