@@ -118,8 +118,8 @@ class Family:
             return min(rows, sum(network.sending[t] for t in live))
         sources = [hears[r] or () for r in members(antennas.named) for _ in range(network.receiving[r])]
         columns = [t for t in live for _ in range(network.sending[t])]
-        rows = sources + [live] * antennas.fresh
-        return _generic_rank([bits(c for c, t in enumerate(columns) if t in heard) for heard in rows])
+        sources += [live] * antennas.fresh
+        return _generic_rank([bits(c for c, t in enumerate(columns) if t in heard) for heard in sources])
 
     def _find_span(self, live: tuple[int, ...], state: int, antennas: Antennas) -> Antennas:
         """One name for all the sets of antennas whose channels span the same space as these."""
