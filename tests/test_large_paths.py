@@ -14,9 +14,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import structural_rank
 
 from matverify import catalog_scheme, compiled, export, parse, verify, verify_catalog
+from matverify.algebra import graphs
 from matverify.field import batch
 from matverify.scheme.coefficients import definition
-from matverify.verifier import blocks, peeling, steps
+from matverify.verifier import peeling, steps
 from matverify.verifier.planner import Planner
 
 
@@ -25,7 +26,8 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(compiled, "worth_it", lambda _: True)
     monkeypatch.setattr(compiled, "_ready", {})  # or later tests would never interpret a loop
     monkeypatch.setattr(peeling, "_WIDE", 2)
-    monkeypatch.setattr(blocks, "_GREEDY_FROM", 0)
+    monkeypatch.setattr(graphs, "_GREEDY_FROM", 0)
+    monkeypatch.setattr(graphs, "_SCIPY_FROM", 0)
     monkeypatch.setattr(batch, "_FEWEST_COMPILED", 1)
 
 
@@ -77,7 +79,7 @@ def test_a_greedy_matching_is_kept_only_if_it_is_maximum(as_if_large):
     dice = np.random.default_rng(0)
     for _ in range(100):
         pattern = dice.random(dice.integers(2, 8, 2)) < 0.4
-        row_of = blocks.match(*(np.array(indices) for indices in pattern.nonzero()), *pattern.shape)
+        row_of = graphs.match(*(np.array(indices) for indices in pattern.nonzero()), *pattern.shape)
         columns = np.flatnonzero(row_of >= 0)
         assert pattern[row_of[columns], columns].all()
         assert len(set(row_of[columns])) == len(columns) == structural_rank(csr_array(pattern))

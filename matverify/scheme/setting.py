@@ -6,10 +6,10 @@ Receivers and transmitters go by their index, from 0. Slots count from 1.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 
 @dataclass(frozen=True)
@@ -212,18 +212,15 @@ class Setting:
     @cached_property
     def _repeated(self) -> dict[tuple[int, int], Sequence[int]]:
         """For each receiver and slot of a ``same channel``, its fellows. Statements that overlap join."""
-        if not self.repeats:
-            return {}
-        from scipy.cluster.hierarchy import DisjointSet
-
-        joined: dict[int, DisjointSet] = defaultdict(DisjointSet)
+        fellows: dict[tuple[int, int], list[int]] = {}  # the slots of a group share one list
         for scope in self.repeats:
-            slots = list(scope.slots or ())
             for receiver in range(len(self.receivers)) if scope.receivers is None else scope.receivers:
-                for slot in slots:
-                    joined[receiver].add(slot)
-                    joined[receiver].merge(slots[0], slot)
-        groups = [(r, tuple(sorted(group))) for r, sets in joined.items() for group in sets.subsets()]
+                met = (fellows.setdefault((receiver, slot), [slot]) for slot in scope.slots or ())
+                *smaller, largest = sorted({group[0]: group for group in met}.values(), key=len)
+                for slot in chain.from_iterable(smaller):
+                    largest.append(slot)
+                    fellows[receiver, slot] = largest
+        groups = [(r, tuple(sorted(group))) for (r, slot), group in fellows.items() if slot == group[0]]
         return {(receiver, slot): group for receiver, group in groups for slot in group}
 
 

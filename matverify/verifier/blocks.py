@@ -18,18 +18,14 @@ The form says only where to look. A block counts as solved once its matrix has f
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from matverify import compiled
+from matverify.algebra.graphs import UNMATCHED, components, match, reached
 from matverify.field.terms import renumber
 from matverify.scheme.model import Indices, Mask
 from matverify.verifier.relations import Coefficients, System
 from matverify.verifier.steps import DRAWS, eliminated, full_rank_draw, invertible_blocks
-
-UNMATCHED = -1
-_GREEDY_FROM = 200_000  # terms at which it pays to try for a matching without the flow
 
 
 @dataclass(frozen=True)
@@ -41,46 +37,6 @@ class Blocks:
     values: Indices
     value_block: Indices
     draws: dict[int, int]  # by block, where the first draw was unlucky
-
-
-def _graph(tails: Indices, heads: Indices, nodes: int) -> Any:
-    from scipy.sparse import csr_array
-
-    edges = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
-    return csr_array((np.ones(len(tails), bool), edges), shape=(nodes, nodes))
-
-
-def _match_greedily(row: Indices, column: Indices, row_of: Indices, taken: Indices) -> int:
-    count = 0
-    for term in range(len(row)):
-        if not taken[row[term]] and row_of[column[term]] == UNMATCHED:
-            row_of[column[term]], taken[row[term]] = row[term], 1
-            count += 1
-    return count
-
-
-def match(row: Indices, column: Indices, rows: int, columns: int) -> Indices:
-    """A maximum matching, as each column's row or −1. Dinic's flow is far faster here than Hopcroft–Karp.
-
-    >>> match(np.array([0, 0, 1]), np.array([0, 1, 0]), rows=2, columns=3).tolist()
-    [1, 0, -1]
-    """
-    if len(row) >= _GREEDY_FROM:
-        row_of = np.full(columns, UNMATCHED)
-        if compiled.run(_match_greedily, len(row), row, column, row_of, np.zeros(rows, np.int8)) == rows:
-            return row_of
-
-    from scipy.sparse.csgraph import maximum_flow
-
-    source, sink = rows + columns, rows + columns + 1
-    tails = np.concatenate([np.full(rows, source), row, rows + np.arange(columns)])
-    heads = np.concatenate([np.arange(rows), rows + column, np.full(columns, sink)])
-    capacities = _graph(tails, heads, sink + 1).astype(np.int32)
-    flow = maximum_flow(capacities, source, sink, method="dinic").flow.tocoo()
-    chosen = (flow.data > 0) & (flow.row < rows)
-    row_of = np.full(columns, UNMATCHED)
-    row_of[flow.col[chosen] - rows] = flow.row[chosen]
-    return row_of
 
 
 class _Matched:
@@ -102,23 +58,7 @@ class _Matched:
 
     def downstream(self, seeds: Mask) -> Mask:
         """These columns, and all that need one of them through any chain."""
-        from scipy.sparse.csgraph import breadth_first_order
-
-        if not seeds.any():
-            return seeds
-        root, starts = len(seeds), np.flatnonzero(seeds).astype(np.int32)
-        tails, heads = np.append(self.needed, np.full_like(starts, root)), np.append(self.needing, starts)
-        reached = np.zeros(root + 1, bool)
-        reached[breadth_first_order(_graph(tails, heads, root + 1), root, return_predecessors=False)] = True
-        return reached[:root]
-
-    def components(self) -> Indices:
-        """A label for each column, the same for those that need each other."""
-        from scipy.sparse.csgraph import connected_components
-
-        needs = _graph(self.needing, self.needed, len(self.values))
-        label: Indices = connected_components(needs, connection="strong")[1]
-        return label
+        return reached(self.needed, self.needing, seeds)
 
     def diagonal(self, columns: Indices, label: Indices) -> System:
         """The relations of these columns, in the same order, each with only the terms in its own block."""
@@ -141,14 +81,14 @@ def find_blocks(coefficients: Coefficients, system: System, time: Callable[[int]
     if loose.all():
         return None
 
-    # List the other columns block by block. SciPy labels a block after all that it needs.
-    label = matched.components()
+    # List the other columns block by block. A block is labelled after all that it needs.
+    label = components(matched.needing, matched.needed, len(matched.values))
     columns = np.flatnonzero(~loose)
     columns = columns[np.argsort(label[columns], kind="stable")]
     values, block = matched.values[columns], renumber(label[columns])[1]
     diagonal = matched.diagonal(columns, label)
 
-    # A block fails if it is singular, or if SciPy's order is not as said; so does all that needs it.
+    # A block fails if it is singular, or if the order is not as said; so does all that needs it.
     draws = _doubtful_blocks(coefficients, diagonal, block, values)
     failed = np.zeros(len(label), bool)
     failed[columns] = np.isin(block, [number for number, draw in draws.items() if draw is None])
@@ -185,16 +125,13 @@ def _largest_step(
     Drop the values that the relations among ``values`` leave open, until none is. Each connected piece
     of what remains is then a step.
     """
-    from scipy.sparse.csgraph import connected_components
-
     while len(values):
         inside = ~np.isin(system.row, system.row[~np.isin(system.column, values)])
         system = system.where(inside)
         elimination = eliminated(coefficients, system, time)
         if elimination.rank == len(values):
             (rows, row), (values, column) = renumber(system.row), renumber(system.column)
-            graph = _graph(row, len(rows) + column, len(rows) + len(values))
-            piece = connected_components(graph, directed=False)[1]
+            piece = components(row, len(rows) + column, len(rows) + len(values), directed=False)
             return Blocks(system.relations[rows], piece[: len(rows)], values, piece[len(rows) :], {})
         left_open = elimination.random_solution(values.tolist(), coefficients.draw.seed)
         values = np.setdiff1d(values, list(left_open))

@@ -15,12 +15,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from matverify.algebra.graphs import components, match
 from matverify.field.basis import Basis
 from matverify.field.dense import Row
 from matverify.field.sparse import Elimination
 from matverify.scheme.coefficients import definition
 from matverify.scheme.evaluation import Form, combination, evaluate
-from matverify.verifier.blocks import match
 from matverify.verifier.conditions import Conditions, EquationKey, Reading
 from matverify.verifier.point import Point, Polynomial
 from matverify.verifier.polynomials import TOTAL, WORK, Polynomials, TooLong, variables_in
@@ -172,8 +172,6 @@ class _Search:
 
     def steps(self) -> Iterator[Step]:
         """Split the rows into the smallest square blocks that can be solved one after another."""
-        import networkx as nx
-
         sources, values = self._basis.labels, sorted(self._determined)
         columns = [self._determined.intersection(self._values_in(source)) for source in sources]
         if not sources:
@@ -182,12 +180,12 @@ class _Search:
         column = np.searchsorted(values, [value for held in columns for value in held])
         matched = zip(values, match(row, column, len(sources), len(values)).tolist(), strict=True)
         row_of = {value: index for value, index in matched if index >= 0}
-        needs = nx.DiGraph(
-            (needed, value) for value, index in row_of.items() for needed in sorted(columns[index])
-        )
-        blocks, solved = nx.condensation(needs), set[int]()
-        for block in nx.topological_sort(blocks):
-            members = blocks.nodes[block]["members"]
+        needs = [(value, needed) for value, index in row_of.items() for needed in columns[index]]
+        needing, needed = np.searchsorted(values, needs).reshape(-1, 2).T
+        blocks, solved = defaultdict[int, set[int]](set), set[int]()
+        for value, label in zip(values, components(needing, needed, len(values)).tolist(), strict=True):
+            blocks[label].add(value)
+        for _, members in sorted(blocks.items()):
             # The rows are independent, so a square block that needs only solved values is invertible.
             if all(v in row_of and columns[row_of[v]] - members <= solved for v in members):
                 solved |= members

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from matverify.algebra.graphs import match
 from matverify.field.terms import renumber
 from matverify.memory import check_memory
 from matverify.scheme.model import SYMBOL, Indices
-from matverify.verifier.blocks import match
 from matverify.verifier.error_bounds import Sampler, weights
 from matverify.verifier.planner import Plan
 from matverify.verifier.point import Point
