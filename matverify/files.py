@@ -17,7 +17,7 @@ _records: list[set[Path]] = []
 @contextmanager
 def recording_writes() -> Iterator[set[Path]]:
     """Yield a set that gathers the paths written within the block, from any thread."""
-    _records.append(written := set())
+    _records.append(written := set[Path]())
     try:
         yield written
     finally:

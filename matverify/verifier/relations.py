@@ -116,8 +116,8 @@ class Coefficients:
     def of_terms(self, system: System) -> Words:
         """The coefficient of each term; modulo a wide prime, as Python's integers."""
         if self.prime > WORD:
-            terms = zip(system.relations[system.row].tolist(), system.position.tolist(), strict=True)
-            monomials = ((-1, ()) if at == ITSELF else coefficient(self.scheme, v, at) for v, at in terms)
+            asked = zip(system.relations[system.row].tolist(), system.position.tolist(), strict=True)
+            monomials = ((-1, ()) if at == ITSELF else coefficient(self.scheme, v, at) for v, at in asked)
             return np.array([self.point.monomial(monomial) for monomial in monomials], object)
         scheme, positions = self.scheme, np.maximum(system.position, 0)
         ops = scheme.op_of[system.relations]
