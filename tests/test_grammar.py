@@ -164,7 +164,7 @@ def test_real_files_are_grammatical():
     assert [words for words in shapes.values() if not is_grammatical(words)] == []
 
 
-@pytest.mark.parametrize("text", blocks(MANUAL, "scheme"), ids=range(3))
+@pytest.mark.parametrize("text", blocks(MANUAL, "scheme"), ids=count())
 def test_each_scheme_in_the_manual_is_proved(text):
     assert "claim dof" in text and verify(parse(text)).verdict == "proved"
 

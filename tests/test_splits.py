@@ -95,7 +95,7 @@ def test_every_zero_vanishes_and_every_count_is_right(seed):
     writer = Writer(extended, flat=True)
     text = writer.text(len(scheme.kind))
     lemmas = list(writer.statements(range(len(scheme.kind), len(extended.kind))))
-    checker = Checker({"scheme": text, "lemmas": lemmas}, Work(len(text)))
+    checker = Checker({"scheme": text, "lemmas": lemmas, "decoded": []}, Work(len(text)))
     assert not any(checker.expand([(1, (), writer.names[zero])]) for zero in zeros.tolist())
     assert checker.expand([(1, (), writer.names[int(scheme.wanted(0)[0])])])
 
