@@ -2,7 +2,7 @@
 
 A certificate claims that a scheme is causal, that each receiver decodes and that no secret leaks, for almost
 every complex channel. Each value v of the scheme has a definition, v = sum of coefficient * operand, which
-holds whatever is sent. A proof may use four things.
+holds whatever is sent. A proof may use five things.
 
 1. A *step* names some relations in which all values are known but its unknowns. If their coefficients have
    full column rank at one point mod p, some minor is a non-zero function, so the step almost always works.
@@ -10,6 +10,7 @@ holds whatever is sent. A proof may use four things.
 3. The *conditions* of a `where` are zero. Its unknowns are solved for at each point, if it is not special.
 4. *Availability* says from which slot each transmitter can compute each value. It may also *decode* a value
    whose coefficients it knows, if steps lead there from its own symbols and the outputs fed back to it.
+5. A *rank* is at least that at a point, and at most r if steps lead from r equations to all the others.
 
 The file has three parts: reading (`load`, `Setting`, `Program`), state (`Work`, `Point`) and checking
 (`Checker`). Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault in this
@@ -32,7 +33,7 @@ from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
 from heapq import heapify, heappop, heappush
-from itertools import chain
+from itertools import chain, groupby
 from math import inf
 from typing import Any, BinaryIO
 
@@ -47,6 +48,7 @@ Product = tuple[Variable, ...]
 Term = tuple[int, Product, str]  # an integer, times random variables, times a value
 Polynomial = dict[Product, int]  # the integer that multiplies each product
 Row = dict[Any, int]  # a row of a matrix mod p, by column
+Tie = tuple[int, int, str]  # the equation that a value is the same for choices i and j of the symbols
 
 
 class Rejected(Exception):
@@ -81,6 +83,8 @@ VERSION_2 = {
     "secrets": {str: {"basis": [str], "masks": [str], "rest": PLAN, "masked": PLAN}},
 }
 VERSION_3 = {"decoded": [{"at": str, "slot": int, "values": [str], "from": [str], "plan": PLAN}]}
+TIES = [(int, int, [str])]
+VERSION_3 |= {"ranks": [{"steps": PLAN, "given": TIES, "more": [TIES]}]}
 
 
 def fits(data: Any, shape: Any) -> bool:
@@ -306,9 +310,10 @@ class Setting:
 
 @dataclass
 class Where:
-    """A `let … where`: the place of its first value, its unknown coefficients, and the values to be 0."""
+    """A `let … where`: the place of its first value, its values, its unknowns, and the values to be 0."""
 
     start: int
+    names: list[str]
     unknowns: list[Variable]
     conditions: list[str]
 
@@ -489,7 +494,7 @@ class Program:
         understood = [max(slots) for slots in zip(*(self.understood[name] for name in names), strict=True)]
         for name in names:
             self.held[name], self.understood[name] = list(map(max, self.held[name], understood)), understood
-        self.wheres.append(Where(start, unknowns, zeros))
+        self.wheres.append(Where(start, names, unknowns, zeros))
 
     def slot(self, slot: int, sent: list[str]) -> None:
         """Send a vector, each entry from a transmitter that holds it. What is heard takes the next places."""
@@ -538,11 +543,13 @@ class Point:
         """The point of this seed and draw."""
         self.p, self.label, self.work = p, f"{seed} {draw}", work
         self.numbers: dict[Variable, int] = {}
+        self.unsolved: set[Variable] = set()
 
     def number(self, variable: Variable) -> int:
         """A variable's number: by SplitMix64, unless it is an unknown that has been solved for."""
         if variable not in self.numbers:
             self.work.spend(20 + len(self.label) // 50)
+            need(variable not in self.unsolved, "a proof uses a where before it is solved")
             stream, row, position = variable
             word = int.from_bytes(sha256(f"{self.label} {stream}".encode()).digest()[:8], "big")
             for count in (row, position + 1):
@@ -562,6 +569,15 @@ class Point:
                 integer = integer * self.number(variable) % self.p
             row[column] = (row[column] + integer) % self.p
         return row
+
+    def combine(self, multiples: Iterable[tuple[int, Row]]) -> Row:
+        """Add up multiples of rows."""
+        total: Row = defaultdict(int)
+        for factor, row in multiples:
+            self.work.spend(3 + 2 * len(row))
+            for column, entry in row.items():
+                total[column] += factor * entry
+        return {column: entry % self.p for column, entry in total.items() if entry % self.p}
 
     def echelon(self, rows: Iterable[Row]) -> dict[int, Row]:
         """Gaussian elimination on numbered columns: each pivot, with its row scaled to begin with 1."""
@@ -602,11 +618,12 @@ class Checker:
         for lemma in certificate["lemmas"]:
             self.program.let(match("let (.+)", lemma)[0])
         self.unknowns = {unknown for where in self.program.wheres for unknown in where.unknowns}
-        self.zeros = {"0", *(condition for where in self.program.wheres for condition in where.conditions)}
+        self.zeros = {"0"}
         self.equations: dict[tuple[str, str], Polynomial] = {}  # of the wheres, by condition and value
         self.systems: list[tuple[Where, list[Polynomial], list[list[Term]]]] = []
         self.identities: list[list[Term]] = []
         self.points: dict[int, Point] = {}
+        self.ranks = Ranks(self) if certificate["ranks"] else None
 
     def expand(self, terms: Iterable[Term], cut: Container[str] = ()) -> dict[str, Polynomial]:
         """Put definitions in the place of values, down to the cut or the symbols, and return what is left.
@@ -645,6 +662,14 @@ class Checker:
         equation = self.equations[condition, over].items()
         return ((n * m, some + more, value) for n, some, _ in terms_of(factor, value) for more, m in equation)
 
+    def condition(self, name: str, over: set[str], unknowns: set[Variable]) -> dict[str, Polynomial]:
+        """Write a condition over these values. It must be linear in the unknowns."""
+        terms = self.expand([(1, (), name)], over)
+        need(terms.keys() <= over, "the condition {} is not in the values that it is read over", name)
+        linear = all(sum(v in unknowns for v in product) <= 1 for p in terms.values() for product in p)
+        need(linear, "the condition {} is not linear", name)
+        return terms
+
     def read_where(self, where: Where, reading: dict[str, Any]) -> None:
         """Write the conditions over the given values: each one's coefficient must vanish, and is an equation.
 
@@ -653,11 +678,7 @@ class Checker:
         over, unknowns, found = set(reading["over"]), set(where.unknowns), {}
         need(all(self.program.place(value) < where.start for value in over), "a where reads a later value")
         for condition in where.conditions:
-            for value, polynomial in self.expand([(1, (), condition)], over).items():
-                need(value in over, "the condition {} is not in the values that it is read over", condition)
-                linear = all(sum(v in unknowns for v in variables) <= 1 for variables in polynomial)
-                need(linear, "the condition {} is not linear", condition)
-                found[condition, value] = polynomial
+            found |= {(condition, v): p for v, p in self.condition(condition, over, unknowns).items()}
         implied = found.keys() & {tuple(multiples[0][:2]) for multiples in reading["implied"] if multiples}
         need(len(implied) == len(reading["implied"]), "an implied equation is not its own")
         kept = {key: found[key] for key in found if key not in implied}
@@ -671,6 +692,7 @@ class Checker:
             need(not self.expand(total, over), "an equation of {} does not follow from the others", condition)
             factors.append(terms_of(factor, value))
         self.systems.append((where, list(kept.values()), factors))
+        self.zeros.update(where.conditions)
 
     def point(self, draw: int) -> Point:
         """A draw with each where solved: for its earliest unknowns, while the rest stay as drawn.
@@ -678,26 +700,32 @@ class Checker:
         With full row rank the solution is a rational function, and this is one value of it. At a point where
         the rank drops there are more solutions, and they would say nothing of a random channel.
         """
+        need(not (draw and self.ranks), "a proof by ranks has only draw 0")
         if draw not in self.points:
             point = Point(self.certificate["prime"], self.certificate["seed"], draw, self.work)
             for where, equations, factors in self.systems:
-                self.solve(point, where.unknowns, equations)
+                self.solve(point, where, self.rows(point, where, equations), len(equations))
                 nonzero = all(any(point.row(factor).values()) for factor in factors)
                 need(nonzero, "an implied equation is not shown to hold at draw {}", draw)
             self.points[draw] = point
         return self.points[draw]
 
-    def solve(self, point: Point, unknowns: list[Variable], equations: list[Polynomial]) -> None:
-        """Solve equations that are linear in the unknowns. The last column holds the terms that have none."""
-        self.work.spend(10 + len(unknowns))
-        column, constant = {unknown: n for n, unknown in enumerate(unknowns)}, len(unknowns)
+    def rows(self, point: Point, where: Where, equations: Iterable[Polynomial]) -> Iterator[Row]:
+        """Equations at a point, with a column for each unknown and a last one for the terms with none."""
+        self.work.spend(10 + len(where.unknowns))
+        column, constant = {unknown: n for n, unknown in enumerate(where.unknowns)}, len(where.unknowns)
 
         def split(integer: int, variables: Product) -> tuple[int, Product, int]:
             others = tuple(v for v in variables if v not in column)
             return integer, others, next((column[v] for v in variables if v in column), constant)
 
-        pivots = point.echelon(point.row(split(n, vs) for vs, n in terms.items()) for terms in equations)
-        need(len(pivots.keys() - {constant}) == len(equations), "a where's equations lack full row rank")
+        return (point.row(split(n, vs) for vs, n in terms.items()) for terms in equations)
+
+    def solve(self, point: Point, where: Where, rows: Iterable[Row], rank: int) -> None:
+        """Solve a where at a point. Its equations must reach ``rank``, the most that they have anywhere."""
+        pivots, unknowns = point.echelon(rows), where.unknowns
+        need(len(pivots.keys() - {len(unknowns)}) == rank, "a where's equations lack full row rank")
+        point.unsolved.difference_update(unknowns)
         solution = [*map(point.number, unknowns), 1]
         for pivot in sorted(pivots, reverse=True):
             rest = sum(entry * solution[other] for other, entry in pivots[pivot].items() if other != pivot)
@@ -740,26 +768,28 @@ class Checker:
         filled = all(len({value for integer, _, value in row if integer}) == columns for row in rows)
         return len(rows) >= columns and filled and len(free) == len(products)
 
+    def check_step(self, step: Any) -> tuple[set[str], set[str]]:
+        """Return the values that a step uses, and those that it finds. A bare name computes that value."""
+        sources, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
+        sought, used, rows = set(unknowns), set[str](), []
+        for terms in map(self.relation, sources):
+            self.work.spend(10 + 2 * len(terms))
+            used.update(value for _, _, value in terms)
+            rows.append([term for term in terms if term[2] in sought])
+        if not self.is_generic(rows, len(sought)):
+            point, places = self.point(draw), self.program.places  # the latest value is the best pivot
+            matrix = (point.row((n, vs, -places[v]) for n, vs, v in row) for row in sorted(rows, key=len))
+            need(len(point.echelon(matrix)) == len(sought), "the step to {} lacks full rank", unknowns[:3])
+        return used - sought - self.zeros, sought
+
     def follow(self, plan: list[Any], given: Iterable[str], targets: Collection[str], goal: str) -> None:
-        """Check each step of a plan from the given values to the targets. A bare name computes that value."""
+        """Check each step of a plan from the given values to the targets."""
         known = {*self.zeros, *given}
         self.work.spend(len(known))
-        for step in plan:
-            sources, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
-            sought, rows = set(unknowns), []
-            for terms in map(self.relation, sources):
-                self.work.spend(10 + 2 * len(terms))
-                for _, _, value in terms:
-                    if value not in known and value not in sought:
-                        raise Rejected(f"a step uses {value!r}, which is not yet known")
-                rows.append([term for term in terms if term[2] in sought])
-            if not self.is_generic(rows, len(sought)):
-                point, places = self.point(draw), self.program.places  # the latest value is the best pivot
-                matrix = (point.row((n, vs, -places[v]) for n, vs, v in row) for row in sorted(rows, key=len))
-                need(
-                    len(point.echelon(matrix)) == len(sought), "the step to {} lacks full rank", unknowns[:3]
-                )
-            known |= sought
+        for used, found in map(self.check_step, plan):
+            if not used <= known:
+                raise Rejected(f"a step uses {min(used - known)!r}, which is not yet known")
+            known |= found
         need(known.issuperset(targets), goal + " {}", sorted(set(targets) - known)[:3])
 
     def check_secrecy(self, receiver: str, proof: dict[str, Any]) -> None:
@@ -798,14 +828,15 @@ class Checker:
             need(len(set().union(*roles)) == sum(map(len, roles)), "{} has a symbol in two roles", r)
         return dof
 
-    def check(self) -> Fraction:
-        """Check everything, and return the DoF."""
-        certificate, program, dof = self.certificate, self.program, self.check_counts()
+    def check_facts(self) -> None:
+        """Check all that the plans rest on: each where, the zeros, the identities and what is decoded."""
+        certificate, wheres = self.certificate, self.program.wheres
         need(is_prime(certificate["prime"]), "the prime is not prime")
-        need(len(certificate["where"]) == len(program.wheres), "there must be one reading for each where")
-        for where, reading in zip(program.wheres, certificate["where"], strict=True):
-            self.read_where(where, reading)
-        self.check_independent([reading["over"] for reading in certificate["where"]])
+        if not self.ranks:
+            need(len(certificate["where"]) == len(wheres), "there must be one reading for each where")
+            for where, reading in zip(wheres, certificate["where"], strict=True):
+                self.read_where(where, reading)
+            self.check_independent([reading["over"] for reading in certificate["where"]])
         for name in certificate["zeros"]:
             need(not self.expand([(1, (), name)]), "{} is not shown to be zero", name)
             self.zeros.add(name)
@@ -814,8 +845,19 @@ class Checker:
             total = chain(terms, *(self.multiple(*multiple) for multiple in identity["using"]))
             need(not self.expand(total), "identity {} does not expand to zero", number)
             self.identities.append(terms)
+        if self.ranks:
+            self.ranks.solve_wheres()
         for claim in certificate["decoded"]:
             self.check_decoded(claim)
+
+    def check(self) -> Fraction:
+        """Check everything, and return the DoF."""
+        certificate, program, dof = self.certificate, self.program, self.check_counts()
+        self.check_facts()
+        if self.ranks:
+            for receiver in program.setting.receivers:
+                self.ranks.check_receiver(receiver)
+            return dof
         need(certificate["plans"].keys() == program.setting.receivers.keys(), "each receiver needs one plan")
         for receiver, plan in certificate["plans"].items():
             given = program.heard(receiver) | program.known[receiver]
@@ -824,6 +866,156 @@ class Checker:
                 need(receiver in certificate["secrets"], "nothing shows that {} learns no secret", receiver)
                 self.check_secrecy(receiver, certificate["secrets"][receiver])
         return dof
+
+
+class Ranks:
+    """A proof by ranks, with one bound for each where and then one for each receiver.
+
+    A *world* is a choice of all the symbols. A *tie* (i, j, v) is the linear equation that v is the same in
+    worlds i < j. The rank of some values is that of their ties between worlds 0 and 1.
+    """
+
+    def __init__(self, checker: Checker) -> None:
+        """Take the bounds from the checker's certificate."""
+        self.checker, self.program, self.work = checker, checker.program, checker.work
+        self.bounds = iter(checker.certificate["ranks"])
+        self.steps: list[tuple[set[str], set[str]]] = []  # of all bounds so far: the values used and found
+        self.forms: dict[str, Row] = {"0": {}}
+        self.lower: dict[frozenset[Tie], int] = {}
+        self.upper: dict[frozenset[Tie], int] = {}
+
+    def form(self, value: str) -> Row:
+        """A value at the point, with a column for each symbol."""
+        program, point, pending = self.program, self.checker.point(0), [value]
+        program.place(value)
+        while pending:
+            if (name := pending.pop()) in program.symbols:
+                self.forms[name] = {program.symbols[name]: 1}
+            elif name not in self.forms:
+                operands = point.row(program.definitions[name])
+                if missing := [operand for operand in operands if operand not in self.forms]:
+                    pending += [name, *missing]
+                else:
+                    self.forms[name] = point.combine((n, self.forms[v]) for v, n in operands.items())
+        return self.forms[value]
+
+    def at_least(self, ties: Iterable[Tie], first: int = 1) -> int:
+        """The rank of these ties at the point, in the worlds from ``first`` on; the others count as zero."""
+        shifted = frozenset((max(i - first, -1), j - first, value) for i, j, value in ties if j >= first)
+        if shifted not in self.lower:
+            rows, width = [], len(self.program.symbols)
+            for i, j, value in sorted(shifted, key=lambda tie: (len(self.form(tie[2])), tie)):
+                self.work.spend(10 + 4 * len(form := self.form(value)))
+                ends = [(j, 1), (i, -1)] if i >= 0 else [(j, 1)]
+                rows.append({w * width + symbol: sign * x for w, sign in ends for symbol, x in form.items()})
+            self.lower[shifted] = len(self.checker.point(0).echelon(rows))
+        return self.lower[shifted]
+
+    def at_most(self, ties: set[Tie]) -> int:
+        """Check the next bound, and return the most rank that it leaves these ties, for almost every channel.
+
+        The given ties imply these and all of `more`, so their number is at least the rank of all together.
+        Each group of `more` adds at least the rank that it has in the worlds that it is the first to name.
+        """
+        bound: Any = next(self.bounds, None)
+        need(bound, "there must be one bound for each where and each receiver")
+        self.steps += map(self.checker.check_step, bound["steps"])
+        if (key := frozenset(ties)) not in self.upper:
+            given, sought = listed_ties(bound["given"]), set(ties)
+            rank, worlds = len(given), 1 + max((j for _, j, _ in ties), default=0)
+            for group in map(listed_ties, bound["more"]):
+                rank -= self.at_least(group, worlds)
+                worlds = max([worlds, *(j + 1 for _, j, _ in group)])
+                sought |= group
+            self.check_implied(given, sought, worlds)
+            self.upper[key] = rank
+        return self.upper[key]
+
+    def check_implied(self, given: set[Tie], sought: set[Tie], worlds: int) -> None:
+        """Two worlds that agree on all that a step uses agree on what it finds, and agreement is transitive."""
+        need(all(j < worlds for _, j, _ in given), "a given tie names a world that no other does")
+        self.work.spend(worlds * (len(given) + sum(len(used) + 4 * len(found) for used, found in self.steps)))
+        labels = defaultdict[str, list[int]](lambda: list(range(worlds)))  # the same for worlds that agree
+
+        def join(i: int, j: int, value: str) -> None:
+            if (kept := labels[value][i]) != (lost := labels[value][j]):
+                self.work.spend(worlds)
+                labels[value] = [kept if label == lost else label for label in labels[value]]
+
+        for tie in given:
+            join(*tie)
+        for used, found in self.steps:
+            first_alike: dict[tuple[int, ...], int] = {}
+            for world, key in enumerate(zip([0] * worlds, *(labels[v] for v in used), strict=True)):
+                for value in found:
+                    join(first_alike.setdefault(key, world), world, value)
+        for i, j, value in sorted(sought):
+            self.work.spend(5 if value in labels else worlds)
+            need(labels[value][i] == labels[value][j], "the given ties do not imply one on {}", value)
+
+    def solve_wheres(self) -> None:
+        """Solve each where over the symbols, once its equations are shown to have their most rank here."""
+        checker, point = self.checker, self.checker.point(0)
+        point.unsolved = set(checker.unknowns)
+        for where in self.program.wheres:
+            conditions, rows = self.conditions(where), list[Row]()
+            rank = self.at_most(ties_of(conditions, self.work))
+            for terms in conditions:
+                by_symbol = defaultdict[int, list[tuple[int, Row]]](list)
+                for value, row in zip(terms, checker.rows(point, where, terms.values()), strict=True):
+                    for symbol, entry in self.form(value).items():
+                        by_symbol[symbol].append((entry, row))
+                rows += map(point.combine, by_symbol.values())
+            checker.solve(point, where, rows, rank)
+            checker.zeros.update(where.conditions)
+
+    def conditions(self, where: Where) -> list[dict[str, Polynomial]]:
+        """Each condition, written over the nearest values that the statement's unknowns do not enter."""
+        unknowns, entered, over = set(where.unknowns), set(where.conditions), set[str]()
+        for name in where.names:
+            terms = self.program.definitions[name]
+            if name in entered or any(v in entered or not unknowns.isdisjoint(vs) for _, vs, v in terms):
+                entered.add(name)
+                over.update(v for _, _, v in terms if v not in entered)
+        return [self.checker.condition(name, over, unknowns) for name in where.conditions]
+
+    def check_receiver(self, receiver: str) -> None:
+        """Its symbols add no rank to what it heard and knew, and its secrets add their whole number."""
+        program = self.program
+        seen, wanted, secret = (
+            {(0, 1, value) for value in values}
+            for values in (
+                program.heard(receiver) | program.known[receiver],
+                program.wanted[receiver],
+                program.secret[receiver],
+            )
+        )
+        rank = self.at_most(seen | wanted)
+        need(self.at_least(seen) >= rank, "{} is not shown to decode", receiver)
+        need(self.at_least(seen | secret) >= rank + len(secret), "{} may learn a secret", receiver)
+
+
+def listed_ties(listed: list[Any]) -> set[Tie]:
+    """The ties of the JSON, which lists the values for each pair of worlds."""
+    need(all(0 <= i < j < 2**20 for i, j, _ in listed), "a tie is not between two worlds, the lesser first")
+    return {(i, j, value) for i, j, values in listed for value in values}
+
+
+def ties_of(conditions: list[dict[str, Polynomial]], work: Work) -> set[Tie]:
+    """Ties that have at least the rank of a where's equations, their constant terms included.
+
+    Take condition c in world c less world c - 1, and add up all of them. What multiplies an unknown is then a
+    combination of ties: a term that stands alike in conditions i + 1 to j gives a tie between i and j.
+    """
+    ties = set()
+    for value, product in {(v, product) for terms in conditions for v in terms for product in terms[v]}:
+        work.spend(10 + 3 * len(conditions))
+        world = 0
+        for integer, run in groupby(terms.get(value, {}).get(product, 0) for terms in conditions):
+            start, world = world, world + len(list(run))
+            if integer:
+                ties.add((start, world, value))
+    return ties
 
 
 def confirm(certificate: Any, size: float | None = None) -> Fraction:

@@ -76,11 +76,12 @@ class Conditions:
     """Reads every ``where`` of a scheme at one random draw.
 
     ``unsolvable`` is the first that has no solution, after which nothing is read. ``certain`` says that all
-    that was found has been proved; otherwise it rests on the draw.
+    that was found has been proved; otherwise it rests on the draw. ``most_work`` lowers the work that
+    any one identity may take, here and in the plans that stand on these conditions.
     """
 
-    def __init__(self, scheme: Scheme, draw: Draw) -> None:
-        self.scheme, self.certain = scheme, True
+    def __init__(self, scheme: Scheme, draw: Draw, most_work: int | None = None) -> None:
+        self.scheme, self.certain, self.most_work = scheme, True, most_work
         self.readings: list[Reading] = []
         self.unsolvable: Where | None = None
         self.only_zero: list[Where] = []
@@ -200,7 +201,8 @@ class Conditions:
     ) -> bool:
         """Show exactly that these equations are dependent, given those of earlier statements."""
         for earlier in self.to_try(reading.local):
-            ring = Polynomials(variables_in(self.scheme, (v for r in (*earlier, reading) for v in r.local)))
+            values = (value for each in (*earlier, reading) for value in each.local)
+            ring = Polynomials(variables_in(self.scheme, values), self.most_work)
             rows = self._equations(reading, ring, ring.one)
             found = []
             for keys in dependencies:

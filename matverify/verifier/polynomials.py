@@ -35,7 +35,7 @@ def variables_in(scheme: Scheme, values: Iterable[int]) -> set[Variable]:
 class Polynomials(Forms):
     """Linear forms with polynomials in these variables as scalars. Too much work is :class:`TooLong`."""
 
-    def __init__(self, variables: Iterable[Variable]) -> None:
+    def __init__(self, variables: Iterable[Variable], most_work: int | None = None) -> None:
         from flint import fmpz_mpoly_ctx
 
         super().__init__(self._monomial)
@@ -45,7 +45,7 @@ class Polynomials(Forms):
         self._index = {variable: index for index, variable in enumerate(self._variables)}
         # FLINT's contexts are kept for good, so use few sizes.
         self._context = fmpz_mpoly_ctx.get(("x", 1 << len(self._variables).bit_length()), "degrevlex")
-        self.work = 0
+        self.work, self._most_work = 0, most_work or WORK
 
     @cached_property
     def one(self) -> Any:
@@ -60,7 +60,7 @@ class Polynomials(Forms):
 
     def _spend(self, products: int) -> None:
         self.work += products * (1 + len(self._variables) // 128)
-        if self.work > WORK:
+        if self.work > self._most_work:
             raise TooLong
 
     def combine(self, terms: list[tuple[Monomial, Form]]) -> Form:

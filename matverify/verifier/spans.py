@@ -65,7 +65,9 @@ class Spans:
             return [((n, product), v) for v, terms in source.terms.items() for product, n in terms.items()]
         return [*definition(self._scheme, source), ((-1, ()), source)]
 
-    def _add(self, sources: Sequence[int | Identity], found: Sequence[int], on_the_way: Iterable[int] = ()) -> None:
+    def _add(
+        self, sources: Sequence[int | Identity], found: Sequence[int], on_the_way: Iterable[int] = ()
+    ) -> None:
         """Keep the step from these relations to the values ``found``, if it looks back and has full rank."""
         unknowns, rows = sorted({*found, *on_the_way}), []
         for source in sources:
@@ -138,6 +140,7 @@ class Spans:
                 if len(terms) == 1 and terms[0][0] == (1, ()):
                     if scheme.kind[op := scheme.op_of[applied := terms[0][1]]] == APPLY:
                         nulled[int(scheme.param[op]), applied - int(scheme.first[op])].append(condition)
+                        self._add([condition], [applied])
                         beams[tuple(x for _, x in definition(scheme, applied))][applied] = condition
             for entries, conditions in beams.items():
                 for size in range(1, min(len(entries), len(conditions)) + 1):
@@ -185,7 +188,12 @@ class Spans:
         return terms
 
     def _add_term(
-        self, terms: dict[int, dict[tuple[Variable, ...], int]], value: int, output: int, antenna: int, times: int
+        self,
+        terms: dict[int, dict[tuple[Variable, ...], int]],
+        value: int,
+        output: int,
+        antenna: int,
+        times: int,
     ) -> None:
         """Add a multiple of a value, times the gain from an antenna to an output."""
         linked, gain = coefficient(self._scheme, output, antenna)

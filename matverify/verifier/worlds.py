@@ -131,7 +131,9 @@ class Worlds:
             ways.append((_NEW_WORLD_COST, intersection, alike))
         links, joined = [], [[world] for world in range(len(self._worlds))]
         for start, end in pairs:
-            for i, j, reason in _cheapest_path(start, end, [(0, None, joined), *ways]) or [(start, end, None)]:
+            for i, j, reason in _cheapest_path(start, end, [(0, None, joined), *ways]) or [
+                (start, end, None)
+            ]:
                 if joined[i] is not joined[j]:
                     links.append((min(i, j), max(i, j), reason))
                     both = joined[i] + joined[j]
