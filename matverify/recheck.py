@@ -1018,8 +1018,8 @@ def ties_of(conditions: list[dict[str, Polynomial]], work: Work) -> set[Tie]:
     return ties
 
 
-def confirm(certificate: Any, size: float | None = None) -> Fraction:
-    """Return the DoF that a certificate proves, or raise. ``size`` sets the work limit, and is its length."""
+def confirm(certificate: Any, size: float | None = None, work: Work | None = None) -> Fraction:
+    """Return the DoF that a certificate proves, or raise. Its ``size`` sets the limit, unless ``work`` does."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Unreadable("it is not a matverify certificate of a scheme")
     if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2, 3):
@@ -1033,7 +1033,8 @@ def confirm(certificate: Any, size: float | None = None) -> Fraction:
     for key, shape in (VERSION_1 | VERSION_2 | VERSION_3).items():
         if not fits(certificate.get(key), shape):
             raise Unreadable(f"the field {key!r} is missing, or has the wrong type or shape")
-    return Checker(certificate, Work(size or len(json.dumps(certificate, separators=(",", ":"))))).check()
+    work = work or Work(size or len(json.dumps(certificate, separators=(",", ":"))))
+    return Checker(certificate, work).check()
 
 
 @dataclass(frozen=True)

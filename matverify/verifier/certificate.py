@@ -1,14 +1,21 @@
 """Writing a certificate to a file."""
 
 import json
+from itertools import chain
+from math import ceil, inf
+from typing import Any
 
 from matverify.errors import InputError
 from matverify.files import PathLike, write_gzipped_by_name
 from matverify.memory import brief
+from matverify.recheck import WORK_A_BYTE, Work
 from matverify.scheme.model import Scheme, check_scheme
 from matverify.verifier.engine import verify
-from matverify.verifier.proof import MOST_TERMS
+from matverify.verifier.proof import MOST_TERMS, Proof
 from matverify.verifier.report import Report
+
+_WORK_A_TERM = 50  # to read it, draw its coefficient and evaluate that
+_MARGIN = 1.1  # the count varies a little with the order of Python's sets
 
 
 class NoCertificate(InputError):
@@ -35,9 +42,39 @@ def certificate_text(scheme: Scheme, report: Report) -> str:
         if (report.verdict, report.dof) != (given.verdict, given.dof):
             raise NoCertificate("no certificate: the report is not about this scheme")
     assert report._proof is not None
-    fields = report._proof.certificate
+    text = _as_json(report._proof.certificate)
+    if lacking := _bytes_lacking(report._proof, len(text)):
+        return _as_json(report._proof.certificate | {"padding": "." * lacking})
+    return text
+
+
+def _as_json(fields: dict[str, Any]) -> str:
     lines = (f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _bytes_lacking(proof: Proof, size: int) -> int:
+    """The checker allows work in proportion to a certificate's length: how much longer this one must be."""
+    allowed = Work(size).left
+    if proof.work is None and _most_work(proof) > allowed and not proof.recheck(patient=True):
+        raise NoCertificate("no certificate: checking it would take more work than the checker ever allows")
+    if proof.work is None or proof.work <= allowed:
+        return 0
+    return ceil(_MARGIN * (proof.work - allowed) / WORK_A_BYTE)
+
+
+def _most_work(proof: Proof) -> float:
+    """More than the checker counts, for plans that expand nothing. It spares a long certificate the check."""
+    certificate, scheme = proof.certificate, proof.scheme
+    if certificate["version"] > 1 or certificate["zeros"]:
+        return inf
+    planned = proof.planner.scheme
+    work = _WORK_A_TERM * (planned.terms + planned.size + scheme.slots * len(scheme.row_owner))
+    widest = int(planned.widths.max())
+    for step in chain(*certificate["plans"].values()):
+        rows, columns = (1, 1) if isinstance(step, str) else map(len, step[:2])
+        work += rows * (_WORK_A_TERM * (columns + 1) + 2 * widest + columns**2)
+    return work
 
 
 def write_certificate(scheme: Scheme, report: Report, path: PathLike) -> None:

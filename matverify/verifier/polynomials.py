@@ -45,7 +45,7 @@ class Polynomials(Forms):
         self._index = {variable: index for index, variable in enumerate(self._variables)}
         # FLINT's contexts are kept for good, so use few sizes.
         self._context = fmpz_mpoly_ctx.get(("x", 1 << len(self._variables).bit_length()), "degrevlex")
-        self.work, self._most_work = 0, most_work or WORK
+        self.work, self._most_work = 0, min(most_work or WORK, WORK)
 
     @cached_property
     def one(self) -> Any:

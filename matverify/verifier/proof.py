@@ -1,12 +1,14 @@
 """The plans behind a verdict, and their certificate, which docs/certificates.md specifies."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from matverify.errors import InternalError
-from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, confirm
+from matverify.recheck import FORMAT, MOST_BYTES, Rejected, TooMuchWork, Unreadable, Work, confirm
 from matverify.scheme.model import Scheme
 from matverify.scheme.writer import Writer
 from matverify.verifier.conditions import Reading
@@ -15,6 +17,8 @@ from matverify.verifier.identities import Identity, Step
 from matverify.verifier.planner import Plan, Planner
 from matverify.verifier.point import Polynomial
 from matverify.verifier.rank_bounds import Secrecy
+from matverify.verifier.rank_proof import RankProof
+from matverify.verifier.worlds import Tie
 
 MOST_TERMS = 5_000_000
 """Past these a scheme gets no certificate, and its report keeps no plans."""
@@ -23,13 +27,18 @@ _RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 @dataclass(eq=False)
 class Proof:
-    """Each receiver's plan, complete or not, the proofs of secrecy, and the transmitters' plans."""
+    """Each receiver's plan, complete or not, the proofs of secrecy, and the transmitters' plans.
+
+    With ``ranks`` the proof is by those, and the receivers' plans only serve to explain.
+    """
 
     scheme: Scheme
     planner: Planner
     plans: dict[int, Plan] = field(default_factory=dict)
     secrecy: dict[int, Secrecy] = field(default_factory=dict)
     forwarded: dict[Forwarding, Plan] = field(default_factory=dict)
+    ranks: RankProof | None = None
+    work: int | None = None  # what the checker counted, once it has passed the proof
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy of a report, as one that is pickled, keeps no plans: they can be found again."""
@@ -38,18 +47,27 @@ class Proof:
     @property
     def is_cheap_to_recheck(self) -> bool:
         """Whether the checker would take little time, or little beside what finding identities took."""
-        return self.scheme.terms <= _RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
+        cancels = any(plan.cancelling for plan in self.plans.values())
+        return self.scheme.terms <= _RECHECKED_TERMS or cancels or self.ranks is not None
 
-    def recheck(self) -> bool:
-        """Pass the proof through the checker. False if that is more work than the checker allows."""
+    def recheck(self, patient: bool = False) -> bool:
+        """Pass the proof through the checker. False if that is more work than the checker allows.
+
+        If ``patient``, and for a proof by ranks, it allows as much as for the longest certificate.
+        """
+        size = (
+            MOST_BYTES if patient or self.ranks else len(json.dumps(self.certificate, separators=(",", ":")))
+        )
+        work = Work(size)
         try:
-            dof = confirm(self.certificate)
+            dof = confirm(self.certificate, work=work)
         except TooMuchWork:
             return False
         except (Rejected, Unreadable) as complaint:
             raise InternalError(f"the checker rejects the verifier's own proof: {complaint}") from complaint
         if dof != self.scheme.dof:
             raise InternalError(f"the checker counts {dof} DoF, and the verifier {self.scheme.dof}")
+        self.work = int(Work(size).left - work.left)
         return True
 
     @cached_property
@@ -59,8 +77,9 @@ class Proof:
         spelling = _Spelling(planner)
         names = [receiver.name for receiver in scheme.receivers]
         text = spelling.writer.text(planner.own_ops)
-        plans = {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items())}
-        secrets = {names[r]: spelling.secrecy(proof) for r, proof in sorted(self.secrecy.items())}
+        ranks = spelling.ranks(self.ranks) if self.ranks else []
+        plans = {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items()) if not ranks}
+        secrets = {names[r]: spelling.secrecy(each) for r, each in sorted(self.secrecy.items()) if not ranks}
         decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
         lemmas = spelling.lemmas()
         fields = {
@@ -78,11 +97,12 @@ class Proof:
             return fields
         fields |= {
             "version": 2,
-            "where": [spelling.reading(reading) for reading in planner.conditions.readings],
+            "where": [spelling.reading(reading) for reading in planner.conditions.readings if not ranks],
             "identities": [spelling.identity(identity) for identity in spelling.identities],
             "secrets": secrets,
         }
-        return fields | {"version": 3, "decoded": decoded} if decoded else fields
+        third = {key: content for key, content in (("decoded", decoded), ("ranks", ranks)) if content}
+        return fields | {"version": 3, **third} if third else fields
 
 
 class _Spelling:
@@ -119,6 +139,22 @@ class _Spelling:
     def secrecy(self, proof: Secrecy) -> dict[str, Any]:
         plans = {"rest": self.plan(proof.rest), "masked": self.plan(proof.masked)}
         return {"basis": self.listed(proof.basis), "masks": self.listed(proof.masks), **plans}
+
+    def ranks(self, proof: RankProof) -> list[dict[str, Any]]:
+        return [
+            {
+                "steps": list(map(self._step, steps)),
+                "given": self._ties(bound.given),
+                "more": list(map(self._ties, bound.more)),
+            }
+            for steps, bound in proof.bounds
+        ]
+
+    def _ties(self, ties: Iterable[Tie]) -> list[Any]:
+        between = defaultdict[tuple[int, int], list[str]](list)
+        for i, j, value in sorted(ties):
+            between[i, j].append(self.names[value])
+        return [[i, j, names] for (i, j), names in between.items()]
 
     def forwarding(self, forwarding: Forwarding, plan: Plan) -> dict[str, Any]:
         return {

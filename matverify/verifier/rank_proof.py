@@ -24,12 +24,11 @@ from matverify.verifier.worlds import Intersection, RankBound, Tie, Worlds
 
 @dataclass(frozen=True)
 class RankProof:
-    """A bound for each ``where``, then for each receiver, all at one ``draw``.
+    """A bound for each ``where``, and then for each receiver.
 
     Each comes with the steps that it adds to those before. One that repeats an earlier bound is empty.
     """
 
-    draw: Draw
     bounds: list[tuple[list[Step], RankBound]]
 
 
@@ -59,7 +58,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
             return None
         bounds.append(bound)
         bounded.add(ties)
-    return RankProof(draw, list(zip(_steps_before(spans, bounds), bounds, strict=True)))
+    return RankProof(list(zip(_steps_before(spans, bounds), bounds, strict=True)))
 
 
 class _Solution:

@@ -113,12 +113,15 @@ class Worlds:
             return 0
         kernel, nullity = nmod_mat(rows, prime).nullspace()
         columns = len(rows[0])
-        weights = nmod_mat(columns, 1, [self._dice.randrange(1, prime) for _ in range(columns)], prime)
-        *symbols, scale = (kernel * weights).entries()
+        solvable, scale = any(kernel[columns - 1, n] for n in range(nullity)), 0
+        while not scale:
+            weights = nmod_mat(columns, 1, [self._dice.randrange(prime) for _ in range(columns)], prime)
+            *symbols, last = (kernel * weights).entries()
+            scale = pow(int(last), -1, prime) if last else int(not solvable)
         for start in range(0, len(symbols), width):
-            world = nmod_mat(width, 1, symbols[start : start + width], prime) * (1 / scale if scale else 1)
+            world = nmod_mat(width, 1, symbols[start : start + width], prime) * scale
             self._worlds.append(list(map(int, (self._matrix * world).entries())))
-        return int(columns - nullity) - (0 if scale else 1)  # with no solution, the last column adds one
+        return int(columns - nullity) - (0 if solvable else 1)  # with no solution, the last column adds one
 
     def _links(self, value: int, pairs: Sequence[tuple[int, int]]) -> list[tuple[int, int, Any]]:
         """Ties on a value that join these pairs of worlds, each with a span, an intersection or no reason."""
