@@ -15,9 +15,11 @@ from matverify.scheme.setting_text import describe
 from matverify.verifier import capacity, dense
 from matverify.verifier.causality import Causality
 from matverify.verifier.error_bounds import Sampler
-from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small
+from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small, meets_its_goals
+from matverify.verifier.nesting import quick_proof
 from matverify.verifier.planner import Planner, spare_primes
-from matverify.verifier.proof import MOST_TERMS
+from matverify.verifier.point import Point
+from matverify.verifier.proof import MOST_TERMS, Proof
 from matverify.verifier.report import Report
 
 METHODS = ("auto", "plan", "dense", "galois", "phases")
@@ -70,7 +72,14 @@ def verify(
             report, verdict="refuted", error_bound=error, reason=str(violation), violation=violation
         )
     if method != "phases":
-        report = _by_ranks(replace(report, decoded=causality.decoded()), scheme, method, prime, progress)
+        report = replace(report, decoded=causality.decoded())
+        sampler = Sampler(scheme, seed, prime, bits=31 if method == "galois" else 63)
+        if method in ("auto", "plan") and (
+            proof := quick_proof(scheme, sampler, prime, causality.forwardings)
+        ):
+            report = _proved(report, proof, sampler)
+        else:
+            report = _by_ranks(report, scheme, sampler, method, prime, progress)
     if report.holds:
         report = _with_forwarding(report, scheme, causality, only_certain=method == "plan")
     if wrong_count := false_claim(scheme):
@@ -114,9 +123,30 @@ def false_claim(scheme: Scheme) -> str | None:
     return None
 
 
-def _by_ranks(report: Report, scheme: Scheme, method: str, prime: int | None, progress: Progress) -> Report:
+def _proved(report: Report, proof: Proof, sampler: Sampler) -> Report:
+    """The verdict on a causal scheme that has a whole proof."""
+    scheme = proof.scheme
+    findings = [meets_its_goals(scheme, receiver) for receiver in range(len(scheme.receivers))]
+    findings = _with_interference(findings, scheme, proof.planner.conditions.point(sampler.draw(0)))
+    return _conclude(replace(report, prime=proof.planner.prime, _proof=proof), scheme, findings, "")
+
+
+def _with_interference(findings: list[Finding], scheme: Scheme, point: Point) -> list[Finding]:
+    """Add the rank of each receiver's interference, which a plan has no need of, as this point shows it."""
+    if not point.generic:
+        return findings
+    return [
+        replace(f, report=replace(f.report, interference=ranks.unwanted))
+        if f.report.decodable == ranks.whole - ranks.unwanted
+        else f
+        for f, ranks in zip(findings, dense.ranks(scheme, point), strict=True)
+    ]
+
+
+def _by_ranks(
+    report: Report, scheme: Scheme, sampler: Sampler, method: str, prime: int | None, progress: Progress
+) -> Report:
     """The verdict on a causal scheme, whatever it claims."""
-    sampler = Sampler(scheme, report.seed, prime, bits=31 if method == "galois" else 63)
     if unsolvable := sampler.conditions.unsolvable:
         reason, doubt = (
             f"{_conditions_of(scheme, unsolvable)} have no solution",
@@ -180,13 +210,8 @@ def _by_plans(
     report = replace(report, prime=proof.planner.prime, _proof=proof if scheme.terms <= MOST_TERMS else None)
     if any(f.error for f in findings) and not only_certain:
         report = replace(report, method="dense", prime=sampler.prime)
-    if is_small(scheme) and (point := sampler.conditions.point(sampler.draw(0))).generic:
-        findings = [
-            replace(f, report=replace(f.report, interference=ranks.unwanted))
-            if f.report.decodable == ranks.whole - ranks.unwanted
-            else f
-            for f, ranks in zip(findings, dense.ranks(scheme, point), strict=True)
-        ]
+    if is_small(scheme):
+        findings = _with_interference(findings, scheme, sampler.conditions.point(sampler.draw(0)))
     return _conclude(report, scheme, findings, unsettled)
 
 

@@ -60,6 +60,12 @@ def _unsettled_report(scheme: Scheme, receiver: int) -> ReceiverReport:
     )
 
 
+def meets_its_goals(scheme: Scheme, receiver: int) -> Finding:
+    """The finding for a receiver that is proved to decode and to learn no secret."""
+    report = _unsettled_report(scheme, receiver)
+    return Finding(replace(report, decodable=report.wanted, leaked=0), certain=True)
+
+
 class ByPlans:
     """Plans for each receiver, and measures ranks on whatever its plans leave. ``proof`` keeps the plans."""
 
