@@ -515,9 +515,9 @@ class Work:
     A unit is about one multiplication, or 30 bytes that are kept.
     """
 
-    def __init__(self, size: float) -> None:
-        """``size`` is the certificate's length."""
-        self.left = FREE_WORK + WORK_A_BYTE * size
+    def __init__(self, size: float, free: int | None = None) -> None:
+        """``size`` is the certificate's length, and ``free`` the work that any length allows."""
+        self.left = (free or FREE_WORK) + WORK_A_BYTE * size
 
     def spend(self, units: int) -> None:
         """Count work that is about to be done."""
@@ -932,7 +932,7 @@ class Ranks:
         return self.upper[key]
 
     def check_implied(self, given: set[Tie], sought: set[Tie], worlds: int) -> None:
-        """Two worlds that agree on all that a step uses agree on what it finds, and agreement is transitive."""
+        """Worlds that agree on all that a step uses agree on what it finds. Agreement is transitive."""
         need(all(j < worlds for _, j, _ in given), "a given tie names a world that no other does")
         self.work.spend(worlds * (len(given) + sum(len(used) + 4 * len(found) for used, found in self.steps)))
         labels = defaultdict[str, list[int]](lambda: list(range(worlds)))  # the same for worlds that agree
@@ -1019,7 +1019,7 @@ def ties_of(conditions: list[dict[str, Polynomial]], work: Work) -> set[Tie]:
 
 
 def confirm(certificate: Any, size: float | None = None, work: Work | None = None) -> Fraction:
-    """Return the DoF that a certificate proves, or raise. Its ``size`` sets the limit, unless ``work`` does."""
+    """Return the DoF that a certificate proves, or raise. Its ``size``, or ``work``, sets the limit."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Unreadable("it is not a matverify certificate of a scheme")
     if not fits(certificate.get("version"), int) or certificate["version"] not in (1, 2, 3):

@@ -1,7 +1,7 @@
 """Random schemes that send generic vectors of intersections of the receivers' spaces.
 
 A few slots are random. Each later one is the best of a few random tries, until all receivers decode. Every
-value is followed as a vector mod a large prime, with no use of matverify, and that says whether a scheme holds.
+value is followed as a vector mod a large prime, without matverify, to see whether the scheme holds.
 """
 
 import random

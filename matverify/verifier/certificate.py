@@ -11,7 +11,7 @@ from matverify.memory import brief
 from matverify.recheck import WORK_A_BYTE, Work
 from matverify.scheme.model import Scheme, check_scheme
 from matverify.verifier.engine import verify
-from matverify.verifier.proof import MOST_TERMS, Proof
+from matverify.verifier.proof import MOST_TERMS, MOST_WORK, Proof
 from matverify.verifier.report import Report
 
 _WORK_A_TERM = 50  # to read it, draw its coefficient and evaluate that
@@ -56,8 +56,8 @@ def _as_json(fields: dict[str, Any]) -> str:
 def _bytes_lacking(proof: Proof, size: int) -> int:
     """The checker allows work in proportion to a certificate's length: how much longer this one must be."""
     allowed = Work(size).left
-    if proof.work is None and _most_work(proof) > allowed and not proof.recheck(patient=True):
-        raise NoCertificate("no certificate: checking it would take more work than the checker ever allows")
+    if proof.work is None and _most_work(proof) > allowed and not proof.recheck(MOST_WORK):
+        raise NoCertificate("no certificate: checking its proof would take too long")
     if proof.work is None or proof.work <= allowed:
         return 0
     return ceil(_MARGIN * (proof.work - allowed) / WORK_A_BYTE)

@@ -128,7 +128,9 @@ def _proved(report: Report, proof: Proof, sampler: Sampler) -> Report:
     scheme = proof.scheme
     findings = [meets_its_goals(scheme, receiver) for receiver in range(len(scheme.receivers))]
     findings = _with_interference(findings, scheme, proof.planner.conditions.point(sampler.draw(0)))
-    return _conclude(replace(report, prime=proof.planner.prime, _proof=proof), scheme, findings, "")
+    return _conclude(
+        replace(report, prime=proof.planner.prime, rechecked=True, _proof=proof), scheme, findings, ""
+    )
 
 
 def _with_interference(findings: list[Finding], scheme: Scheme, point: Point) -> list[Finding]:

@@ -143,7 +143,8 @@ class _Search:
         scheme, conditions = self._scheme, self._conditions
         if len(relations) ** 2 > WORK:
             raise TooLong
-        ring = Polynomials(variables_in(scheme, [*relations, *(v for r in readings for v in r.local)]))
+        values = [*relations, *(value for reading in readings for value in reading.local)]
+        ring = Polynomials(variables_in(scheme, values), conditions.most_work)
         # The open values among them are just substituted; the rest are the rows to combine.
         substituted = sorted(self._open.intersection(relations))
         cut = {value for relation in relations for value in self._values_in(relation)}.difference(substituted)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from matverify.errors import InternalError
-from matverify.recheck import FORMAT, MOST_BYTES, Rejected, TooMuchWork, Unreadable, Work, confirm
+from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, Work, confirm
 from matverify.scheme.model import Scheme
 from matverify.scheme.writer import Writer
 from matverify.verifier.conditions import Reading
@@ -22,6 +22,8 @@ from matverify.verifier.worlds import Tie
 
 MOST_TERMS = 5_000_000
 """Past these a scheme gets no certificate, and its report keeps no plans."""
+MOST_WORK = 500_000_000
+"""The checker's units of work, a few minutes' worth, for which a certificate may be padded."""
 _RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 
@@ -47,18 +49,17 @@ class Proof:
     @property
     def is_cheap_to_recheck(self) -> bool:
         """Whether the checker would take little time, or little beside what finding identities took."""
-        cancels = any(plan.cancelling for plan in self.plans.values())
-        return self.scheme.terms <= _RECHECKED_TERMS or cancels or self.ranks is not None
+        return self.scheme.terms <= _RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
 
-    def recheck(self, patient: bool = False) -> bool:
-        """Pass the proof through the checker. False if that is more work than the checker allows.
+    def recheck(self, free_work: int | None = None) -> bool:
+        """Pass the proof through the checker, once. False if that is more work than the checker allows.
 
-        If ``patient``, and for a proof by ranks, it allows as much as for the longest certificate.
+        ``free_work`` replaces what it allows beyond its share for each byte.
         """
-        size = (
-            MOST_BYTES if patient or self.ranks else len(json.dumps(self.certificate, separators=(",", ":")))
-        )
-        work = Work(size)
+        if self.work is not None:
+            return True
+        work = Work(len(json.dumps(self.certificate, separators=(",", ":"))), free_work)
+        allowed = work.left
         try:
             dof = confirm(self.certificate, work=work)
         except TooMuchWork:
@@ -67,7 +68,7 @@ class Proof:
             raise InternalError(f"the checker rejects the verifier's own proof: {complaint}") from complaint
         if dof != self.scheme.dof:
             raise InternalError(f"the checker counts {dof} DoF, and the verifier {self.scheme.dof}")
-        self.work = int(Work(size).left - work.left)
+        self.work = int(allowed - work.left)
         return True
 
     @cached_property

@@ -1,9 +1,9 @@
 """Proving a scheme by exact ranks, which is the way for ``where``s that rest on one another.
 
 A point bounds a rank from below, and worlds.py from above. If each ``where``'s equations have no more rank
-anywhere than at the point, the point is one value of their generic solution, and so bounds ranks of the scheme.
-A receiver then decodes if its symbols add nothing to the rank of what it heard, and learns no secret if the
-secrets add their whole number.
+anywhere than at the point, the point is one value of their generic solution, and so bounds the scheme's
+ranks. A receiver then decodes if its symbols add nothing to the rank of what it heard, and learns no secret
+if the secrets add their whole number.
 """
 
 from bisect import bisect

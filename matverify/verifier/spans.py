@@ -1,8 +1,8 @@
 """The ways in which each value of a scheme is a combination of earlier ones.
 
 A value lies in the span of its operands. Conditions give more. After ``v = mix(P) where v = mix(Q)``, v lies
-in the span of Q too. A beam that is hidden from a receiver drops out of what that receiver hears, and its last
-entry follows from the others. Each such fact is one step of a plan, which the checker can confirm.
+in the span of Q too. A beam that is hidden from a receiver drops out of what that receiver hears, and its
+last entry follows from the others. Each such fact is one step of a plan, which the checker can confirm.
 """
 
 from collections import defaultdict
@@ -42,7 +42,7 @@ def on_unknowns(scheme: Scheme, where: Where) -> list[int]:
 class Spans:
     """``of`` lists each value's spans. Their inputs are earlier in ``place``.
 
-    That is the scheme's order, but that the values ``solved`` by a ``where`` follow all else in the statement.
+    That is the scheme's order, but that the values ``solved`` by a ``where`` follow the rest of it.
     """
 
     def __init__(self, scheme: Scheme, point: Point) -> None:
@@ -129,6 +129,13 @@ class Spans:
                 pending[operand] = pending.get(operand, 0) + times * integer
         return opened
 
+    def _nulled_by(self, condition: int) -> int:
+        """The value ``R[t](x, y)``, if the condition just sets one to zero; else 0."""
+        scheme, terms = self._scheme, [*definition(self._scheme, condition)]
+        if len(terms) != 1 or terms[0][0] != (1, ()):
+            return 0
+        return terms[0][1] if scheme.kind[scheme.op_of[terms[0][1]]] == APPLY else 0
+
     def _add_hidden_beams(self) -> None:
         """Use each condition of the form ``R[t](x, y) = 0``, on the beam itself and in slot t."""
         scheme = self._scheme
@@ -136,12 +143,11 @@ class Spans:
         for where in scheme.wheres:
             beams = defaultdict[tuple[int, ...], dict[int, int]](dict)
             for condition in where.conditions:
-                terms = [*definition(scheme, condition)]
-                if len(terms) == 1 and terms[0][0] == (1, ()):
-                    if scheme.kind[op := scheme.op_of[applied := terms[0][1]]] == APPLY:
-                        nulled[int(scheme.param[op]), applied - int(scheme.first[op])].append(condition)
-                        self._add([condition], [applied])
-                        beams[tuple(x for _, x in definition(scheme, applied))][applied] = condition
+                if applied := self._nulled_by(condition):
+                    op = scheme.op_of[applied]
+                    nulled[int(scheme.param[op]), applied - int(scheme.first[op])].append(condition)
+                    self._add([condition], [applied])
+                    beams[tuple(x for _, x in definition(scheme, applied))][applied] = condition
             for entries, conditions in beams.items():
                 for size in range(1, min(len(entries), len(conditions)) + 1):
                     applied_rows = list(conditions)[:size]
@@ -178,7 +184,7 @@ class Spans:
         rest = {key: times for key, times in self._vector(output).items() if key[0] in antennas}
         terms: dict[int, dict[tuple[Variable, ...], int]] = {}
         for condition in conditions:
-            beam = self._vector(next(definition(self._scheme, condition))[1])
+            beam = self._vector(self._nulled_by(condition))
             if beam and beam.items() <= rest.items():
                 rest = {key: times for key, times in rest.items() if key not in beam}
                 terms[condition] = {(): 1}

@@ -4,10 +4,10 @@ A *world* is a choice of all the symbols, and in world 0 they are zero. A *tie* 
 equation that value v is the same in worlds i and j. So the rank of some values is that of their ties between
 worlds 0 and 1. If r *given* ties imply some others, then those have rank at most r.
 
-The given ties are found from the last value back to the first, with random worlds that meet the ties as a guide.
-A tie on v follows if the two worlds agree on one of v's spans, and then those ties are sought in its place.
-Otherwise it is given. For a random vector of a span that loses nothing: such a vector lies in an earlier space
-only if all the span does.
+The given ties are found from the last value back to the first, guided by random worlds that meet the ties. A
+tie on v follows if the two worlds agree on one of v's spans, and then those ties are sought in its place.
+Otherwise it is given. For a random vector of a span that loses nothing: such a vector lies in an earlier
+space only if all the span does.
 
 Worlds i and j agree on P ∩ Q just if some further world agrees with i on Q and with j on P. So a vector of an
 intersection brings in *more* worlds and ties. Those add at least the rank that they have in the new worlds
