@@ -623,7 +623,7 @@ class Checker:
         self.systems: list[tuple[Where, list[Polynomial], list[list[Term]]]] = []
         self.identities: list[list[Term]] = []
         self.points: dict[int, Point] = {}
-        self.ranks = Ranks(self) if certificate["ranks"] else None
+        self.ranks = Ranks(self) if certificate.get("ranks") else None
 
     def expand(self, terms: Iterable[Term], cut: Container[str] = ()) -> dict[str, Polynomial]:
         """Put definitions in the place of values, down to the cut or the symbols, and return what is left.
@@ -675,7 +675,7 @@ class Checker:
 
         The equations that are said to be implied must follow from the rest, which are kept to be solved.
         """
-        over, unknowns, found = set(reading["over"]), set(where.unknowns), {}
+        over, unknowns, found = set(reading["over"]), set(where.unknowns), dict[tuple[str, str], Polynomial]()
         need(all(self.program.place(value) < where.start for value in over), "a where reads a later value")
         for condition in where.conditions:
             found |= {(condition, v): p for v, p in self.condition(condition, over, unknowns).items()}

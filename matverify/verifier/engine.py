@@ -19,7 +19,7 @@ from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_sma
 from matverify.verifier.nesting import quick_proof
 from matverify.verifier.planner import Planner, spare_primes
 from matverify.verifier.point import Point
-from matverify.verifier.proof import MOST_TERMS, Proof
+from matverify.verifier.proof import MOST_TERMS, Proof, ProofByRanks
 from matverify.verifier.report import Report
 
 METHODS = ("auto", "plan", "dense", "galois", "phases")
@@ -74,8 +74,10 @@ def verify(
     if method != "phases":
         report = replace(report, decoded=causality.decoded())
         sampler = Sampler(scheme, seed, prime, bits=31 if method == "galois" else 63)
+        # The checker would reject a false claim, which is told below.
+        checked = replace(scheme, claim=None) if false_claim(scheme) else scheme
         if method in ("auto", "plan") and (
-            proof := quick_proof(scheme, sampler, prime, causality.forwardings)
+            proof := quick_proof(checked, sampler, prime, causality.forwardings)
         ):
             report = _proved(report, proof, sampler)
         else:
@@ -84,8 +86,13 @@ def verify(
         report = _with_forwarding(report, scheme, causality, only_certain=method == "plan")
     if wrong_count := false_claim(scheme):
         also = f"; and {report.reason}" if report.verdict == "refuted" else ""
-        return replace(report, verdict="refuted", error_bound=0.0, reason=wrong_count + also)
-    if report.verdict == "proved" and report._proof and report._proof.is_cheap_to_recheck:
+        return replace(report, verdict="refuted", error_bound=0.0, reason=wrong_count + also, rechecked=False)
+    if (
+        report.verdict == "proved"
+        and not report.rechecked
+        and report._proof
+        and report._proof.is_cheap_to_recheck
+    ):
         return replace(report, rechecked=report._proof.recheck())
     return report
 
@@ -127,10 +134,13 @@ def _proved(report: Report, proof: Proof, sampler: Sampler) -> Report:
     """The verdict on a causal scheme that has a whole proof."""
     scheme = proof.scheme
     findings = [meets_its_goals(scheme, receiver) for receiver in range(len(scheme.receivers))]
-    findings = _with_interference(findings, scheme, proof.planner.conditions.point(sampler.draw(0)))
-    return _conclude(
-        replace(report, prime=proof.planner.prime, rechecked=True, _proof=proof), scheme, findings, ""
-    )
+    if isinstance(proof, ProofByRanks):
+        pairs, prime = zip(findings, proof.ranks.interference, strict=True), proof.ranks.draw.prime
+        findings = [replace(f, report=replace(f.report, interference=rank)) for f, rank in pairs]
+    else:
+        findings = _with_interference(findings, scheme, proof.planner.conditions.point(sampler.draw(0)))
+        prime = proof.planner.prime
+    return _conclude(replace(report, prime=prime, rechecked=True, _proof=proof), scheme, findings, "")
 
 
 def _with_interference(findings: list[Finding], scheme: Scheme, point: Point) -> list[Finding]:

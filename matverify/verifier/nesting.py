@@ -4,17 +4,21 @@ Where they rest on one another, identities grow exponentially with the depth. A 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import cache
 
+from matverify.field.draws import Draw
+from matverify.field.primes import DEFAULT_PRIME
+from matverify.scheme.evaluation import unknowns
 from matverify.scheme.model import Scheme
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.forwarding import Forwarding
 from matverify.verifier.planner import Plan, Planner
-from matverify.verifier.proof import MOST_WORK, Proof
+from matverify.verifier.proof import MOST_WORK, Proof, ProofByRanks
 from matverify.verifier.rank_bounds import HeardRanks
 from matverify.verifier.rank_proof import prove_by_ranks
 
+_FEW_UNKNOWNS = 32  # of the largest where; past these, even finding that no plan is short takes long
 _SHORT_IDENTITY = 20_000  # products of terms
 _SHORT_CHECK = 1_000_000  # units of the checker's work
 _MOST_TERMS, _MOST_SYMBOLS, _MOST_ENTRIES = 200_000, 256, 2**21  # every value is written out over all symbols
@@ -31,28 +35,37 @@ def quick_proof(
         or scheme.size * symbols > _MOST_ENTRIES
     ):
         return None
-    conditions = Conditions(scheme, sampler.draw(-1), _SHORT_IDENTITY)
-    if conditions.unsolvable:
+
+    @cache
+    def conditions() -> Conditions:
+        return Conditions(scheme, sampler.draw(-1), _SHORT_IDENTITY)
+
+    @cache
+    def planner() -> Planner:
+        return Planner(scheme, sampler.seed, prime, conditions())
+
+    forwarded, draw = {}, Draw(prime or DEFAULT_PRIME, sampler.seed)
+    if forwardings or max(len(unknowns(scheme, where)) for where in scheme.wheres) <= _FEW_UNKNOWNS:
+        if conditions().unsolvable:
+            return None
+        forwarded, draw = {each: each.plan(planner()) for each in forwardings}, planner().point.draw
+        if not all(plan.complete for plan in forwarded.values()):
+            return None
+        proof = Proof(scheme, planner(), forwarded=forwarded)
+        if conditions().certain and _add_plans(proof) and proof.recheck(_SHORT_CHECK):
+            return proof
+    if not all(map(_suits_ranks, forwarded.values())) or (ranks := prove_by_ranks(scheme, draw)) is None:
         return None
-    planner = Planner(scheme, sampler.seed, prime, conditions)
-    proof = Proof(scheme, planner, {r: planner.plan(r) for r in range(len(scheme.receivers))})
-    proof.forwarded = {forwarding: forwarding.plan(planner) for forwarding in forwardings}
-    if not all(plan.complete for plan in proof.forwarded.values()):
-        return None
-    if conditions.certain and _complete_plans(proof) and proof.recheck(_SHORT_CHECK):
-        return proof
-    if all(map(_suits_ranks, proof.forwarded.values())) and (
-        ranks := prove_by_ranks(scheme, planner.point.draw)
-    ):
-        proof = replace(proof, ranks=ranks)
-        return proof if proof.recheck(MOST_WORK) else None
-    return None
+    proof = ProofByRanks(scheme, ranks, planner)
+    proof.forwarded = forwarded
+    return proof if proof.recheck(MOST_WORK) else None
 
 
-def _complete_plans(proof: Proof) -> bool:
-    """Add the identities and the proofs of secrecy that the plans need, and say whether all were found."""
-    for receiver, plan in proof.plans.items():
-        if not plan.cancel():
+def _add_plans(proof: Proof) -> bool:
+    """Add each receiver's plan and proof of secrecy, and say whether all were found."""
+    for receiver in range(len(proof.scheme.receivers)):
+        proof.plans[receiver] = proof.planner.plan(receiver)
+        if not proof.plans[receiver].cancel():
             return False
         if len(proof.scheme.secret(receiver)):
             if (secrecy := HeardRanks(proof.planner, receiver).secrecy()) is None:

@@ -2,12 +2,13 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from matverify.errors import InternalError
+from matverify.field.draws import Draw
 from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, Work, confirm
 from matverify.scheme.model import Scheme
 from matverify.scheme.writer import Writer
@@ -29,17 +30,13 @@ _RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 @dataclass(eq=False)
 class Proof:
-    """Each receiver's plan, complete or not, the proofs of secrecy, and the transmitters' plans.
-
-    With ``ranks`` the proof is by those, and the receivers' plans only serve to explain.
-    """
+    """Each receiver's plan, complete or not, the proofs of secrecy, and the transmitters' plans."""
 
     scheme: Scheme
     planner: Planner
     plans: dict[int, Plan] = field(default_factory=dict)
     secrecy: dict[int, Secrecy] = field(default_factory=dict)
     forwarded: dict[Forwarding, Plan] = field(default_factory=dict)
-    ranks: RankProof | None = None
     work: int | None = None  # what the checker counted, once it has passed the proof
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -74,43 +71,82 @@ class Proof:
     @cached_property
     def certificate(self) -> dict[str, Any]:
         """The certificate of complete plans, ready for JSON. It is of version 1 unless it needs more."""
-        scheme, planner = self.scheme, self.planner
-        spelling = _Spelling(planner)
-        names = [receiver.name for receiver in scheme.receivers]
-        text = spelling.writer.text(planner.own_ops)
-        ranks = spelling.ranks(self.ranks) if self.ranks else []
-        plans = {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items()) if not ranks}
-        secrets = {names[r]: spelling.secrecy(each) for r, each in sorted(self.secrecy.items()) if not ranks}
+        planner, names = self.planner, [receiver.name for receiver in self.scheme.receivers]
+        spelling = _Spelling(planner.scheme, planner.own_ops)
+        parts = {
+            "plans": {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items())},
+            "where": [spelling.reading(reading) for reading in planner.conditions.readings],
+            "secrets": {names[r]: spelling.secrecy(proof) for r, proof in sorted(self.secrecy.items())},
+        }
+        return self._whole(parts, spelling, planner.point.draw, planner.zeros.tolist())
+
+    def _whole(
+        self, parts: dict[str, Any], spelling: "_Spelling", draw: Draw, zeros: list[int]
+    ) -> dict[str, Any]:
+        """Join the receivers' ``parts`` to the scheme and to all that their steps use."""
+        scheme, text = self.scheme, spelling.writer.text(spelling.own_ops)
         decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
         lemmas = spelling.lemmas()
         fields = {
             "format": FORMAT,
             "version": 1,
             "claim": {"dof": str(scheme.dof), "symbols": scheme.symbols, "slots": scheme.slots},
-            "prime": planner.prime,
-            "seed": planner.point.draw.seed,
+            "prime": draw.prime,
+            "seed": draw.seed,
             "scheme": text,
             "lemmas": [f"let {spelling.names[v]} = {spelling.writer.definition(v)}" for v in sorted(lemmas)],
-            "zeros": spelling.listed(value for value in planner.zeros.tolist() if value in lemmas),
-            "plans": plans,
+            "zeros": spelling.listed(value for value in zeros if value in lemmas),
+            "plans": parts["plans"],
         }
         if scheme.format == 1 and not spelling.identities:
             return fields
         fields |= {
             "version": 2,
-            "where": [spelling.reading(reading) for reading in planner.conditions.readings if not ranks],
+            "where": parts["where"],
             "identities": [spelling.identity(identity) for identity in spelling.identities],
-            "secrets": secrets,
+            "secrets": parts["secrets"],
         }
-        third = {key: content for key, content in (("decoded", decoded), ("ranks", ranks)) if content}
+        third = {key: part for key, part in (("decoded", decoded), ("ranks", parts.get("ranks"))) if part}
         return fields | {"version": 3, **third} if third else fields
+
+
+class ProofByRanks(Proof):
+    """A proof by exact ``ranks``. The receivers' plans only serve to explain, and are found when asked for."""
+
+    def __init__(self, scheme: Scheme, ranks: RankProof, planning: Callable[[], Planner]) -> None:
+        self.scheme, self.ranks, self._planning = scheme, ranks, planning
+        self.secrecy, self.forwarded = {}, {}
+
+    @cached_property
+    def planner(self) -> Planner:  # type: ignore[override]
+        """What plans for this scheme."""
+        return self._planning()
+
+    @cached_property
+    def plans(self) -> dict[int, Plan]:  # type: ignore[override]
+        """Each receiver's plan, as far as short identities take it."""
+        plans = {receiver: self.planner.plan(receiver) for receiver in range(len(self.scheme.receivers))}
+        for plan in plans.values():
+            plan.cancel()
+        return plans
+
+    @cached_property
+    def certificate(self) -> dict[str, Any]:
+        """The certificate, ready for JSON."""
+        scheme, zeros = (
+            (self.planner.scheme, self.planner.zeros.tolist()) if self.forwarded else (self.scheme, [])
+        )
+        spelling = _Spelling(scheme, len(self.scheme.kind))
+        parts = {"plans": {}, "where": [], "secrets": {}, "ranks": spelling.ranks(self.ranks)}
+        return self._whole(parts, spelling, self.ranks.draw, zeros)
 
 
 class _Spelling:
     """Puts names in the place of values' numbers, and notes what the steps use."""
 
-    def __init__(self, planner: Planner) -> None:
-        self._planner, self.writer = planner, Writer(planner.scheme, flat=True)
+    def __init__(self, scheme: Scheme, own_ops: int) -> None:
+        """The operations past ``own_ops`` are lemmas."""
+        self._scheme, self.own_ops, self.writer = scheme, own_ops, Writer(scheme, flat=True)
         self.names = self.writer.names
         self.identities: dict[Identity, int] = {}
         self._relations: list[int] = []
@@ -130,9 +166,9 @@ class _Spelling:
 
     def lemmas(self) -> set[int]:
         """The values that splits added, and that the steps so far rest on."""
-        scheme, found, pending = self._planner.scheme, set(), list(self._relations)
+        scheme, found, pending = self._scheme, set(), list(self._relations)
         while pending:
-            if (op := scheme.op_of[value := pending.pop()]) >= self._planner.own_ops and value not in found:
+            if (op := scheme.op_of[value := pending.pop()]) >= self.own_ops and value not in found:
                 found.add(value)
                 pending += scheme.inputs(op).tolist()
         return found
@@ -159,7 +195,7 @@ class _Spelling:
 
     def forwarding(self, forwarding: Forwarding, plan: Plan) -> dict[str, Any]:
         return {
-            "at": self._planner.scheme.setting.transmitters[forwarding.transmitter].name,
+            "at": self._scheme.setting.transmitters[forwarding.transmitter].name,
             "slot": forwarding.slot,
             "values": self.listed(forwarding.values),
             "from": self.listed(forwarding.outputs),

@@ -29,7 +29,9 @@ class RankProof:
     Each comes with the steps that it adds to those before. One that repeats an earlier bound is empty.
     """
 
+    draw: Draw
     bounds: list[tuple[list[Step], RankBound]]
+    interference: list[int]  # for each receiver, the rank of what it hears without its own symbols
 
 
 def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
@@ -43,6 +45,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
     goals = [_ties_of(scheme, where) for where in scheme.wheres]
     if any(worlds.rank(ties) != rank for ties, rank in dict(zip(goals, solution.ranks, strict=True)).items()):
         return None
+    interference = []
     for receiver in range(len(scheme.receivers)):
         seen = _ties(scheme.heard(receiver)) | _ties(scheme.known(receiver))
         wanted, secret = _ties(scheme.wanted(receiver)), _ties(scheme.secret(receiver))
@@ -50,6 +53,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
         if worlds.rank(seen | wanted) > rank or worlds.rank(seen | secret) < rank + len(secret):
             return None
         goals.append(seen | wanted)
+        interference.append(rank - len(scheme.known(receiver)) - len(wanted))
 
     bounds, bounded = [], set()
     for ties in goals:
@@ -58,7 +62,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
             return None
         bounds.append(bound)
         bounded.add(ties)
-    return RankProof(list(zip(_steps_before(spans, bounds), bounds, strict=True)))
+    return RankProof(draw, list(zip(_steps_before(spans, bounds), bounds, strict=True)), interference)
 
 
 class _Solution:

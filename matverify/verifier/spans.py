@@ -162,7 +162,7 @@ class Spans:
         scheme, sent = self._scheme, self._scheme.inputs(op).tolist()
         for output, conditions in nulled.items():
             if terms := self._heard_terms(output, conditions, range(len(sent))):
-                self._add([Identity(terms | {output: {(): -1}})], [output])
+                self._add([Identity({**terms, output: {(): -1}})], [output])
         owners = scheme.setting.antenna_owner
         for transmitter in sorted(set(owners)):
             antennas = [m for m, entry in enumerate(sent) if entry and owners[m] == transmitter]
@@ -171,7 +171,9 @@ class Spans:
                 if terms := self._heard_terms(output, conditions, antennas):
                     for m in antennas:
                         self._add_term(terms, sent[m], output, m, -1)
-                    by_receiver[int(scheme.row_owner[output - scheme.first[op]])].append(Identity(terms))
+                    by_receiver[int(scheme.row_owner[output - scheme.first[op]])].append(
+                        Identity(dict(terms))
+                    )
             entries = sorted({sent[m] for m in antennas})
             for groups in _subsets(list(by_receiver.values())[:_MOST_HIDDEN]):
                 identities = [identity for group in groups for identity in group][: len(entries)]
