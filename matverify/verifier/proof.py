@@ -111,7 +111,7 @@ class Proof:
 
 
 class ProofByRanks(Proof):
-    """A proof by exact ``ranks``. The receivers' plans only serve to explain, and are found when asked for."""
+    """A proof by exact ``ranks``. The receivers' plans only explain, and are found when asked for."""
 
     def __init__(self, scheme: Scheme, ranks: RankProof, planning: Callable[[], Planner]) -> None:
         self.scheme, self.ranks, self._planning = scheme, ranks, planning
