@@ -2,11 +2,10 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from flint import fmpz, fmpz_mod_ctx
+from flint import fmpz
 
 from matverify import InputError
 from matverify.simulation import erasure, packet_sums, packet_xor
-from matverify.simulation.sparse_solver import solve
 
 
 @pytest.mark.parametrize("delay", [1, 20])
@@ -52,7 +51,7 @@ def test_a_seed_gives_two_receivers_the_run_that_it_always_has():
 
 
 def test_the_field_holds_every_payload():
-    modulus = int(packet_sums.FIELD.modulus())
+    modulus = packet_sums.PRIME
     assert modulus > 256**32 and fmpz(modulus).is_probable_prime()
 
 
@@ -68,17 +67,13 @@ def test_a_sum_that_differs_from_its_header_is_caught(monkeypatch):
     assert not erasure(0.5, 100, K=4).delivered
 
 
-def test_the_solver_copes_with_repeated_equations_and_free_unknowns():
-    field = fmpz_mod_ctx(101)
-    # x = 2 and y = 3 are determined, and of u and v only their sum.
-    system = [
-        ({"x": 1, "y": 1}, 5),
-        ({"x": 2, "y": 2}, 10),
-        ({"x": 1, "u": 1, "v": 1}, 9),
-        ({"u": 1, "v": 1}, 7),
-    ]
-    values = solve([({name: field(c) for name, c in row.items()}, field(total)) for row, total in system])
-    assert (values["x"], values["y"], values.get("u", 0) + values.get("v", 0)) == (2, 3, 7)
+def test_decoding_copes_with_repeated_equations_and_free_unknowns():
+    # Packets 0 and 1 are 2 and 3. Of packets 2 and 3 only the sum, 7, is determined.
+    sums = [({0: 1, 1: 1}, 5), ({0: 2, 1: 2}, 10), ({0: 1, 2: 1, 3: 1}, 9), ({2: 1, 3: 1}, 7)]
+    heard = [(packet_sums.Header(packet_sums.Sum(tuple(row.items())), 0, ()), total) for row, total in sums]
+    values = packet_sums.decode(heard)
+    assert (values[0], values[1], (values[2] + values[3]) % packet_sums.PRIME) == (2, 3, 7)
+    assert packet_sums.decode([*heard[:1], (heard[1][0], 11)]) == {}
 
 
 @pytest.mark.parametrize("delay", [1, 500])

@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 from sympy.polys.matrices import DomainMatrix
 
 from matverify import InputError, compiled
-from matverify.field import dense, montgomery
+from matverify.field import montgomery
 from matverify.field.batch import drawn_minors_nonzero, leading_minors_nonzero
 from matverify.field.blocked import product as blas_product
 from matverify.field.blocked import shown_invertible
 from matverify.field.draws import GOLDEN, Draw, reduce
+from matverify.field.elimination import eliminate
 from matverify.field.primes import check_prime, random_prime
-from matverify.field.sparse import Elimination
-from matverify.field.terms import LargeElimination
+from matverify.field.sparse_kernels import CompiledEchelon
 from matverify.recheck import Point, Work, is_prime
 
 PRIMES = [2, 3, 65537, 2**31 - 1, 2**31 + 11, 2**32 - 5, 2**32 + 15, 2**63 - 25, 2**64 - 59]
@@ -51,7 +51,9 @@ def test_leading_minors(case):
 @given(matrices())
 def test_ranks(case):
     p, matrix = case
-    ranks = dense.rank(sparse(matrix), range(len(matrix)), p), Elimination(sparse(matrix), p).rank
+    forms = [eliminate(matrix, p), eliminate(sparse(matrix), p, range(len(matrix)))]
+    forms += [eliminate(sparse(matrix), p, time=time) for time in (int, None)]
+    ranks = [form.rank for form in forms]
     assert {*ranks, len(Point(p, 0, 0, Work(0)).echelon(sparse(matrix)))} == {sympy_rank(matrix, p)}
 
 
@@ -63,14 +65,30 @@ def test_elimination_of_a_dense_piece(p, inner):
         np.array([[dice.randrange(p) for _ in range(n)] for _ in range(inner)], object) for n in (40, 60)
     )
     matrix = (left.T @ right % p).tolist()
-    elimination = Elimination(sparse(matrix), p)
+    elimination = eliminate(sparse(matrix), p)
     solution = elimination.random_solution(range(60), 0)
     assert elimination.rank == sympy_rank(matrix, p) and solution
     assert all(sum(row[column] * x for column, x in solution.items()) % p == 0 for row in matrix)
 
 
 def test_empty_matrices():
-    assert dense.rank([], [0], 5) == dense.rank([{0: 1}], [], 5) == Elimination([{}], 5).rank == 0
+    assert eliminate([], 5, [0]).rank == eliminate([{0: 1}], 5, []).rank == eliminate([{}], 5).rank == 0
+    assert eliminate([], 5, [0]).rows == eliminate([{0: 1}], 2**89 - 1, []).rows == []
+
+
+@pytest.mark.parametrize("p", [7, 2**31 - 1, 2**89 - 1])
+def test_each_reduced_form_is_the_one_worked_by_hand(p):
+    # Column 1 is twice column 0, and column 3 is 3·(column 0) + 5·(column 2).
+    matrix = [[2, 4, 1, 11], [1, 2, 0, 3], [3, 6, 1, 14]]
+    for form in (eliminate(matrix, p), eliminate(sparse(matrix), p, range(4))):
+        assert (form.pivots, form.rows) == ([0, 2], [(0, {1: 2, 3: 3}), (2, {1: 0, 3: 5})])
+    if p < 2**31:
+        assert eliminate(np.array(matrix) % p, p).matrix.tolist() == [
+            [1, 2, 0, 3],
+            [0, 0, 1, 5],
+            [0, 0, 0, 0],
+        ]
+        assert eliminate(np.array(matrix) % p, p, range(2)).pivots == [0]
 
 
 @pytest.mark.parametrize("p", PRIMES)
@@ -124,9 +142,7 @@ def test_compiled_elimination_against_flint(p):
             np.array([[entry() for _ in range(n)] for _ in range(inner)], object) for n in (height, width)
         )
         matrix = (left.T @ right % p if dice.random() < 0.7 else right).tolist()
-        elimination = LargeElimination(
-            *terms_of(matrix, p, dice), p, dice.choice([int, lambda c: c * 7 % 11])
-        )
+        elimination = CompiledEchelon(*terms_of(matrix, p, dice), p, dice.choice([int, lambda c: c * 7 % 11]))
         assert elimination.rank == flint.nmod_mat(matrix, p).rank()
         solution = elimination.random_solution(range(3, 5 * width, 5), 1)
         assert bool(solution) == (elimination.rank < width)
@@ -136,7 +152,7 @@ def test_compiled_elimination_against_flint(p):
 def test_compiled_elimination_that_fills_in():
     n, p, dice = 600, 2**64 - 59, random.Random(0)
     matrix = [[dice.randrange(p) if dice.random() < 0.01 else 0 for _ in range(n)] for _ in range(n)]
-    assert LargeElimination(*terms_of(matrix, p, dice), p).rank == flint.nmod_mat(matrix, p).rank() < n
+    assert CompiledEchelon(*terms_of(matrix, p, dice), p).rank == flint.nmod_mat(matrix, p).rank() < n
 
 
 def unscrambled(word):

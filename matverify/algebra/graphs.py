@@ -18,6 +18,22 @@ _SCIPY_FROM = 1_500  # edges
 _GREEDY_FROM = 200_000  # edges at which it pays to try for a matching without the flow
 
 
+def renumber(numbers: Nodes) -> tuple[Nodes, Nodes]:
+    """The distinct numbers, ascending, and the place of each number among them. None may be negative.
+
+    >>> [part.tolist() for part in renumber(np.array([7, 2, 7]))]
+    [[2, 7], [1, 0, 1]]
+    """
+    span = int(numbers.max(initial=0)) + 1
+    if span > 32 * len(numbers):  # sorting is then quicker than a table
+        return np.unique(numbers, return_inverse=True)
+    present, place = np.zeros(span, bool), np.empty(span, np.int32)
+    present[numbers] = True
+    distinct = np.flatnonzero(present)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[numbers]
+
+
 def _sparse(tails: Nodes, heads: Nodes, nodes: int) -> Any:
     from scipy.sparse import csr_array
 

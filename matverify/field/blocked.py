@@ -9,7 +9,7 @@ every sum is an integer below 2⁵³, and so exact in whatever order it is added
 
 import numpy as np
 
-from matverify.field import dense
+from matverify.field.dense import DenseEchelon
 from matverify.field.draws import Words, reduce
 
 _CORNER = 64
@@ -31,11 +31,15 @@ def product(left: Words, right: Words, prime: int) -> Words:
 
 def shown_invertible(matrix: Words, prime: int) -> bool:
     """True proves that the matrix, which is consumed, is invertible. False is rare for a random one."""
+    from flint import nmod_mat
+
     if prime >= 2**31:
-        return dense.is_invertible(matrix.tolist(), prime)
+        return DenseEchelon(matrix.tolist(), prime).rank == len(matrix)
     while len(matrix):
         n = min(len(matrix), _CORNER)
-        if (inverse := dense.inverse(matrix[:n, :n].tolist(), prime)) is None:
+        try:
+            inverse = [list(map(int, row)) for row in nmod_mat(matrix[:n, :n].tolist(), prime).inv().tolist()]
+        except ZeroDivisionError:
             return False
         solved = product(np.array(inverse, np.uint64), matrix[:n, n:], prime)
         below, matrix = matrix[n:, :n], matrix[n:, n:]

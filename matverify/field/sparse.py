@@ -3,8 +3,9 @@
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
 
-from matverify.field.dense import Row, echelon
+from matverify.field.dense import DenseEchelon, Row
 from matverify.field.primes import reciprocal
 from matverify.memory import check_memory
 
@@ -12,48 +13,62 @@ _DENSE_FROM = 24  # the length of a row at which its piece is first tried as a d
 _DENSE_SHARE = 32  # it is taken if at least one entry in so many is non-zero
 
 
-class Elimination:
-    """The echelon form mod ``prime`` of the rows, which it consumes.
+class SparseEchelon:
+    """The echelon form mod ``prime`` of the rows, which it consumes. ``time`` is as for ``eliminate``."""
 
-    Rows are taken in the order of their last columns, and each is pivoted on the column that later rows
-    need the least long. On a scheme's relations that follows time, and fill stays within an operation.
-    ``time`` gives each column's place in that order, where it is not its number.
-
-    >>> Elimination([{0: 1, 1: 2}, {0: 3, 1: 1}, {7: 4}], 5).rank
-    2
-    """
-
-    def __init__(self, rows: list[Row], prime: int, time: Callable[[int], int] = int) -> None:
-        self._prime = prime
-        self._rows = dict(enumerate(sorted(filter(None, rows), key=lambda row: max(map(time, row)))))
+    def __init__(self, rows: list[Row], prime: int, time: Callable[[int], int] | None = int) -> None:
+        rows = list(filter(None, rows))
+        if time:
+            rows.sort(key=lambda row: max(map(time, row)))
+        self._prime, self._rows = prime, dict(enumerate(rows))
         self._holders: dict[int, set[int]] = defaultdict(set)
         for index, row in self._rows.items():
             for column in row:
                 self._holders[column].add(index)
         self._last_holder = {column: max(holders) for column, holders in self._holders.items()}
         self._pivots: list[tuple[int, Row]] = []  # column + rest = 0
+        if time:
+            self._in_order_of_time()
+        else:
+            self._shortest_first()
+
+    def _in_order_of_time(self) -> None:
+        """Take the rows in the order of their last columns, each on the column that is needed least long.
+
+        On a scheme's relations, fill then stays within an operation.
+        """
         dense_from = _DENSE_FROM
         for index in range(len(self._rows)):
             if len(self._rows.get(index, ())) >= dense_from and not self._pivot_densely(index):
                 dense_from *= 2
-            if self._rows.get(index):
-                self._pivot(index)
+            if row := self._rows.get(index):
+                self._pivot(index, min(row, key=self._last_holder.__getitem__))
+
+    def _shortest_first(self) -> None:
+        """Markowitz's rule: always take the shortest row, on the column that the fewest others hold."""
+        by_length = sorted((len(row), index) for index, row in self._rows.items())  # a heap
+        while by_length:
+            length, index = heappop(by_length)
+            if length and length == len(self._rows.get(index, ())):  # or else it has changed since
+                pivot = min(self._rows[index], key=lambda column: len(self._holders[column]))
+                for changed in self._pivot(index, pivot):
+                    heappush(by_length, (len(self._rows[changed]), changed))
 
     @property
     def rank(self) -> int:
         """The rank of the rows."""
         return len(self._pivots)
 
-    def _pivot(self, index: int) -> None:
+    def _pivot(self, index: int, pivot: int) -> set[int]:
+        """Clear this column of all other rows, and return those that it changed."""
         prime, holders = self._prime, self._holders
         row = self._rows.pop(index)
         for column in row:
             holders[column].remove(index)
-        pivot = min(row, key=self._last_holder.__getitem__)
         inverse = reciprocal(row.pop(pivot), prime)
         rest = {column: entry * inverse % prime for column, entry in row.items()}
         self._pivots.append((pivot, rest))
-        for other in holders.pop(pivot):
+        for other in (changed := holders.pop(pivot)):
             target = self._rows[other]
             factor = prime - target.pop(pivot)
             for column, entry in rest.items():
@@ -65,6 +80,7 @@ class Elimination:
                 else:
                     del target[column]
                     holders[column].remove(other)
+        return changed
 
     def _pivot_densely(self, index: int) -> bool:
         """Finish the connected piece around a row, if it is dense enough."""
@@ -79,7 +95,8 @@ class Elimination:
         if _DENSE_SHARE * sum(len(self._rows[i]) for i in piece) < entries:
             return False
         check_memory(f"a dense rank of {len(piece):,} equations", 100 * entries, "try a smaller scheme")
-        self._pivots += echelon([self._rows.pop(i) for i in sorted(piece)], sorted(columns), self._prime)
+        rows = [self._rows.pop(i) for i in sorted(piece)]
+        self._pivots += DenseEchelon(rows, self._prime, sorted(columns)).rows
         return True
 
     def random_solution(self, columns: Iterable[int], seed: int) -> Row:

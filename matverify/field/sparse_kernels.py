@@ -1,4 +1,4 @@
-"""The loops of terms.py's elimination for large matrices. Importing this file loads numba.
+"""The elimination of sparse.py for large matrices, compiled. Importing this file loads numba.
 
 Rows are stored one after another: row i has the entries ``entries[start[i] : start[i + 1]]``, in the columns
 ``columns[start[i] : start[i + 1]]``. The echelon form has the same rows, each reduced by those above it. Its
@@ -6,12 +6,17 @@ row i says that the column ``pivot[i]``, plus the entries stored, is 0; a depend
 Those entries are stored times R (see montgomery.py), so that a product with one is exact.
 """
 
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 
 import numpy as np
 
-from matverify.field.draws import Numbers, Words
+from matverify import compiled
+from matverify.algebra.graphs import renumber
+from matverify.field.dense import Row
+from matverify.field.draws import Draw, Numbers, Words
 from matverify.field.montgomery import ZERO, Word, helper, multiply, reciprocal, subtract, word_inverse
+from matverify.memory import check_memory
 
 _WORK_PER_CALL = 10**8  # a compiled loop cannot be interrupted, so it comes back now and then
 
@@ -21,7 +26,67 @@ Holding = tuple[Numbers, Numbers, Numbers]
 """For each column: the first row that holds it, the last, and how many do."""
 
 
-def sort_terms(row: Numbers, column: Numbers, entry: Words, matrix: Matrix, holding: Holding) -> int:
+class CompiledEchelon:
+    """The echelon form of a matrix that is given term by term, as for ``eliminate``."""
+
+    def __init__(
+        self, row: Numbers, column: Numbers, entry: Words, prime: int, time: Callable[[int], int] = int
+    ) -> None:
+        self._prime = prime
+        self._columns, column = renumber(column)
+        times = self._columns if time is int else np.array([time(c) for c in self._columns.tolist()])
+        row, column = _in_order(row, times[column]), column.astype(np.int32, copy=False)
+        start = np.append(0, np.cumsum(np.bincount(row)))
+        matrix = start, np.empty_like(column), np.empty(len(row), np.uint64)
+        rows, width = len(start) - 1, len(self._columns)
+        holding = np.full(width, rows), np.zeros(width, np.int64), np.zeros(width, np.int64)
+        compiled.run_compiled(_sort_terms, row, column, np.ascontiguousarray(entry), matrix, holding)
+
+        self._pivot, pivot_row = np.full(rows, -1, np.int32), np.full(width, -1, np.int32)
+        self._echelon = np.zeros(rows + 1, np.int64), np.empty(0, np.int32), np.empty(0, np.uint64)
+        field, done = (np.uint64(prime), np.uint64(1 if prime == 2 else pow(2, 3 * 64, prime))), 0
+        while done < rows:
+            if (needed := int(self._echelon[0][done]) + width) > len(self._echelon[1]):
+                self._make_room(2 * max(needed, len(row)))
+            state = self._echelon, holding, self._pivot, pivot_row
+            done = compiled.run_compiled(_eliminate, matrix, *state, *field, done)
+
+    def _make_room(self, terms: int) -> None:
+        check_memory(f"a rank of {len(self._pivot):,} equations", 12 * terms, "try a smaller scheme")
+        start, old_columns, old_entries = self._echelon
+        columns, entries = np.empty(terms, np.int32), np.empty(terms, np.uint64)
+        columns[: len(old_columns)], entries[: len(old_entries)] = old_columns, old_entries
+        self._echelon = start, columns, entries
+
+    @property
+    def rank(self) -> int:
+        """The rank of the rows."""
+        return int(np.count_nonzero(self._pivot >= 0))
+
+    def random_solution(self, columns: Iterable[int], seed: int) -> Row:
+        """The non-zero entries, in these columns, of a random solution of the homogeneous system."""
+
+        def drawn(columns: Numbers) -> Words:
+            draw = Draw(self._prime - 1, seed)  # a draw reduces by any modulus; adding 1 then avoids 0
+            return draw.elements(draw.keys("solution", columns), np.zeros(1, int)) + np.uint64(1)
+
+        held, asked = drawn(self._columns), np.fromiter(columns, np.int64)
+        compiled.run_compiled(_substitute_back, self._echelon, self._pivot, np.uint64(self._prime), held)
+        place = self._columns.searchsorted(asked).clip(max=len(held) - 1)
+        solution = np.where(self._columns[place] == asked, held[place], drawn(asked))
+        return dict(zip(asked[solution != 0].tolist(), solution[solution != 0].tolist(), strict=True))
+
+
+def _in_order(row: Numbers, time: Numbers) -> Numbers:
+    """Number the rows afresh, in the order of the latest time among each one's terms."""
+    latest = np.zeros(int(row.max()) + 1, time.dtype)
+    np.maximum.at(latest, row, time)
+    place = np.empty(len(latest), np.int32)
+    place[np.argsort(latest, kind="stable")] = np.arange(len(latest))
+    return place[row]
+
+
+def _sort_terms(row: Numbers, column: Numbers, entry: Words, matrix: Matrix, holding: Holding) -> int:
     """Given ``start``, store the terms, which come in any order, row after row, and fill in ``holding``."""
     start, columns, entries = matrix
     first_holder, last_holder, holders = holding
@@ -50,7 +115,7 @@ def _choose_pivot(candidates: Numbers, row: int, holding: Holding) -> int:
     return int(best)
 
 
-def eliminate(
+def _eliminate(
     matrix: Matrix,
     echelon: Matrix,
     holding: Holding,
@@ -115,7 +180,7 @@ def eliminate(
     return len(pivot)
 
 
-def substitute_back(echelon: Matrix, pivot: Numbers, prime: Word, solution: Words) -> int:
+def _substitute_back(echelon: Matrix, pivot: Numbers, prime: Word, solution: Words) -> int:
     """Given the solution in the columns that are no pivot, fill in the others."""
     rest_start, rest_columns, rest_entries = echelon
     inverse = word_inverse(prime)

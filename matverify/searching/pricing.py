@@ -16,15 +16,14 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from flint import nmod_mat
-
+from matverify.field.elimination import eliminate
+from matverify.field.primes import DEFAULT_PRIME
 from matverify.searching.moves import Move, Output, Pattern
 from matverify.searching.outputs import combined, placed, possible_outputs, sent
 from matverify.searching.shapes import Vector, Want, form_of, held, kind_number
 
 GAIN = 1e-7
 """The least saving that counts."""
-PRIME = 2**31 - 1
 
 
 class _Option(NamedTuple):
@@ -42,19 +41,8 @@ def _applied(M: int, row: int, combination: Vector) -> Vector:
     The rows numbered below K stand for the receivers' channels.
     """
     dice = Random(row)
-    gains = [dice.randrange(1, PRIME) for _ in range(M)]
+    gains = [dice.randrange(1, DEFAULT_PRIME) for _ in range(M)]
     return tuple(gain * entry for entry in combination for gain in gains)
-
-
-def _independent(vectors: Sequence[Vector]) -> list[int]:
-    """The numbers of the vectors that do not depend on earlier ones: the pivots of an echelon form."""
-    reduced, rank = nmod_mat(vectors, PRIME).transpose().rref()
-    pivots, column = [], 0
-    for row in range(rank):
-        while not reduced[row, column]:
-            column += 1
-        pivots.append(column)
-    return pivots
 
 
 class PatternOptions:
@@ -91,7 +79,8 @@ class PatternOptions:
             by_vector.setdefault(option.vector, option)
         options = list(by_vector.values())
         heard = _applied(self._M, receiver, sent(self.pattern))
-        return [options[number - 1] for number in _independent([heard, *by_vector])[1:]]
+        as_columns = list(zip(heard, *by_vector, strict=True))
+        return [options[number - 1] for number in eliminate(as_columns, DEFAULT_PRIME).pivots[1:]]
 
     def best_move(self, prices: Sequence[float]) -> tuple[float, Move]:
         """The slots that the best move saves, which may be negative, and that move."""

@@ -12,12 +12,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from flint import fmpz_mod, fmpz_mod_ctx
+from matverify.field.elimination import eliminate
 
-from matverify.simulation.sparse_solver import solve
-
-FIELD = fmpz_mod_ctx(2**256 + 297)
-"""The least prime field that holds every payload of 32 bytes."""
+PRIME = 2**256 + 297
+"""The least prime whose field holds every payload of 32 bytes."""
 _COEFFICIENT_BITS = 62
 
 
@@ -52,7 +50,7 @@ class Transmitter:
 
     def __init__(self, K: int, payloads: Sequence[int], dice: Random) -> None:
         self.owed, self._dice = len(payloads), dice
-        self._payloads: dict[Packet, fmpz_mod] = {n: FIELD(payload) for n, payload in enumerate(payloads)}
+        self._payloads: dict[Packet, int] = dict(enumerate(payloads))
         groups = sorted(range(1, 1 << K), key=int.bit_count)
         # By group, small ones first, and by member: the stand-ins that wait.
         self._queues = {group: {r: deque[Packet]() for r in range(K) if group >> r & 1} for group in groups}
@@ -84,11 +82,13 @@ class Transmitter:
 
     def encode(self, header: Header) -> int:
         """The payload that goes with this header."""
-        return int(self._payload(header.packet))
+        return self._payload(header.packet)
 
-    def _payload(self, packet: Packet) -> fmpz_mod:
+    def _payload(self, packet: Packet) -> int:
         if packet not in self._payloads and isinstance(packet, Sum):
-            self._payloads[packet] = sum(self._payload(term) * weight for term, weight in packet.terms)
+            self._payloads[packet] = (
+                sum(self._payload(term) * weight for term, weight in packet.terms) % PRIME
+            )
         return self._payloads[packet]
 
     def acknowledge(self, header: Header, arrived: Sequence[bool]) -> None:
@@ -112,19 +112,23 @@ def decode(heard: Iterable[tuple[Header, int]]) -> dict[int, int]:
 
     Every packet that it missed is an unknown, and every sum that a header describes is an equation.
     """
-    known = {header.packet: FIELD(payload) for header, payload in heard}
+    known = {header.packet: payload for header, payload in heard}
     sums = [packet for packet in known if isinstance(packet, Sum)]
-    listed, equations = set(sums), []
+    column: dict[Packet, int] = {}  # of each unknown; column 0 has the constant terms
+    equations = []
     for coded in sums:  # the list grows by the sums inside these
-        unknowns, total = {}, FIELD(0)
+        row, constant = {}, 0
         for packet, weight in (*coded.terms, (coded, -1)):
             if packet in known:
-                total -= known[packet] * weight
+                constant += known[packet] * weight
                 continue
-            unknowns[packet] = FIELD(weight)
-            if isinstance(packet, Sum) and packet not in listed:
-                listed.add(packet)
+            if isinstance(packet, Sum) and packet not in column:
                 sums.append(packet)
-        equations.append((unknowns, total))
-    values = known | solve(equations)
-    return {packet: int(value) for packet, value in values.items() if isinstance(packet, int)}
+            row[column.setdefault(packet, len(column) + 1)] = weight
+        equations.append(row | {0: constant % PRIME} if constant % PRIME else row)
+
+    solution = eliminate(equations, PRIME, time=None).random_solution(range(len(column) + 1), seed=0)
+    if 0 in solution:  # or else the equations contradict each other
+        scale = pow(solution[0], -1, PRIME)
+        known |= {packet: solution.get(at, 0) * scale % PRIME for packet, at in column.items()}
+    return {packet: value for packet, value in known.items() if isinstance(packet, int)}
