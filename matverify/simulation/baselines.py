@@ -4,7 +4,7 @@ import numpy as np
 
 from matverify.scheme import Scheme
 from matverify.scheme.setting import Message, Scope, Setting
-from matverify.simulation.draws import Real
+from matverify.simulation.floats import Real
 
 _STEP = 0.005
 

@@ -11,7 +11,9 @@ _MOST_ANTENNAS = 64  # of one receiver; the TDMA integral is tested this far
 _MOST_ENTRIES, _BATCH_ENTRIES = 2**23, 2**22  # complex numbers held for one trial, and for a batch
 _MOST_WORK = 2 * 10**12  # in multiplications, roughly
 _PER_SECOND = 1.5e9
-_OVERHEAD = 200_000  # the multiplications that starting one operation is worth
+_START_WORK = 200_000  # the multiplications that starting one operation is worth
+_TERMS_PER_START = 10  # so many terms cost as much to start as one operation
+_TERM_WORK = 20  # for each symbol of each term
 
 
 def of_counts(
@@ -33,8 +35,10 @@ def of_counts(
     entries = values * symbols + terms + max((rows * columns for rows, columns in systems), default=0)
     batch = min(max(_BATCH_ENTRIES // entries, 1), 500)
     matrices = [*((slots * N, symbols) for N in antennas), *systems]
-    ranks = sum(2 * rows * columns * min(rows, columns) for rows, columns in matrices)
-    work = ranks + 20 * terms * symbols + _OVERHEAD * (operations + terms // 10) // batch
+    factoring = sum(2 * rows * columns * min(rows, columns) for rows, columns in matrices)
+    evaluating = _TERM_WORK * terms * symbols
+    starting = _START_WORK * (operations + terms // _TERMS_PER_START) // batch
+    work = factoring + evaluating + starting  # of one trial
     most = _MOST_WORK // work
     if entries > _MOST_ENTRIES or most < 2:
         raise InputError(f"{what} is too large to simulate; try a smaller one")

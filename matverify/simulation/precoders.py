@@ -6,8 +6,7 @@ from matverify.errors import InputError
 from matverify.scheme.coefficients import Monomial
 from matverify.scheme.evaluation import CONSTANT, Forms, equations, unknowns
 from matverify.scheme.model import Where
-from matverify.simulation.draws import Complex, Draws
-from matverify.simulation.floats import Floats, Signal
+from matverify.simulation.floats import Complex, Draws, Floats, Signal
 from matverify.simulation.structure import Structure, named
 
 _RESIDUAL = 1e-6  # the most by which a solution may miss an equation, as a share of that equation's terms
@@ -16,12 +15,12 @@ _RESIDUAL = 1e-6  # the most by which a solution may miss an equation, as a shar
 @np.errstate(all="ignore")  # what overflows fails the checks
 def solve(structure: Structure, where: Where, signals: dict[int, Signal], draws: Draws) -> None:
     """Put the unknowns in ``draws``: the shortest solution, plus a random unit vector of the kernel."""
-    conditions, columns = structure.conditions[where], unknowns(structure.scheme, where)
+    shape, columns = structure.shapes[where], unknowns(structure.scheme, where)
     too_fine = InputError(f"the terms of {named(where)} differ too much in size for double precision")
     system = _system(structure, where, signals, draws)
     if not np.isfinite(system).all():
         raise too_fine
-    matrix, constant, rank = system[..., :-1], system[..., -1:], conditions.rank
+    matrix, constant, rank = system[..., :-1], system[..., -1:], shape.rank
     left, singular, right = np.linalg.svd(matrix, full_matrices=False)
     left, singular, right = left[..., :rank], singular[..., :rank, None], right[..., :rank, :]
     solution = -right.conj().mT @ (left.conj().mT @ constant / singular)
@@ -29,7 +28,7 @@ def solve(structure: Structure, where: Where, signals: dict[int, Signal], draws:
         free = draws.gaussian(len(columns), 1)
         free = free - right.conj().mT @ (right @ free)
         solution += free / np.linalg.norm(free, axis=-2, keepdims=True)
-    solution[:, :, conditions.forced_to_zero] = 0
+    solution[:, :, shape.forced_to_zero] = 0
     if not (
         abs(matrix @ solution + constant) <= _RESIDUAL * (abs(matrix) @ abs(solution) + abs(constant))
     ).all():
@@ -55,7 +54,7 @@ def _system(structure: Structure, where: Where, signals: dict[int, Signal], draw
     found = equations(scheme, Forms(scalar), where, forms)
 
     position = {unknown: at for at, unknown in enumerate([*unknowns(scheme, where), CONSTANT])}
-    rows = structure.conditions[where].entries
+    rows = structure.shapes[where].entries
     system = np.zeros((2, draws.trials, len(rows), len(position)), complex)
     for row, (key, occurring) in enumerate(rows.items()):
         for unknown in occurring:

@@ -13,7 +13,7 @@ from matverify.progress import Progress, expect, silent
 from matverify.scheme.model import SYMBOL, Scheme, check_scheme
 from matverify.scheme.setting_text import describe
 from matverify.simulation import baselines, cost
-from matverify.simulation.draws import Complex, Real
+from matverify.simulation.floats import Complex, Real
 from matverify.simulation.result import SEARCHED_DB, SLOPE_DB, RatesAtSnr, ReceiverRate, Simulation
 from matverify.simulation.signals import Network, has_feedback, has_fixed_gains
 from matverify.simulation.structure import check_causal

@@ -4,16 +4,16 @@ Values keep the scale that the scheme gives them, so whatever cancels on paper c
 applies only on the air, and is the same for all transmitters, so it disturbs no alignment.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
 
 from matverify.scheme.evaluation import evaluate
-from matverify.scheme.model import Scheme
-from matverify.simulation.draws import Complex, Draws, Real, mix_matrices
-from matverify.simulation.floats import Floats, Signal, norm
+from matverify.scheme.model import Scheme, Where
+from matverify.simulation.floats import Complex, Draws, Floats, Real, Signal, mix_matrices, norm
 from matverify.simulation.precoders import solve
-from matverify.simulation.structure import Structure, stages
+from matverify.simulation.structure import Structure
 
 _PILOT_TRIALS, _PILOT_BATCHES = 2000, 8
 
@@ -26,6 +26,16 @@ def has_fixed_gains(scheme: Scheme) -> bool:
 def has_feedback(scheme: Scheme) -> bool:
     """Whether some transmitter gets some receiver's output."""
     return any(wait.slots is not None for wait in scheme.setting.feedbacks)
+
+
+def _stages(scheme: Scheme, values: list[int]) -> Iterator[tuple[list[int], Where | None]]:
+    """Cut ascending values into runs, each with the ``where`` that must be solved before the next."""
+    done = 0
+    for where in scheme.wheres:
+        end = bisect_left(values, where.values[0])
+        yield values[done:end], where
+        done = end
+    yield values[done:], None
 
 
 class Network:
@@ -80,7 +90,7 @@ class Network:
         signals = {
             s: Signal(unit, np.zeros(draws.trials)) for s, unit in zip(self._symbols, units, strict=True)
         }
-        for values, where in stages(self._scheme, self._structure.values):
+        for values, where in _stages(self._scheme, self._structure.values):
             evaluate(self._scheme, ring, signals, values)
             if where:
                 solve(self._structure, where, signals, draws)
