@@ -29,11 +29,18 @@ def assert_true_to(drawn, scheme, **options):
     """Verify the scheme, compare all that is said with the oracle's word on the sketch, and recheck."""
     report, expected = verify(scheme, **options), outcome(drawn)
     assert (report.violation is not None) == (expected == "acausal")
-    assert report.verdict == "inconclusive" or report.holds == (expected == "holds")
+    may_be_unsettled = "prime" in options or options.get("method") == "plan"
+    if report.verdict == "inconclusive":
+        assert may_be_unsettled, report.reason
+    else:
+        assert report.holds == (expected == "holds")
     assert ("no solution" in (report.reason or "")) == (expected == "no solution")
     for truth, found in zip(truths(drawn) if report.receivers else (), report.receivers, strict=True):
         for count in ("decodable", "leaked", "interference"):
-            assert getattr(found, count) in (getattr(truth, count), None)
+            if getattr(found, count) is None:
+                assert may_be_unsettled or count == "interference"
+            else:
+                assert getattr(found, count) == getattr(truth, count)
         if shortfall := found.shortfall:
             assert (set(shortfall.undecodable), shortfall.equations) == (truth.undecodable, truth.equations)
     if report.verdict == "proved":
@@ -97,7 +104,7 @@ def test_each_feature_decides_some_verdicts(feature):
     )
     for _ in range(3):
         drawn = next(deciding)
-        assert assert_true_to(drawn, parse(drawn.text())).verdict != "inconclusive"
+        assert_true_to(drawn, parse(drawn.text()))
 
 
 @settings(max_examples=50)
