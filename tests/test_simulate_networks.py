@@ -164,7 +164,7 @@ def test_a_where_with_no_solution_has_no_rates(cli, tmp_path):
 
 
 def test_what_a_transmitter_does_not_have_is_not_sent():
-    with pytest.raises(InputError, match="slot 3 uses what S cannot know"):
+    with pytest.raises(InputError, match=r"slot 3 uses .* S does not have"):
         simulate(example("wrong_x_channel_shared"))
 
 

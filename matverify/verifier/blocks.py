@@ -21,8 +21,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matverify.algebra.graphs import UNMATCHED, components, match, reached
-from matverify.field.terms import renumber
+from matverify.algebra.graphs import UNMATCHED, components, match, reached, renumber
 from matverify.scheme.model import Indices, Mask
 from matverify.verifier.relations import Coefficients, System
 from matverify.verifier.steps import DRAWS, eliminated, full_rank_draw, invertible_blocks

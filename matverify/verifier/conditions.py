@@ -16,8 +16,8 @@ from functools import cached_property
 from typing import Any
 
 from matverify.field.basis import Basis
-from matverify.field.dense import echelon
 from matverify.field.draws import Draw
+from matverify.field.elimination import eliminate
 from matverify.scheme.coefficients import definition
 from matverify.scheme.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
 from matverify.scheme.model import SYMBOL, Indices, Scheme, Where
@@ -170,7 +170,7 @@ class Conditions:
             return False
         column = {variable: index for index, variable in enumerate([*variables, CONSTANT])}
         matrix = [{column[variable]: entry for variable, entry in rows[key].items()} for key in reading.kept]
-        reduced = echelon(matrix, range(len(column)), point.prime) if matrix else []
+        reduced = eliminate(matrix, point.prime, range(len(column))).rows
         if sum(pivot < len(variables) for pivot, _ in reduced) < len(matrix):
             return False
         drawn = [*map(point.variable, variables), 1]

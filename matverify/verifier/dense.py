@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from matverify.field.dense import rank
+from matverify.field.elimination import eliminate
 from matverify.scheme.model import Scheme
 from matverify.verifier.point import Point
 
@@ -23,7 +23,6 @@ def ranks(scheme: Scheme, point: Point) -> Iterator[Ranks]:
         heard = [forms[value] for value in scheme.heard(receiver).tolist()]
         symbols = set(scheme.symbol_values().tolist()).difference(scheme.known(receiver).tolist())
         wanted, secret = scheme.wanted(receiver).tolist(), scheme.secret(receiver).tolist()
-        whole = rank(heard, sorted(symbols), point.prime)
-        unwanted = rank(heard, sorted(symbols.difference(wanted)), point.prime)
-        not_secret = rank(heard, sorted(symbols.difference(secret)), point.prime) if secret else whole
-        yield Ranks(whole, unwanted, not_secret)
+        struck: list[list[int]] = [[], wanted, secret] if secret else [[], wanted]
+        found = [eliminate(heard, point.prime, sorted(symbols.difference(each))).rank for each in struck]
+        yield Ranks(whole=found[0], unwanted=found[1], not_secret=found[2] if secret else found[0])

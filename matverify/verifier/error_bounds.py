@@ -18,8 +18,8 @@ from math import ceil, log2
 import numpy as np
 
 from matverify.errors import InputError
-from matverify.field.dense import rank
 from matverify.field.draws import Draw
+from matverify.field.elimination import eliminate
 from matverify.field.primes import COMPOSITE_CHANCE, DEFAULT_PRIME, random_prime
 from matverify.progress import expect
 from matverify.scheme import limits
@@ -82,7 +82,7 @@ def _confirms(conditions: Conditions, point: Point) -> bool:
     cut, outside = readings[-1].cut, sorted(set(readings[-1].local).difference(where.values))
     known = evaluate(scheme, point.ring, {value: {value: 1} for value in cut}, outside)
     rows, columns = list(equations(scheme, point.ring, where, known).values()), unknowns(scheme, where)
-    return rank(rows, [*columns, CONSTANT], point.prime) > rank(rows, columns, point.prime)
+    return CONSTANT in eliminate(rows, point.prime, [*columns, CONSTANT]).pivots
 
 
 class Sampler:

@@ -18,7 +18,7 @@ import numpy as np
 from matverify.algebra.graphs import components, match
 from matverify.field.basis import Basis
 from matverify.field.dense import Row
-from matverify.field.sparse import Elimination
+from matverify.field.elimination import eliminate
 from matverify.scheme.coefficients import definition
 from matverify.scheme.evaluation import Form, combination, evaluate
 from matverify.verifier.conditions import Conditions, EquationKey, Reading
@@ -62,7 +62,7 @@ def cancelling_steps(
     point = coefficients.point
     unknown = {*system.column.tolist(), *targets}
     rows = dict(zip(system.relations.tolist(), coefficients.rows(system), strict=True))
-    elimination = Elimination([dict(row) for row in rows.values()], point.prime)
+    elimination = eliminate([dict(row) for row in rows.values()], point.prime)
     is_open = set(elimination.random_solution(sorted(unknown), point.draw.seed))
     if is_open.intersection(targets):
         return []

@@ -11,8 +11,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from matverify.field.dense import echelon
 from matverify.field.draws import Draw
+from matverify.field.elimination import eliminate
 from matverify.scheme.coefficients import Variable, definition
 from matverify.scheme.evaluation import CONSTANT, Form, behind, equations, evaluate, unknowns
 from matverify.scheme.model import Indices, Scheme, Where
@@ -83,7 +83,7 @@ class _Solution:
         column = {variable: index for index, variable in enumerate([*variables, CONSTANT])}
         rows = equations(scheme, point.ring, where, self._forms).values()
         matrix = [{column[variable]: entry for variable, entry in row.items()} for row in rows]
-        reduced = echelon(matrix, range(len(column)), point.prime) if matrix else []
+        reduced = eliminate(matrix, point.prime, range(len(column))).rows
         if any(pivot == len(variables) for pivot, _ in reduced):
             return False
         for draw, chosen in ((point.draw, point.chosen), (replace(point.draw, index=1), self._second)):

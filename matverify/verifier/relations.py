@@ -12,8 +12,8 @@ import numpy as np
 
 from matverify.field.dense import Row
 from matverify.field.draws import Draw, Words
+from matverify.field.elimination import Terms
 from matverify.field.primes import WORD
-from matverify.field.terms import as_rows
 from matverify.scheme.coefficients import ROWS_PER_SLOT, coefficient
 from matverify.scheme.model import MIX, SUM, Indices, Mask, Scheme, ranges
 from matverify.verifier.conditions import Conditions
@@ -130,4 +130,8 @@ class Coefficients:
 
     def rows(self, system: System) -> list[Row]:
         """The non-zero coefficients of each relation, by value."""
-        return as_rows(system.row, system.column, self.of_terms(system), len(system.relations), self.prime)
+        return self.matrix(system).rows(len(system.relations), self.prime)
+
+    def matrix(self, system: System) -> Terms:
+        """The system with these coefficients."""
+        return Terms(system.row, system.column, self.of_terms(system))

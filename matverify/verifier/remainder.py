@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matverify.algebra.graphs import match
-from matverify.field.terms import renumber
+from matverify.algebra.graphs import match, renumber
 from matverify.memory import check_memory
 from matverify.scheme.model import SYMBOL, Indices
 from matverify.verifier.error_bounds import Sampler, weights

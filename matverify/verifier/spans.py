@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from matverify.field.dense import rank
+from matverify.field.elimination import eliminate
 from matverify.scheme.coefficients import Monomial, Variable, coefficient, definition
 from matverify.scheme.evaluation import behind
 from matverify.scheme.model import APPLY, SUM, SYMBOL, Scheme, Where
@@ -80,7 +80,7 @@ class Spans:
         looks_back = all(self.place[value] < first for value in inputs)
         if not looks_back or any(self._holds_from[condition] > first for condition in conditions):
             return
-        if rank(rows, unknowns, self._point.prime) == len(unknowns):
+        if eliminate(rows, self._point.prime, unknowns).rank == len(unknowns):
             relations = tuple(source for source in sources if not isinstance(source, Identity))
             identities = tuple(source for source in sources if isinstance(source, Identity))
             span = Span(tuple(inputs), Step(relations, tuple(unknowns), 0, identities))

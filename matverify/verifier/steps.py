@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from matverify import compiled
+from matverify.algebra.graphs import renumber
 from matverify.field.batch import (
     CHUNK,
     LARGEST_BATCHED,
@@ -18,7 +19,7 @@ from matverify.field.batch import (
 )
 from matverify.field.blocked import shown_invertible
 from matverify.field.draws import reduce
-from matverify.field.terms import Echelon, eliminate, renumber
+from matverify.field.elimination import Echelon, eliminate
 from matverify.scheme.model import SUM, Indices, Kind, Mask, ranges
 from matverify.verifier.peeling import Knowledge, unsigned
 from matverify.verifier.relations import Coefficients, System
@@ -28,7 +29,7 @@ DRAWS = 8
 
 def eliminated(coefficients: Coefficients, system: System, time: Callable[[int], int] = int) -> Echelon:
     """The system's echelon form at this point. ``time`` gives each value's place in the elimination."""
-    return eliminate(system.row, system.column, coefficients.of_terms(system), coefficients.prime, time)
+    return eliminate(coefficients.matrix(system), coefficients.prime, time=time)
 
 
 def full_rank_draw(coefficients: Coefficients, system: System, draws: int = DRAWS) -> int | None:
