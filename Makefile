@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint proofs wheel docs benchmark
+.PHONY: run test lint proofs wheel docs browser benchmark
 
 run: .venv/run
 	@$(BIN)/python -m matverify --K 6
 
-test: lint wheel docs
+# The tests build the site, and open it in Chromium.
+test: browser lint wheel
 	$(BIN)/matverify prove --check proofs
 	$(BIN)/python -I -S matverify/recheck.py proofs/certificates/*
 	$(BIN)/python -I -S matverify/recheck_linear.py proofs/bounds/*
@@ -22,7 +23,11 @@ wheel: .venv/dev
 	bash .ci/try-wheel $(BIN)/python
 
 docs: .venv/dev
-	PATH="$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs/site . site
+	@echo "Open site/index.html"
+
+browser: .venv/dev
+	$(BIN)/python tests/support/chromium.py
 
 proofs: .venv/run
 	$(BIN)/matverify prove --write proofs

@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from matverify.cli.main import main
 
+pytest_plugins = ["support.pages"]
+
 # The tests run side by side, and BLAS threads that share a core slow each other many times over.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -14,6 +14,8 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: bash .ci/run
+        env:
+          MATVERIFY_CHROMIUM: google-chrome
 
   # The same checks of behaviour without make or a POSIX shell. Each step is one command, since
   # PowerShell reports only the last command's failure.
@@ -39,3 +41,4 @@ jobs:
       - run: python -m pytest -q -n auto
         env:
           PYTHONUTF8: "1" # the tests read and write their samples as UTF-8
+          MATVERIFY_CHROMIUM: none # the job on Linux opens the site in a browser

@@ -1,37 +1,101 @@
-"""A MkDocs hook. The site mirrors the repository, so one link serves both, and adds the API reference."""
+"""A Sphinx extension that adds what plain Markdown cannot say, so that the pages also read well as files."""
 
 import inspect
+import re
+import shutil
+import tomllib
 from pathlib import Path
+from typing import ClassVar
 
-from mkdocs.structure.files import File, Files
+from pygments import token
+from pygments.lexer import RegexLexer
+from pygments.lexers.special import TextLexer
 
 import matverify
 
-ROOT = Path(__file__).parent.parent.parent
-SHOWN = ("README.md", "docs/*.*", "docs/img/*", "examples/*.*", "proofs/**/*.*", "matverify/recheck*.py")
+CONTENTS = Path(__file__).with_name("contents.toml")
+LANGUAGES = {".scheme": "scheme", ".py": "python"}
 # The other attributes of these classes are internal.
-MEMBERS = {"Scheme": ["antennas", "receivers", "symbols", "slots", "dof"]}
+MEMBERS = {"Scheme": "antennas, receivers, symbols, slots, dof, claim"}
+
+
+class SchemeLexer(RegexLexer):
+    """Colours a scheme file. To Pygments, `scheme` otherwise means the Lisp."""
+
+    tokens: ClassVar = {
+        "root": [
+            (r"#.*", token.Comment),
+            (r"^(same channel|no link|half duplex|claim dof|[a-z]+)\b", token.Keyword),
+            (r"\b(for|at|in|from|to|where|never)\b", token.Keyword),
+            (r"\bmix\b", token.Name.Builtin),
+            (r"\d+", token.Number),
+            (r"[\w']+|.|\n", token.Text),
+        ]
+    }
+
+
+def sidebar():
+    sections = tomllib.loads(CONTENTS.read_text(encoding="utf-8"))
+    return "".join(
+        "\n".join(["", "```{toctree}", ":hidden:", f":caption: {title}", *pages, "```", ""])
+        for title, pages in sections.items()
+    )
 
 
 def reference():
-    public = [(f"matverify.{name}", getattr(matverify, name)) for name in matverify.__all__]
-    public += [
-        (f"matverify.theory.{name}", getattr(matverify.theory, name)) for name in matverify.theory.__all__
-    ]
-    lines = ["# API reference", "", "Generated from the docstrings. The tests run every example."]
-    for title, belongs in (("Functions", inspect.isfunction), ("Classes", inspect.isclass)):
-        lines += ["", f"## {title}"]
-        for path, member in public:
-            if belongs(inspect.unwrap(member)):
-                name = path.removeprefix("matverify.")
-                lines += ["", f"::: {member.__module__}.{member.__name__}", "    options:"]
-                lines += ["      heading_level: 3", f"      heading: {name}", f"      toc_label: {name}"]
-                lines += [f"      members: {MEMBERS[name]}"] if name in MEMBERS else []
+    lines = []
+    for title, module, directive, belongs in (
+        ("Functions", matverify, "autofunction", inspect.isfunction),
+        ("Classes", matverify, "autoclass", inspect.isclass),
+        ("matverify.theory", matverify.theory, "autofunction", inspect.isfunction),
+    ):
+        lines += ["", f"## {title}", "```{eval-rst}", f".. currentmodule:: {module.__name__}"]
+        for name in module.__all__:
+            if belongs(inspect.unwrap(getattr(module, name))):
+                lines += ["", f".. {directive}:: {name}"]
+                if directive == "autoclass":
+                    lines += [f"   :members: {MEMBERS.get(name, '')}"]
+        lines += ["```"]
     return "\n".join(lines)
 
 
-def on_files(files, config):
-    theme = [file for file in files if not Path(file.abs_src_path).is_relative_to(config.docs_dir)]
-    paths = sorted(path.relative_to(ROOT).as_posix() for pattern in SHOWN for path in ROOT.glob(pattern))
-    ours = [File(path, str(ROOT), config.site_dir, config.use_directory_urls) for path in paths]
-    return Files([*theme, *ours, File.generated(config, "reference.md", content=reference())])
+def listing(path, text):
+    """The page that shows an example. A browser would only download the file itself."""
+    heading = f"---\norphan: true\n---\n# {path.name}\n\n{{download}}`Download this file <{path.name}>`"
+    return f"{heading}\n\n````{LANGUAGES[path.suffix]}\n{text.rstrip()}\n````\n"
+
+
+def with_downloads(text, folder, env):
+    """Make a download of each link to a scheme or a program that has no page, as only the examples do."""
+
+    def link(match):
+        has_page = env.path2doc((folder / match[1]).resolve()) in env.found_docs
+        return match[0] if has_page else f"](path:{match[1]})"
+
+    return re.sub(r"\]\(([^():]+\.(?:scheme|py))\)", link, text)
+
+
+def complete(app, page, source):
+    path, text = Path(app.env.doc2path(page)), source[0]
+    if path.suffix in LANGUAGES:
+        text = listing(path, text)
+    elif page == app.config.root_doc:
+        app.env.note_dependency(CONTENTS)
+        text += sidebar()
+    elif page == "docs/reference":
+        text += reference()
+    text = with_downloads(text, path.parent, app.env)
+    source[0] = re.sub(r'(?m)^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2", text)
+
+
+def copy_home_page(app, error):
+    if not error:
+        shutil.copyfile(app.outdir / f"{app.config.root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app):
+    app.add_lexer("scheme", SchemeLexer)
+    app.add_lexer("ebnf", TextLexer)  # the grammar is in Lark's dialect, which Pygments does not read
+    app.connect("source-read", complete)
+    app.connect("build-finished", copy_home_page)
+    return {"parallel_read_safe": True}
