@@ -1,7 +1,6 @@
-"""Time and memory of whole processes, beside an earlier commit in the same run.
+"""Time and memory of whole processes. Prints the tables of docs/performance.md, on a POSIX system.
 
-Prints the tables of docs/performance.md. It needs git, the repository's history and a POSIX system.
-Run: python benchmarks/verification.py [CASE ...] [--slow]
+Run: python benchmarks/verification.py [CASE ...] [--beside COMMIT]
 """
 
 import argparse
@@ -18,11 +17,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from threading import Timer
 from time import perf_counter
 
 ROOT = Path(__file__).resolve().parent.parent
-EARLIER = "e4bb7e9"
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 MOST_RUNS, ENOUGH_SECONDS = 5, 8  # a case is repeated until it has had one or the other
 EXPORT = "K10.scheme"
@@ -51,7 +48,6 @@ class Case:
     title: str
     arguments: tuple[str, ...]  # of python
     verdict: str = "proved"
-    limit: float | None = None  # seconds after which the earlier commit is stopped, unless --slow
     cold: bool = False  # with numba's cache empty
 
 
@@ -64,7 +60,7 @@ CASES = {
     "K12": command("--K 12 --method plan"),
     "K12-cold": command("--K 12 --method plan", "`--K 12 --method plan`, first run", cold=True),
     "K13": command("--K 13 --method plan"),
-    "K16": command("--K 16 --method plan", limit=0),
+    "K16": command("--K 16 --method plan"),
     "K100": command("--K 100"),
     "M2-K8": command("--M 2 --K 8 --method plan"),
     "M2-K100": command("--M 2 --K 100"),
@@ -72,7 +68,7 @@ CASES = {
     "zero-forcing": command("--scheme zero-forcing --K 32"),
     "check": command(f"check {EXPORT}", "`check` on the K = 10 export"),
     "K12-intact": Case("`verify` from Python, K = 12", ("-c", K12, "0")),
-    "K12-cut": Case("the same less its last slot, with exact counts", ("-c", K12, "1"), "refuted", 60),
+    "K12-cut": Case("the same less its last slot, with exact counts", ("-c", K12, "1"), "refuted"),
 }
 PEERS = ((6, "dense"), (6, "galois"), (7, "dense"), (8, "dense"))
 
@@ -88,8 +84,8 @@ class Version:
         self.package, self.folder, self.cache = package, folder, folder / f"cache-{name}"
         compileall.compile_dir(package, quiet=1)  # as installing it would
 
-    def run(self, arguments, limit=None, cache=None):
-        """Seconds, peak GiB and output of one process. Raises NoFigure if it is stopped or refuses."""
+    def run(self, arguments, cache=None):
+        """Seconds, peak GiB and output of one process. Raises NoFigure if it refuses."""
         environment = os.environ | {
             "PYTHONPATH": str(self.package),
             "NUMBA_CACHE_DIR": str(cache or self.cache),
@@ -102,40 +98,27 @@ class Version:
             env=environment,
             start_new_session=True,
         )
-
-        def stop():
-            with suppress(ProcessLookupError):
-                os.killpg(child.pid, signal.SIGKILL)
-
-        timer = Timer(limit or 0, stop)
-        if limit:
-            timer.start()
         try:
             output = child.stdout.read()
             _, status, usage = os.wait4(child.pid, 0)
         except BaseException:
-            stop()
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
             raise
-        finally:
-            timer.cancel()
         seconds = perf_counter() - start
-        if limit and seconds >= limit:
-            raise NoFigure(f"over {limit} s")
         if os.waitstatus_to_exitcode(status) == 2:
             raise NoFigure("refused")
         return seconds, usage.ru_maxrss * MAXRSS_BYTES / 2**30, output
 
-    def measure(self, case, limit=None):
+    def measure(self, case):
         """Median seconds and peak GiB. A run that had to compile does not count."""
-        if limit == 0:
-            raise NoFigure("not run")
         cache = self.folder / "cache-empty" if case.cold else self.cache
         times, peaks = [], []
         while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
             if case.cold:
                 shutil.rmtree(cache, ignore_errors=True)
             compiled = set(cache.rglob("*.nbc"))
-            seconds, peak, output = self.run(case.arguments, limit, cache)
+            seconds, peak, output = self.run(case.arguments, cache)
             if not output or json.loads(output).get("verdict") != case.verdict:
                 sys.exit(f"{case.title}: the verdict in {self.package} is not {case.verdict}")
             if case.cold or compiled == set(cache.rglob("*.nbc")):
@@ -164,16 +147,23 @@ def header(*cells):
     print("|---" * len(cells) + "|")
 
 
-def beside_earlier(now, earlier, names, slow):
-    header("case", "seconds", f"at {EARLIER}", "times faster", "GiB", f"at {EARLIER}")
+def alone(now, names):
+    header("case", "seconds", "GiB")
+    for case in map(CASES.get, names):
+        seconds, peak = now.measure(case)
+        row(case.title, f"{seconds:.2f}", f"{peak:.2f}")
+
+
+def beside_earlier(now, earlier, commit, names):
+    header("case", "seconds", f"at {commit}", "times faster", "GiB", f"at {commit}")
     for case in map(CASES.get, names):
         seconds, peak = now.measure(case)
         try:
-            old_seconds, old_peak = earlier.measure(case, None if slow else case.limit)
-            before = f"{old_seconds:.2f}", f"{old_seconds / seconds:.1f}", f"{old_peak:.2f}"
+            old_seconds, old_peak = earlier.measure(case)
+            before = f"{old_seconds:.2f}", f"{old_seconds / seconds:.2f}", f"{old_peak:.3f}"
         except NoFigure as reason:
             before = str(reason), "", ""
-        row(case.title, f"{seconds:.2f}", *before[:2], f"{peak:.2f}", before[2])
+        row(case.title, f"{seconds:.2f}", *before[:2], f"{peak:.3f}", before[2])
 
 
 def beside_dense_ranks(now):
@@ -187,7 +177,9 @@ def beside_dense_ranks(now):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}, peers")
-    parser.add_argument("--slow", action="store_true", help=f"add the peers, and never stop {EARLIER} early")
+    parser.add_argument(
+        "--beside", metavar="COMMIT", help="also run the package as git has it at this commit"
+    )
     args = parser.parse_args()
     if unknown := set(args.cases) - {*CASES, "peers"}:
         parser.error(f"there is no case {min(unknown)}; try {', '.join(CASES)} or peers")
@@ -196,11 +188,14 @@ def main():
         shutil.copytree(ROOT / "matverify", folder / "now" / "matverify")
         now = Version(folder / "now", folder, "now")
         if names := [case for case in args.cases or CASES if case != "peers"]:
-            earlier = Version(unpack(EARLIER, folder / EARLIER), folder, "earlier")
-            if "check" in names:  # both read the same file
-                earlier.run(("-m", "matverify", "export", "--K", "10", "--out", EXPORT))
-            beside_earlier(now, earlier, names, args.slow)
-        if "peers" in args.cases or (args.slow and not args.cases):
+            if "check" in names:
+                now.run(("-m", "matverify", "export", "--K", "10", "--out", EXPORT))
+            if args.beside:
+                earlier = Version(unpack(args.beside, folder / "earlier"), folder, "earlier")
+                beside_earlier(now, earlier, args.beside, names)
+            else:
+                alone(now, names)
+        if "peers" in args.cases:
             beside_dense_ranks(now)
 
 
