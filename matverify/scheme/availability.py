@@ -1,4 +1,4 @@
-"""From which slot a transmitter can send each value. docs/scheme-files.md has the rules as a table.
+"""From which slot a transmitter can send each value. docs/scheme-files.md has the rules.
 
 A value is *held* once the transmitter can compute it, and *understood* once it knows the value's
 coefficients. Both go by what is written: a term that cancels still counts. What a transmitter holds because
