@@ -59,6 +59,11 @@ def test_a_link_to_a_stored_proof_gives_that_file(site):
     assert (page.parent / link).read_bytes() == (ROOT / "proofs/certificates" / name).read_bytes()
 
 
+def test_the_reference_has_inherited_methods_and_keeps_notation(site):
+    page = (site / "docs/reference.html").read_text(encoding="utf-8")
+    assert 'id="matverify.Builder.no_link"' in page and "rank[D|I]" in page and "\\|" not in page
+
+
 def test_a_page_outside_the_sidebar_and_a_link_to_no_heading_fail_the_build(tmp_path):
     (tmp_path / "docs").mkdir()
     (tmp_path / "README.md").write_text("# Home\n")

@@ -88,6 +88,14 @@ def complete(app, page, source):
     source[0] = re.sub(r'(?m)^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2", text)
 
 
+def keep_notation(_app, _kind, _name, _member, _options, lines):
+    """Escape ``|D|`` and ``file:line`` in a docstring's prose, where reST sees a substitution and a link."""
+    code = r"^ *>>> .*(?:\n.+)*|`+[^`]+`+"
+    notation = r"\||(?<=\w):(?=\w)"
+    pattern = re.compile(f"({code})|{notation}", re.MULTILINE)
+    lines[:] = pattern.sub(lambda match: match[1] or f"\\{match[0]}", "\n".join(lines)).split("\n")
+
+
 def copy_home_page(app, error):
     if not error:
         shutil.copyfile(app.outdir / f"{app.config.root_doc}.html", app.outdir / "index.html")
@@ -97,5 +105,6 @@ def setup(app):
     app.add_lexer("scheme", SchemeLexer)
     app.add_lexer("ebnf", TextLexer)  # the grammar is in Lark's dialect, which Pygments does not read
     app.connect("source-read", complete)
+    app.connect("autodoc-process-docstring", keep_notation)
     app.connect("build-finished", copy_home_page)
     return {"parallel_read_safe": True}
