@@ -8,21 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from matverify.errors import InputError
-from matverify.rechecking import recheck  # at once, or the module of that name would take its place
+from matverify.rechecking import Recheck, recheck  # at once, or the module of that name would take its place
 
 if TYPE_CHECKING:
     from matverify import theory
     from matverify.bounding import Bound, bound
     from matverify.catalog import catalog_scheme
-    from matverify.claims.audit import prove
+    from matverify.claims.audit import Audit, prove
     from matverify.explanation.graph import side_information
+    from matverify.explanation.result import Explanation
     from matverify.explanation.telling import explain
     from matverify.locating import verify
-    from matverify.running.checking import check
+    from matverify.running.checking import CheckReport, check
+    from matverify.running.rows import SweepRow
     from matverify.running.single import CatalogReport, verify_catalog
     from matverify.running.sweeps import sweep
     from matverify.scheme import (
         Builder,
+        Coefficient,
         Receiver,
         Scheme,
         SchemeFileError,
@@ -33,24 +36,30 @@ if TYPE_CHECKING:
         parse,
     )
     from matverify.searching import search
-    from matverify.simulation import erasure, simulate
-    from matverify.theory.overhead import overhead
-    from matverify.theory.region import region
+    from matverify.searching.result import SearchResult
+    from matverify.simulation import ErasureRun, Simulation, erasure, simulate
+    from matverify.theory.overhead import Overhead, overhead
+    from matverify.theory.region import Region, region
     from matverify.verifier import Report
     from matverify.verifier.certificate import write_certificate
+
+__version__ = "0.1.0"
 
 _HOMES = {
     "bounding": ["Bound", "bound"],
     "catalog": ["catalog_scheme"],
-    "claims.audit": ["prove"],
+    "claims.audit": ["Audit", "prove"],
     "explanation.graph": ["side_information"],
+    "explanation.result": ["Explanation"],
     "explanation.telling": ["explain"],
     "locating": ["verify"],
-    "running.checking": ["check"],
+    "running.checking": ["CheckReport", "check"],
+    "running.rows": ["SweepRow"],
     "running.single": ["CatalogReport", "verify_catalog"],
     "running.sweeps": ["sweep"],
     "scheme": [
         "Builder",
+        "Coefficient",
         "Receiver",
         "Scheme",
         "SchemeFileError",
@@ -61,18 +70,20 @@ _HOMES = {
         "parse",
     ],
     "searching": ["search"],
-    "simulation": ["erasure", "simulate"],
-    "theory.overhead": ["overhead"],
-    "theory.region": ["region"],
+    "searching.result": ["SearchResult"],
+    "simulation": ["ErasureRun", "Simulation", "erasure", "simulate"],
+    "theory.overhead": ["Overhead", "overhead"],
+    "theory.region": ["Region", "region"],
     "verifier": ["Report"],
     "verifier.certificate": ["write_certificate"],
 }
 
 __all__ = [
-    "Bound", "Builder", "CatalogReport", "InputError", "Receiver", "Report", "Scheme", "SchemeFileError",
-    "Transmitter", "Value", "bound", "catalog_scheme", "check", "erasure", "explain", "export", "load",
-    "overhead", "parse", "prove", "recheck", "region", "search", "side_information", "simulate", "sweep",
-    "theory", "verify", "verify_catalog", "write_certificate",
+    "Audit", "Bound", "Builder", "CatalogReport", "CheckReport", "Coefficient", "ErasureRun", "Explanation",
+    "InputError", "Overhead", "Receiver", "Recheck", "Region", "Report", "Scheme", "SchemeFileError",
+    "SearchResult", "Simulation", "SweepRow", "Transmitter", "Value", "bound", "catalog_scheme", "check",
+    "erasure", "explain", "export", "load", "overhead", "parse", "prove", "recheck", "region", "search",
+    "side_information", "simulate", "sweep", "theory", "verify", "verify_catalog", "write_certificate",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from matverify.errors import InputError
 from matverify.files import PathLike
 from matverify.progress import expect
-from matverify.recheck import BYTES_A_SECOND, Recheck, Rejected, Unreadable, confirm, load
+from matverify.recheck import BYTES_A_SECOND, Rejected, Unreadable, confirm, load
+from matverify.recheck import Recheck as SchemeRecheck
 
 if TYPE_CHECKING:
     from matverify.scheme.model import Scheme
@@ -21,14 +22,18 @@ _BOUND_CHECKERS = {"matverify-bound": "recheck_bound", "matverify-linear-bound":
 
 
 @dataclass(frozen=True)
-class BoundRecheck(Recheck):
-    """The result for a bound that holds: its ``upper_bound``, and a ``statement`` of what it bounds."""
+class Recheck(SchemeRecheck):
+    """Whether a certificate ``holds``, or even is ``readable``; if not, the ``reason``.
 
-    upper_bound: Fraction
-    statement: str
+    A scheme's certificate that holds gives its ``dof``. A bound's gives its ``upper_bound``, and a
+    ``statement`` of what it bounds. Otherwise these are ``None``.
+    """
+
+    upper_bound: Fraction | None = None
+    statement: str | None = None
 
     def __str__(self) -> str:
-        return f"holds: {self.statement}"
+        return f"holds: {self.statement}" if self.statement else super().__str__()
 
 
 def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = True) -> Recheck:
@@ -52,7 +57,7 @@ def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = Tru
         expect(size / BYTES_A_SECOND, f"rechecking {path}")
         kind = certificate.get("format") if isinstance(certificate, dict) else None
         if isinstance(kind, str) and kind in _BOUND_CHECKERS:
-            result: Recheck = _bound(certificate, _BOUND_CHECKERS[kind])
+            result = _bound(certificate, _BOUND_CHECKERS[kind])
             other = stated and _other_setting(certificate, *stated)
         else:
             result = Recheck(True, True, confirm(certificate, size if limit else inf), None)
@@ -62,12 +67,10 @@ def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = Tru
     return Recheck(False, True, None, f"it is not about {scheme}: {other}") if other else result
 
 
-def _bound(certificate: dict[str, Any], name: str) -> BoundRecheck:
+def _bound(certificate: dict[str, Any], name: str) -> Recheck:
     checker = import_module(f"matverify.{name}")
     try:
-        return BoundRecheck(
-            True, True, None, None, checker.confirm(certificate), checker.describe(certificate)
-        )
+        return Recheck(True, True, None, None, checker.confirm(certificate), checker.describe(certificate))
     except checker.Unreadable as complaint:
         raise Unreadable(complaint) from complaint
     except checker.Rejected as complaint:

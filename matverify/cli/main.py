@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TextIO, cast
 
+from matverify import __version__
 from matverify.cli import endings
 from matverify.cli.spelling import Respelling, is_unicode
 from matverify.errors import InputError
@@ -61,9 +62,7 @@ def _dispatch(words: list[str]) -> int:
         print(_overview())
         return 0
     if words[0] == "--version":
-        from importlib.metadata import version
-
-        print("matverify", version("matverify"))
+        print("matverify", __version__)
         return 0
     name, *options = ["verify", *words] if words[0].startswith("-") else words
     if name not in COMMANDS:

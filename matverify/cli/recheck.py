@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from matverify.cli.output import add_json, print_json
 from matverify.recheck import exit_code
-from matverify.rechecking import recheck
+from matverify.rechecking import Recheck, recheck
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
+def _entry(path: str, result: Recheck) -> dict[str, object]:
+    entry = {"path": path, **asdict(result)}
+    if result.upper_bound is None:
+        del entry["upper_bound"], entry["statement"]
+    return entry
+
+
 def run(args: argparse.Namespace) -> int:
     results = []
     for path in args.certificates:
@@ -26,8 +33,6 @@ def run(args: argparse.Namespace) -> int:
             about = f"; it is about {args.scheme}" if result and args.scheme else ""
             print(f"{path}: {result}{about}", file=sys.stdout if result.readable else sys.stderr)
     if args.json:
-        listed = [
-            {"path": path, **asdict(result)} for path, result in zip(args.certificates, results, strict=True)
-        ]
+        listed = [_entry(path, result) for path, result in zip(args.certificates, results, strict=True)]
         print_json({"holds": all(results), "certificates": listed})
     return exit_code(results)
