@@ -21,6 +21,7 @@ SCHEMES: dict[str, type[Mat | Superposed | ZeroForcing]] = {
     "tdma": Tdma,
     "zero-forcing": ZeroForcing,
 }
+_BYTES_A_NUMBER = 16  # of a scheme while it is built
 
 
 class Choice:
@@ -48,7 +49,7 @@ class Choice:
         self.entry = SCHEMES[scheme](self.M, self.K, self.j, self.N, self.delay)
 
     def __str__(self) -> str:
-        antennas = f", N = {self.N}" * (self.N > 1)
+        antennas = f", N = {self.N}" if self.N > 1 else ""
         parameters = f"M = {self.M}, K = {self.K}, j = {self.j}{antennas}, delay {self.delay}"
         return f"{self.scheme} ({self.entry.source}): {parameters}"
 
@@ -62,7 +63,8 @@ class Choice:
     def build(self) -> Scheme:
         """Build the whole scheme, or raise :class:`InputError` if it cannot fit."""
         size = self.size()
-        check_memory(size.description, 16 * (size.symbols + size.values + size.operands), "try a smaller K")
+        numbers = size.symbols + size.values + size.operands
+        check_memory(size.description, _BYTES_A_NUMBER * numbers, "try a smaller K")
         b = self._builder()
         b.comment(str(self))
         self.entry.write(b)

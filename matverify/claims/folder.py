@@ -55,7 +55,7 @@ class Folder:
 
     def _schemes(self) -> Iterator[tuple[str, str, Scheme]]:
         for e in EXAMPLES:
-            name = f"{e.scheme}-M{e.M}-K{e.K}" + f"-j{e.j}" * (e.j > 1) + f"-N{e.N}" * (e.N > 1)
+            name = "-".join([e.scheme, *(f"{letter}{value}" for letter, value in e.parameters.items())])
             yield name, f"{e.place}: {e.size}", e.build()
         for K in _SQUARE:
             yield f"mat-M{K}-K{K}", f"Theorem 1: M = K = {K}", catalog_scheme(K)
@@ -77,7 +77,7 @@ class Folder:
             except NoCertificate as error:
                 problems.append(f"{name}: {error}")
                 continue
-            file = f"{name}.json" + ".gz" * (len(text) > _LONGEST_PLAIN)
+            file = f"{name}.json.gz" if len(text) > _LONGEST_PLAIN else f"{name}.json"
             files[f"certificates/{file}"] = text
             link = f"[{file}](certificates/{file})"
             rows.append((link, description, f"{scheme.symbols:,}", f"{scheme.slots:,}", str(report.dof)))

@@ -41,12 +41,14 @@ class Example:
     scheme: str = "mat"
 
     @property
+    def parameters(self) -> dict[str, int]:
+        """M and K; j and N too, unless they are 1."""
+        optional = {"j": self.j, "N": self.N}
+        return {"M": self.M, "K": self.K} | {name: value for name, value in optional.items() if value > 1}
+
+    @property
     def size(self) -> str:
-        return (
-            f"M = {self.M}, K = {self.K}"
-            + f", j = {self.j}" * (self.j > 1)
-            + f", N = {self.N}" * (self.N > 1)
-        )
+        return ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
 
     def build(self) -> Scheme:
         return catalog_scheme(self.K, self.M, self.j, self.N, scheme=self.scheme)
@@ -134,9 +136,8 @@ def scheme_claims(limit: int) -> Iterator[Claim]:
     """Yield the claims of achievability, each once its schemes have been verified."""
     for example in EXAMPLES:
         scheme = example.build()
-        name = (
-            f"The {'superposed ' * (example.scheme != 'mat')}scheme for {example.size} achieves {example.dof}"
-        )
+        kind = "scheme" if example.scheme == "mat" else "superposed scheme"
+        name = f"The {kind} for {example.size} achieves {example.dof}"
         sizes = f"{scheme.symbols} symbols in {scheme.slots} slots"
         yield _claim(name, example.place, sizes, [(scheme, Fraction(example.dof))])
     yield from _general(min(limit, _MOST_RECEIVERS))

@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
     path = args.check if args.write is None else args.write
     folder = None if path is None else Folder(path, writing=args.write is not None)
     if 0 < args.limit <= MOST_LIMIT:  # a fit to measured times
-        expect(2.5 + args.limit**2 / 170, f"checking the claims up to K = {args.limit}")
+        proofs_for_all_K, checks_up_to_the_limit = 2.5, args.limit**2 / 170
+        expect(proofs_for_all_K + checks_up_to_the_limit, f"checking the claims up to K = {args.limit}")
     with progress_bar("checking claims") as progress:
         audit = prove(args.limit, progress)
     problems = []

@@ -29,6 +29,7 @@ LARGEST_BATCHED = 128
 """A matrix with more rows than this is better eliminated on its own."""
 _FEWEST_COMPILED = 8  # fewer matrices leave too many lanes of the vector instructions idle
 _UPDATES_PER_ELEMENT = 150  # NumPy updates so many entries while Python takes one element through a loop
+_OBJECT_UPDATES_PER_ELEMENT = 4  # the same for a larger prime, whose entries are Python's integers
 
 
 def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
@@ -58,8 +59,9 @@ def leading_minors_nonzero(matrices: Words, prime: int) -> NDArray[np.bool_]:
 
 def worth_compiling(count: int, n: int, prime: int) -> bool:
     """Whether so many matrices of n rows should go to the compiled loops, which load numba."""
-    updates = count * n * n * (n // 3 + 4)  # drawing an entry costs about four
-    elements = updates // (_UPDATES_PER_ELEMENT if prime < 2**31 else 4)
+    eliminating, drawing = n // 3, 4  # for each entry, in updates
+    updates = count * n * n * (eliminating + drawing)
+    elements = updates // (_UPDATES_PER_ELEMENT if prime < 2**31 else _OBJECT_UPDATES_PER_ELEMENT)
     return n <= LARGEST_BATCHED and compiled.worth_it(elements)
 
 

@@ -10,6 +10,7 @@ from matverify.field.primes import reciprocal
 from matverify.memory import check_memory
 
 _DENSE_FROM = 24  # the length of a row at which its piece is first tried as a dense matrix
+_ENTRY_BYTES = 100  # of a dense piece, once its reduced rows are dictionaries again
 _DENSE_SHARE = 32  # it is taken if at least one entry in so many is non-zero
 
 
@@ -94,7 +95,9 @@ class SparseEchelon:
         entries = len(piece) * len(columns)
         if _DENSE_SHARE * sum(len(self._rows[i]) for i in piece) < entries:
             return False
-        check_memory(f"a dense rank of {len(piece):,} equations", 100 * entries, "try a smaller scheme")
+        check_memory(
+            f"a dense rank of {len(piece):,} equations", _ENTRY_BYTES * entries, "try a smaller scheme"
+        )
         rows = [self._rows.pop(i) for i in sorted(piece)]
         self._pivots += DenseEchelon(rows, self._prime, sorted(columns)).rows
         return True

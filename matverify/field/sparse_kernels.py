@@ -18,6 +18,7 @@ from matverify.field.draws import Draw, Numbers, Words
 from matverify.field.montgomery import ZERO, Word, helper, multiply, reciprocal, subtract, word_inverse
 from matverify.memory import check_memory
 
+_TERM_BYTES = 12  # a column and an entry
 _WORK_PER_CALL = 10**8  # a compiled loop cannot be interrupted, so it comes back now and then
 
 Matrix = tuple[Numbers, Numbers, Words]
@@ -52,7 +53,7 @@ class CompiledEchelon:
             done = compiled.run_compiled(_eliminate, matrix, *state, *field, done)
 
     def _make_room(self, terms: int) -> None:
-        check_memory(f"a rank of {len(self._pivot):,} equations", 12 * terms, "try a smaller scheme")
+        check_memory(f"a rank of {len(self._pivot):,} equations", _TERM_BYTES * terms, "try a smaller scheme")
         start, old_columns, old_entries = self._echelon
         columns, entries = np.empty(terms, np.int32), np.empty(terms, np.uint64)
         columns[: len(old_columns)], entries[: len(old_entries)] = old_columns, old_entries

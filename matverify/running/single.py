@@ -30,6 +30,7 @@ FORMULAS_UP_TO = 12
 # Work is counted in terms of a scheme that peels; these many take a few seconds.
 _WHOLE_WORK = 25_000_000
 _BLOCK_TERM = 40  # a term that needs a matching costs as much as these many
+_PEELED_VALUES = 16  # one receiver peels these many for the cost of a term
 _PHASES_WORK = 10**11
 _ZERO_FORCING_TERMS = 20_000_000  # enough for the most antennas that it serves
 _TRACED_VALUES = 1_000_000  # past this, reading the table of phases off the whole scheme takes seconds
@@ -169,7 +170,8 @@ def _table_of(whole: Scheme, choice: Choice) -> tuple[PhaseRow, ...]:
 
 
 def _whole_work(choice: Choice, size: Size) -> int:
-    return size.terms + _BLOCK_TERM * size.purified + size.values * choice.K // 16
+    matching, peeling = _BLOCK_TERM * size.purified, size.values * choice.K // _PEELED_VALUES
+    return size.terms + matching + peeling
 
 
 def _check_whole(choice: Choice, size: Size, method: str) -> None:
@@ -199,8 +201,9 @@ def _whole_seconds(choice: Choice, size: Size) -> float:
 
 def _check_phases(choice: Choice) -> None:
     plan, rows = choice.entry.plan, choice.K * choice.N
-    work = sum(s.symbols**3 + (s.j * s.kept) ** 3 + 1000 * (s.j + 1) * s.slots * rows for s in plan)
-    if work > _PHASES_WORK:
+    eliminating = sum(s.symbols**3 + (s.j * s.kept) ** 3 for s in plan)
+    building = 1000 * sum((s.j + 1) * s.slots * rows for s in plan)  # a value costs as much as 1,000 products
+    if eliminating + building > _PHASES_WORK:
         largest = max(shape.symbols for shape in plan)
         raise InputError(
             f"even phase by phase this is too large: {len(plan)} phases, with up to {largest:,} symbols "
@@ -212,8 +215,9 @@ def _check_phases(choice: Choice) -> None:
 
 
 def _phases_seconds(choice: Choice, values: int) -> float:
-    """A fit to measured times: the cost of a phase, of a value, of a dense entry and of a sparse step."""
+    """A fit to measured times."""
     plan = choice.entry.plan
-    dense = sum(s.symbols**2 + (s.j * s.kept) ** 2 for s in plan)
-    sparse = sum(s.symbols**3 for s in plan if 0 < s.kept < s.slots * choice.N)
-    return 1e-4 * len(plan) * choice.K + 4e-8 * values + 2e-7 * dense + 6e-9 * sparse
+    starting, building = 1e-4 * len(plan) * choice.K, 4e-8 * values
+    dense_ranks = 2e-7 * sum(s.symbols**2 + (s.j * s.kept) ** 2 for s in plan)
+    sparse_ranks = 6e-9 * sum(s.symbols**3 for s in plan if 0 < s.kept < s.slots * choice.N)
+    return starting + building + dense_ranks + sparse_ranks

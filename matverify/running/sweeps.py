@@ -47,11 +47,13 @@ def _seconds(method: str, cases: Sequence[Case]) -> float:
 def _case_seconds(method: str, case: Case) -> float:
     """A fit to measured times. A case that the method will refuse takes none."""
     M, K, j = case
-    by_phases = K / 200 + (K / 42) ** 6
+    starting_phases, their_ranks = K / 200, (K / 42) ** 6
+    by_phases = starting_phases + their_ranks
     if method == "phases":
         return by_phases
     if method == "auto":  # it builds the schemes whole until they grow large, from about K = 8
-        return by_phases + 0.25 * min(K / 8, 1) ** 6
+        building_whole = 0.25 * min(K / 8, 1) ** 6
+        return by_phases + building_whole
     size = Choice(K, M, j).size()
     values = size.symbols + size.values
     if method != "plan":

@@ -30,7 +30,7 @@ _EXPLORING, _SIZING = 0.5, 0.9  # the shares of the time by which these end; the
 
 def papers_best(M: int, K: int) -> Fraction:
     """The most that Theorems 1, 4 and 5 reach, serving K receivers or fewer."""
-    theorem_5 = [Fraction(3, 2)] * (M >= 2 and K >= 3)
+    theorem_5 = [Fraction(3, 2)] if M >= 2 and K >= 3 else []
     return max(theorem_5 + [achievable(M, served) for served in range(1, K + 1)])
 
 

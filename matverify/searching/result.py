@@ -74,12 +74,17 @@ class SearchResult(Displayed):
         return standing + (", and meets the outer bound." if self.dof == self.upper_bound else ".")
 
     def _blocks(self) -> Iterator[Paragraph | Grid]:
-        yield Paragraph(f"Search for M = {self.M}, K = {self.K}" + " (interrupted)" * self.interrupted)
+        yield Paragraph(
+            f"Search for M = {self.M}, K = {self.K}" + (" (interrupted)" if self.interrupted else "")
+        )
         if self.families:
-            rows = [[f.name + " (part)" * (not f.whole), f.patterns, f.exhausted] for f in self.families]
+            rows = [
+                [f.name if f.whole else f"{f.name} (part)", f.patterns, f.exhausted] for f in self.families
+            ]
             yield Grid(["family of moves", "patterns", "exhausted"], rows)
         values = [("the paper's best", self.paper), ("the scheme found", self.dof)]
-        values += [("limit of ever longer schemes (not verified)", self.limit)] * (self.limit > self.dof)
+        if self.limit > self.dof:
+            values += [("limit of ever longer schemes (not verified)", self.limit)]
         values += [("outer bound", self.upper_bound)]
         yield Grid(["", "DoF", ""], [[name, str(value), f"{float(value):.5f}"] for name, value in values])
         size = self.report._size

@@ -97,7 +97,9 @@ class _Channel:
             now += 1
             header, arrived = transmitter.choose(), [self.dice.random() >= self.epsilon for _ in heard]
             if header:
-                slots, combining = now, combining + (len(header) > 1)
+                slots = now
+                if len(header) > 1:
+                    combining += 1
                 if any(arrived):
                     sent = header, transmitter.encode(header)
                     for received in compress(heard, arrived):
@@ -156,8 +158,9 @@ def erasure(
             "lower epsilon, the packets or the delay"
         )
 
-    solving = 0 if K == 2 else 1.5e-5 * packets * (K * epsilon) ** 3  # seconds, fitted to measured runs
-    expect(2e-6 * K * expected + solving, f"sending {counted(K * packets, 'packet')}")
+    sending = 2e-6 * K * expected  # seconds, fitted to measured runs
+    solving = 0 if K == 2 else 1.5e-5 * packets * (K * epsilon) ** 3
+    expect(sending + solving, f"sending {counted(K * packets, 'packet')}")
     dice = Random(seed)
     payloads = [int.from_bytes(dice.randbytes(_BYTES)) for _ in range(K * packets)]
     channel = _Channel(K, epsilon, delay, dice)

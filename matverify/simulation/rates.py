@@ -72,8 +72,9 @@ def _sample(scheme: Scheme, power: Real, trials: int, seed: int, progress: Progr
     """The rates and the leaks in bits per slot, each as (SNR, receiver, trial)."""
     batch, seconds = cost.of_scheme(scheme, trials)
     shape = len(power), len(scheme.receivers), trials
-    kept = shape[1] * (2 if baselines.has_secret(scheme) else 1) + 4
-    check_memory(f"keeping {trials:,} trials", 8 * len(power) * kept * trials, "try fewer trials")
+    rates_and_leaks, working_copies = len(scheme.receivers) * (2 if baselines.has_secret(scheme) else 1), 4
+    floats = (rates_and_leaks + working_copies) * len(power) * trials
+    check_memory(f"keeping {trials:,} trials", 8 * floats, "try fewer trials")
     check_causal(scheme)
     expect(seconds, f"simulating {trials:,} trials")
     network, rng = Network(scheme, batch), np.random.default_rng(seed)

@@ -27,6 +27,7 @@ _DENSE = {
     "galois": _DenseEngine(2**22, 2**26, 8, 480 * 2**20, 5, 3.2e-9),
 }
 _MATRIX_BYTES = 24  # for each entry: the matrix, the copy that is reduced, and working space
+_SECONDS_A_STEP = 1.3e-8  # of a plan: to peel one value, or to take one term through a rank
 _PLAN_WORK = 2 * 10**12
 
 
@@ -60,19 +61,22 @@ def check_dense(method: str, symbols: int, heard: int, values: int, advice: str)
         sizes = f"{brief(symbols)} symbols, {brief(heard)} equations a receiver and {brief(values)} values"
         raise InputError(f"{sizes} are too many for the method {method}; {advice}")
     what = f"the method {method} on {brief(symbols)} symbols"
-    needed = engine.bytes_an_entry * symbols * values + _MATRIX_BYTES * symbols * heard
-    check_memory(what, needed, advice, mapped=engine.library_bytes)
+    written_out, one_matrix = engine.bytes_an_entry * symbols * values, _MATRIX_BYTES * symbols * heard
+    check_memory(what, written_out + one_matrix, advice, mapped=engine.library_bytes)
     expect(engine.startup_seconds + seconds, what)
 
 
 def plan_bytes(operations: int, values: int, operands: int, receivers: int) -> int:
     """The memory that planning takes beyond the scheme itself, if peeling is enough."""
-    return 16 * operations + 12 * values + 4 * operands + threads(receivers) * (5 * values + 60 * operations)
+    lists_of_users = 16 * operations + 12 * values + 4 * operands
+    one_plan = 5 * values + 60 * operations
+    return lists_of_users + threads(receivers) * one_plan
 
 
 def plan_seconds(values: int, terms: int, receivers: int) -> float:
     """About how long planning takes, if peeling is enough."""
-    return 1.3e-8 * (values * receivers + terms) / threads(receivers)
+    peeling, ranks = values * receivers, terms
+    return _SECONDS_A_STEP * (peeling + ranks) / threads(receivers)
 
 
 def check_plan(operations: int, values: int, operands: int, receivers: int, terms: int) -> None:

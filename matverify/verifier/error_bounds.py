@@ -201,7 +201,8 @@ class Sampler:
                 f"the wheres nest so deep that an error bound needs a prime of {bits:,} bits, and the limit "
                 f"is {_MOST_BITS:,}; try a shorter scheme"
             )
-        expect(50 * (bits / 2**13) ** 3.5, f"finding a prime of {bits:,} bits for these nested wheres")
+        candidates, seconds_a_test = bits / 33, 0.2 * (bits / 2**13) ** 2.5  # a fit to measured times
+        expect(candidates * seconds_a_test, f"finding a prime of {bits:,} bits for these nested wheres")
         return Draw(random_prime(bits, f"{self._entropy} wide"), self._entropy, -2)
 
     def _own_draws(self, degree: int) -> list[Draw]:
