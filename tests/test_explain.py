@@ -8,7 +8,7 @@ from sendable_networks import sendable_network
 from matverify import InputError, catalog_scheme, load, parse
 from matverify.explanation import walks
 from matverify.explanation.flow import Flow
-from matverify.explanation.grounds import Grounds
+from matverify.explanation.grounds import NeededConditions
 from matverify.explanation.notation import Notation
 from matverify.explanation.steps import deductions
 from matverify.explanation.telling import explain
@@ -96,10 +96,10 @@ def check_steps(scheme):
     if (proof := verify(scheme)._proof) is None:
         return 0
     rows = written_out(proof.planner.scheme) if scheme.format == 1 else with_conditions_solved(proof)
-    notation, grounds, count = Notation(Flow(proof.planner.scheme)), Grounds(proof.planner), 0
+    notation, conditions, count = Notation(Flow(proof.planner.scheme)), NeededConditions(proof.planner), 0
     for receiver, plan in proof.plans.items():
         known = {*scheme.heard(receiver).tolist(), *scheme.known(receiver).tolist()}
-        for step in deductions(plan, receiver, notation, grounds):
+        for step in deductions(plan, receiver, notation, conditions):
             assert known >= set(step.uses) and follows(rows, step.uses, step.gets)
             known.update(step.gets)
             count += 1

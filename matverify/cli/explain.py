@@ -17,7 +17,7 @@ from matverify.cli.output import (
 from matverify.cli.schemes import add_catalog_arguments, catalog_choice, read_file
 from matverify.cli.verdicts import EXIT_CODES
 from matverify.errors import InputError
-from matverify.explanation import graph_files, latex, picture
+from matverify.explanation import graph_files, picture
 from matverify.explanation.result import Explanation
 from matverify.explanation.telling import can_be_traced, explain, receiver_index
 from matverify.plotting import check_plot_path
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         console().print(explanation)
     elif not explanation.report.holds:
         print(f"matverify: {explanation.report.verdict}: {explanation.report.reason}", file=sys.stderr)
-    if any(text.startswith(latex.PHASES_ONLY) for text, _ in texts):
+    if args.latex is not None and not explanation._slots_fit_a_table:
         print("matverify: the slots would not fit in a table, so it lists the phases", file=sys.stderr)
     return EXIT_CODES[explanation.report.verdict]
 

@@ -36,14 +36,12 @@ class Arrivals:
         precoding = [v for v in walker.behind(walker.sent(slot), walker.precodes) if walker.precodes(v)]
         ops = scheme.op_of[precoding]
         uses_own_channel = ((scheme.kind[ops] == APPLY) & (scheme.param[ops] == slot)).any()
-        if not (uses_own_channel or scheme.wheres or scheme.setting.repeats or scheme.setting.absent):
+        if not (uses_own_channel or len(scheme.irregular)):
             yield from [(symbols, [])] * len(heard)
             return
         forms = self._evaluated({symbol: {symbol: 1} for symbol in symbols}, [*precoding, *heard])
         for value in heard:
-            linked = symbols
-            if scheme.setting.absent:
-                linked = walker.symbols_in([operand for _, operand in definition(scheme, value)])
+            linked = walker.symbols_in([operand for _, operand in definition(scheme, value)])
             arriving = [symbol for symbol in linked if forms[value].get(symbol)]
             if scheme.setting.repeats:  # a beam made with an earlier slot's channel passes for a carrier
                 arriving = [s for s in arriving if self._messages(s) & self._messages(value)]

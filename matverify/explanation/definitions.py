@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import islice
 
 from matverify.explanation.notation import Notation, listed
-from matverify.explanation.slots import FOLDED, LEFT_OUT, ChosenMixes
+from matverify.explanation.slots import LEFT_OUT, ChosenMixes, Definition
 from matverify.explanation.walks import Walker
 from matverify.scheme.model import Where
 
 _MOST = 24  # definitions, and also wheres, in one place
 
 
-class Definitions:
+class Glossary:
     """Remembers which names have been defined."""
 
     def __init__(self, notation: Notation, walker: Walker) -> None:
@@ -21,7 +21,7 @@ class Definitions:
         self._statement = {mix: (*where.mixes, *where.conditions) for where in wheres for mix in where.mixes}
         self._conditions = {condition for where in wheres for condition in where.conditions}
 
-    def behind(self, values: Sequence[int]) -> tuple[tuple[str, ...], tuple[ChosenMixes, ...]]:
+    def behind(self, values: Sequence[int]) -> tuple[tuple[Definition, ...], tuple[ChosenMixes, ...]]:
         """Define the new names behind these values: the plain ones, and those that a ``where`` chooses."""
         notation = self._notation
 
@@ -38,24 +38,26 @@ class Definitions:
         lines = self._lines(values, plain)
         if len(wheres) > _MOST and LEFT_OUT not in lines:
             lines += (LEFT_OUT,)
-        return lines, tuple(chosen_mixes(where, notation) for where in wheres[:_MOST])
+        return lines, tuple(_chosen_mixes(where, notation) for where in wheres[:_MOST])
 
-    def _lines(self, values: Sequence[int], new: list[int]) -> tuple[str, ...]:
+    def _lines(self, values: Sequence[int], new: list[int]) -> tuple[Definition, ...]:
         notation, walker = self._notation, self._walker
         named = list(islice((value for value in new if not notation.is_inline(value)), _MOST + 1))
         if len(named) <= _MOST:
-            return tuple(f"{notation[value]} = {notation.definition(value)}" for value in named)
+            return tuple(Definition(notation[value], notation.definition(value)) for value in named)
         lines = []
         for value in sorted(set(values).intersection(new))[:_MOST]:
-            if not notation.is_inline(value):
-                folded = f"{FOLDED} {listed([notation.shown(v) for v in walker.symbols_in([value])])}"
-                lines.append(
-                    f"{notation[value]} = {folded if walker.precodes(value) else notation.definition(value)}"
-                )
+            if notation.is_inline(value):
+                continue
+            if walker.precodes(value):
+                symbols = listed([notation.shown(v) for v in walker.symbols_in([value])])
+                lines.append(Definition(notation[value], f"a combination of {symbols}", is_formula=False))
+            else:
+                lines.append(Definition(notation[value], notation.definition(value)))
         return (*lines, LEFT_OUT)
 
 
-def chosen_mixes(where: Where, notation: Notation) -> ChosenMixes:
+def _chosen_mixes(where: Where, notation: Notation) -> ChosenMixes:
     """A ``where`` as it is told."""
     mixes = (mix for mix in where.mixes if mix not in notation.in_conditions)
     return ChosenMixes(

@@ -172,15 +172,15 @@ class Flow:
         )
 
     def _go_forwards(self) -> None:
-        """Assign the roles, stopping at each ``where`` and absent link, of which the loop knows nothing."""
+        """Assign the roles, stopping at each ``where`` and irregular channel."""
         scheme, done = self.scheme, 1
         ending = {scheme.op_of.item(where.values[-1]): where for where in scheme.wheres}
-        cut = set(np.flatnonzero(np.isin(scheme.kind, CHANNELS)).tolist()) if scheme.setting.absent else set()
-        for op in sorted(cut.union(ending)):
+        irregular = {op for op in scheme.irregular.tolist() if scheme.kind[op] in CHANNELS}
+        for op in sorted(irregular.union(ending)):
             self._run(done, op + 1)
             done = op + 1
-            if op in cut:
-                self._leave_out_absent_links(op)
+            if op in irregular:
+                self._find_audience_by_row(op)
             if op in ending:
                 self._equate(ending[op])
         self._run(done, len(scheme.kind))
@@ -191,7 +191,8 @@ class Flow:
         size = int(scheme.first[high] - scheme.first[low])
         compiled.run(_assign_roles, size, *self._wiring, scheme.op_of, *self._found, *rest)
 
-    def _leave_out_absent_links(self, op: int) -> None:
+    def _find_audience_by_row(self, op: int) -> None:
+        """A row of a channel is meant only for those whose symbols it does not multiply by 0."""
         for value in self.scheme.outputs(op):
             mask = self._as_part(value)
             for _, operand in definition(self.scheme, value):

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from matverify.explanation.flow import EQUATION, MESSAGE, PRECODING, UNSENT, Flow
+from matverify.explanation.flow import EQUATION, PRECODING, UNSENT, Flow
 from matverify.explanation.notation import Notation
-from matverify.explanation.slots import vector
+from matverify.explanation.slots import CIRCUMSTANCES, vector
 from matverify.explanation.tracer import Tracer, message_groups
+from matverify.explanation.walks import Walker
 from matverify.memory import brief, check_memory
 from matverify.progress import expect
-from matverify.scheme.model import APPLY, SLOT, Scheme, check_scheme
+from matverify.scheme.model import APPLY, EARLY, SLOT, Scheme, check_scheme
 from matverify.scheme.setting_text import describe
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-_CIRCUMSTANCES = ("nulled", "known", "no_link_from", "same_channel_as", "fed_back_to")
 _VALUES_PER_SECOND, _TERMS_PER_SECOND = 30_000, 300_000
 
 
@@ -58,11 +58,12 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
     )
     expect(scheme.size / _VALUES_PER_SECOND + scheme.terms / _TERMS_PER_SECOND, "making the graph")
     flow, graph = Flow(scheme), nx.DiGraph(setting=describe(scheme.setting))
-    names = Notation(flow)
+    names, walker = Notation(flow), Walker(flow, inf)
     masks = [flow.mask(value) for value in range(scheme.size)]
     useful_to = {mask: flow.receivers(mask) for mask in set(masks)}
     for op in np.flatnonzero(flow.role != PRECODING).tolist():
-        values, sources = scheme.outputs(op), [names[value] for value in _sources(flow, op)]
+        values = scheme.outputs(op)
+        sources = [names[v] for v in walker.symbols_in(scheme.inputs(op).tolist()) if walker.kind(v) != EARLY]
         if scheme.kind[op] == SLOT:
             slot = f"slot {scheme.param[op]}"
             meant_for = flow.receivers(reduce(or_, (masks[value] for value in scheme.inputs(op).tolist())))
@@ -73,7 +74,7 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
             if value in names.same_as:
                 continue
             if value in flow.stands_for:
-                sources = [names[source] for source in _equated_sources(names, value)]
+                sources = [names[source] for source in _equated_sources(names, walker, value)]
             elif scheme.kind[op] == APPLY:
                 if flow.sent_in[value] == UNSENT:
                     continue
@@ -94,30 +95,16 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
     return graph
 
 
-def _equated_sources(names: Notation, mix: int) -> Iterator[int]:
+def _equated_sources(names: Notation, walker: Walker, mix: int) -> Iterator[int]:
     """What a ``where`` sets a mix equal to. A part of an equation has no node, so the whole stands in."""
     flow, scheme = names.flow, names.flow.scheme
     for equated in flow.stands_for[mix]:
-        for value in _sources(flow, scheme.op_of[equated]) if equated in names.same_as else [equated]:
+        operands = scheme.inputs(scheme.op_of[equated]).tolist()
+        for value in walker.symbols_in(operands) if equated in names.same_as else [equated]:
             op = scheme.op_of[value]
             if scheme.kind[op] == APPLY:
                 value += scheme.first[scheme.slot_ops[scheme.param[op] - 1]] - scheme.first[op]
             yield int(value)
-
-
-def _sources(flow: Flow, op: int) -> list[int]:
-    """The values that an operation draws on, looking through precoding."""
-    scheme, found = flow.scheme, set()
-    seen, pending = {op}, [op] * int(flow.role[op] != MESSAGE)
-    while pending:
-        for value in scheme.inputs(pending.pop()).tolist():
-            source = int(scheme.op_of[value])
-            if flow.role[source] != PRECODING:
-                found.add(value)
-            elif source not in seen:
-                seen.add(source)
-                pending.append(source)
-    return sorted(found)
 
 
 def _add_setting(graph: nx.DiGraph, names: Notation) -> None:
@@ -142,4 +129,4 @@ def _add_setting(graph: nx.DiGraph, names: Notation) -> None:
         )
         for heard in slot.heard:
             graph.nodes[heard.name].update(useful_to=heard.useful_to, overheard=heard.overheard)
-            update(heard.name, **{key: getattr(heard, key) for key in _CIRCUMSTANCES})
+            update(heard.name, **{key: getattr(heard, key) for key in CIRCUMSTANCES})

@@ -13,6 +13,7 @@ from matverify.explanation.colours import tints
 from matverify.explanation.flow import Flow
 from matverify.explanation.graph import side_information
 from matverify.explanation.notation import Notation, clipped
+from matverify.explanation.slots import CIRCUMSTANCES
 from matverify.memory import brief
 from matverify.scheme import Scheme
 
@@ -22,16 +23,10 @@ if TYPE_CHECKING:
 # The most values, and terms, of a scheme. Graphviz cannot lay out more in minutes, nor anyone read it.
 _LIMITS = {"GraphML": (300_000, 3_000_000), "DOT": (5_000, 50_000)}
 _REMARKS = {
-    "at": "at",
-    "known_to": "known to",
-    "secret_from": "secret from",
+    **{key: key.replace("_", " ") for key in ("at", "known_to", "secret_from")},
     "sent": "from",
     "where": "where",
-    "same_channel_as": "channel of slot",
-    "no_link_from": "no link from",
-    "nulled": "nulled:",
-    "known": "knows",
-    "fed_back_to": "fed back to",
+    **{key: label for key, (label, _) in CIRCUMSTANCES.items()},
 }
 
 
@@ -91,10 +86,10 @@ def dot(scheme: Scheme) -> str:
         )
         note = f"overheard by {node['held_by']}, {wanted}" if node.get("overheard") else wanted
         fills = [colour[receiver] for receiver in node["useful_to"]] or ["white"]
-        style = ["striped" if len(fills) > 1 else "filled", *["dashed"] * node.get("overheard", False)]
+        style = "striped" if len(fills) > 1 else "filled"
         attributes = {
             "label": "\n".join([label, note, *_remarks(node)]),
-            "style": ",".join(style),
+            "style": f"{style},dashed" if node.get("overheard") else style,
             "fillcolor": ":".join(fills[:16]),
             "peripheries": "2" if node["kind"] == "slot" else "1",
         }

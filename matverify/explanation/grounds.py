@@ -12,7 +12,7 @@ from matverify.verifier.point import Point
 _MOST_WHERES = 64
 
 
-class Grounds:
+class NeededConditions:
     """Tries a step at points where one ``where`` is left unsolved. In a large scheme, all count as needed."""
 
     def __init__(self, planner: Planner) -> None:
@@ -20,7 +20,7 @@ class Grounds:
         self._is_cheap = len(self._scheme.wheres) <= _MOST_WHERES and is_small(self._scheme)
         self._unsolved: dict[Where, tuple[Point, dict[int, Form]]] = {}
 
-    def needed(self, wheres: Iterable[Where], uses: Sequence[int], gets: Sequence[int]) -> set[Where]:
+    def among(self, wheres: Iterable[Where], uses: Sequence[int], gets: Sequence[int]) -> set[Where]:
         """Those of the ``wheres`` without which the values ``uses`` do not give the values ``gets``."""
         return {
             where for where in wheres if not (self._is_cheap and self._follows_without(where, uses, gets))

@@ -9,8 +9,8 @@ from dataclasses import astuple
 from matverify.display import counted
 from matverify.explanation.phase_table import PhaseRow
 from matverify.explanation.slots import (
-    FOLDED,
     LEFT_OUT,
+    LONE_TRANSMITTER,
     MessageGroup,
     Reception,
     Remark,
@@ -24,7 +24,7 @@ RECEIVERS = 6
 """The most receivers whose columns fit across a page."""
 _MESSAGES = 12
 _PHASES = 100  # past this, only the two ends are listed
-PHASES_ONLY = "% The scheme is too large for a table of slots, so this is a table of its phases."
+_PHASES_ONLY = "% The scheme is too large for a table of slots, so this is a table of its phases."
 _ONE_PAGE = 11, 36  # the most slots, and phases, in a table that cannot break
 
 _WORD = re.compile(r"[^\s()\[\],+*=…-]+")
@@ -68,7 +68,7 @@ def _typeset(word: str) -> str:
         return f"L_{{{unicodedata.normalize('NFKC', word[1:])}}}"
     if match := _SUBSCRIPTED.fullmatch(word):
         subscript = match[2] or match[3]
-        return _letter(match[1]) + match[4] + f"_{{{subscript}}}" * bool(subscript)
+        return _letter(match[1]) + match[4] + (f"_{{{subscript}}}" if subscript else "")
     return _spelled(word)
 
 
@@ -94,20 +94,18 @@ def _verdict(report: Report) -> str:
 
 
 def _table(columns: str, setting: str, head: str, rows: Sequence[str], long: bool) -> str:
-    name = "longtable" if long else "tabular"
-    lines = [
-        rf"\begin{{{name}}}{{{columns}}}",
-        setting,
-        rf"\hline {head} \tabularnewline \hline"
-        + (rf" \endfirsthead \hline {head} \tabularnewline \hline \endhead" if long else ""),
-        *rows,
-        rf"\end{{{name}}}",
-    ]
-    preamble = [r"% needs \usepackage{longtable}"] * long + _FALLBACK * any("\\mvchar" in x for x in lines)
-    start = r"{\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}" + r"\noindent" * (
-        not long
-    )
-    return "\n".join([*preamble, start, *lines, r"\par}", ""])
+    name, head = "longtable" if long else "tabular", rf"\hline {head} \tabularnewline \hline"
+    start = r"{\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}"
+    preamble = _FALLBACK if any("\\mvchar" in line for line in (setting, head, *rows)) else []
+    if long:
+        preamble, head = (
+            [r"% needs \usepackage{longtable}", *preamble],
+            rf"{head} \endfirsthead {head} \endhead",
+        )
+    else:
+        start += r"\noindent"
+    table = [rf"\begin{{{name}}}{{{columns}}}", setting, head, *rows, rf"\end{{{name}}}"]
+    return "\n".join([*preamble, start, *table, r"\par}", ""])
 
 
 def _ends(items: Sequence[str]) -> Sequence[str]:
@@ -120,8 +118,8 @@ def _few(items: Sequence[str]) -> str:
 
 def _remark(remark: Remark, math: _Math) -> str:
     words, names = remark
-    if names == ("the transmitter",):
-        return f"{words} the transmitter"
+    if names and (names[0] == LONE_TRANSMITTER or names[0].isdigit()):
+        return f"{words} {names[0]}"
     return f"{words} {math(_few(names))}" if names else words
 
 
@@ -146,7 +144,7 @@ def _sent(slot: Transmission, math: _Math) -> str:
         return r"\par ".join(f"{math(sender)}:~{math(vector(sent))}" for sender, sent in senders.items())
     if slot.is_mixed and len(slot.sent) > 1:
         return f"{len(slot.sent)} mixes of {math(_few(slot.symbols))}"
-    if any(FOLDED in line for line in slot.definitions):
+    if any(line.name and not line.is_formula for line in slot._defined):
         return f"{math(_few(slot.symbols))}, precoded"
     return math(_few(slot.sent))
 
@@ -154,7 +152,7 @@ def _sent(slot: Transmission, math: _Math) -> str:
 def _cell(equations: Sequence[Reception], math: _Math) -> str:
     lines = []
     for equation in equations:
-        lines.append(math(equation.formula) + r"$^{\ast}$" * equation.overheard)
+        lines.append(math(equation.formula) + (r"$^{\ast}$" if equation.overheard else ""))
         lines += [rf"{{\scriptsize {_remark(remark, math)}}}" for remark in equation.remarks()]
         if carriers := [c.name for c in equation.carriers if c.name != equation.name]:
             lines.append(rf"$\to$~{math(_few(carriers))}")
@@ -184,9 +182,8 @@ def slots_table(
 
     rows = []
     for slot in slots:
-        defined = [line for line in slot.definitions if FOLDED not in line and line != LEFT_OUT]
-        if defined:
-            rest = " (further definitions are left out)" * (LEFT_OUT in slot.definitions)
+        if defined := [str(line) for line in slot._defined if line.is_formula]:
+            rest = " (further definitions are left out)" if LEFT_OUT in slot._defined else ""
             rows.append(across(f"Let {'; '.join(map(math, defined))}{rest}.") + "*")
         for chosen in slot.wheres:
             mixes, conditions = (
@@ -233,4 +230,4 @@ def phases_table(phases: Sequence[PhaseRow], report: Report) -> str:
         rf"\multicolumn{{5}}{{p{{36em}}}}{{\raggedright {_setting(report, (), _Math([]))}}} \tabularnewline"
     )
     table = _table(r"*{2}{p{3em}}*{3}{p{9.5em}}", setting, head, rows, len(phases) > _ONE_PAGE[1])
-    return f"{PHASES_ONLY}\n{table}"
+    return f"{_PHASES_ONLY}\n{table}"

@@ -21,7 +21,7 @@ _LABEL = 24
 
 
 @dataclass
-class Lane:
+class CarrierLane:
     """A carrier and the (slot, row) cells that feed it; its label ends at ``label_x``."""
 
     carrier: Carrier
@@ -58,18 +58,18 @@ class Layout:
     def __init__(self, slots: Sequence[Transmission], lettering: Lettering, room: float = inf) -> None:
         self.formulas = len(slots) <= 8  # whether cells have room for the symbols in an equation
         self.wired = room == inf
-        lanes: dict[str, Lane] = {}
+        lanes: dict[str, CarrierLane] = {}
         self._wires: dict[int, list[int]] = {slot.slot: [] for slot in slots}
         for slot in slots if self.wired else ():
             self._wires[slot.slot] = [row for row, equation in enumerate(slot.heard) if equation.carriers]
             for row, equation in enumerate(slot.heard):
                 for carrier in equation.carriers:
-                    lanes.setdefault(carrier.name, Lane(carrier)).cells.append((slot.slot, row))
+                    lanes.setdefault(carrier.name, CarrierLane(carrier)).cells.append((slot.slot, row))
         self.lanes = sorted(lanes.values(), key=lambda lane: (lane.carrier.slots, lane.cells))
 
         # Labels stand in a gap that no wire crosses, between two phases if there is one on the way.
         starts = [b.slot for a, b in pairwise(slots) if a.phase != b.phase]
-        labelled: dict[int, list[Lane]] = {}
+        labelled: dict[int, list[CarrierLane]] = {}
         for lane in self.lanes:
             lane.label_width = lettering.width(lane.label, SMALL) + 0.05
             target = lane.carrier.slots[0]
@@ -117,12 +117,12 @@ class Layout:
         """Where the wire from a cell rises."""
         return self.left[slot] + self.width[slot] + WIRE * (self._wires[slot].index(row) + 1)
 
-    def drop(self, lane: Lane, slot: int) -> float:
+    def drop(self, lane: CarrierLane, slot: int) -> float:
         """Where a lane drops into a slot."""
         arriving = [other for other in self.lanes if slot in other.carrier.slots]
         return self.left[slot] + self.width[slot] * (arriving.index(lane) + 1) / (len(arriving) + 1)
 
-    def span(self, lane: Lane) -> tuple[float, float]:
+    def span(self, lane: CarrierLane) -> tuple[float, float]:
         """The two ends of a lane."""
         stops = [self.rise(*cell) for cell in lane.cells] + [self.drop(lane, t) for t in lane.carrier.slots]
         return min(*stops, lane.label_x), max(stops)
@@ -137,6 +137,7 @@ class Layout:
                 n for n, taken in enumerate(levels) if all(b + 0.1 < start or end + 0.1 < a for a, b in taken)
             )
             lane.level = next(free, len(levels))
-            levels += [[]] * (lane.level == len(levels))
+            if lane.level == len(levels):
+                levels.append([])
             levels[lane.level].append((start, end))
         return len(levels)

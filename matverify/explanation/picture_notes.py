@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from matverify.display import counted
 from matverify.explanation.secrecy import Eavesdropping
-from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
+from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
 from matverify.verifier import Report
 
@@ -18,12 +18,12 @@ class Notes:
 
     messages: Sequence[MessageGroup]
     decodings: Sequence[Decoding]
-    definitions: Sequence[str]
+    definitions: Sequence[Definition]
     secrecy: Sequence[Eavesdropping]
 
     def setting(self, report: Report) -> list[str]:
         """The paragraphs under the title."""
-        paragraphs = [f"Setting: {report.setting}.".replace("delay ", "delay\N{NO-BREAK SPACE}")]
+        paragraphs = [f"Setting: {report.setting}."]
         if self.messages:
             groups = [str(group) for group in self.messages[:_MESSAGES]]
             if more := len(self.messages) - len(groups):
@@ -40,9 +40,9 @@ class Notes:
         named = {carrier.name for slot in slots for heard in slot.heard for carrier in heard.carriers}
         if decoding := self.decoding():
             named.update(name for step in decoding.steps for name in step.uses + step.gets)
-        lines = [*(line for slot in slots for line in slot.definitions), *self.definitions]
-        lines = [line for line in lines if line.split()[0] in named]
+        defined = [*(definition for slot in slots for definition in slot._defined), *self.definitions]
+        lines = [str(definition) for definition in defined if definition.name in named]
         wheres = [f"{chosen}." for slot in slots for chosen in slot.wheres]
         if len(wheres) > _WHERES:
-            wheres[_WHERES - 1 :] = [LEFT_OUT]
+            wheres[_WHERES - 1 :] = [str(LEFT_OUT)]
         return [f"Here {'; '.join(lines)}.", *wheres] if lines else wheres

@@ -14,12 +14,12 @@ from matverify.explanation import graph_files, latex, picture
 from matverify.explanation.phase_table import PhaseRow, phase_grid
 from matverify.explanation.picture_notes import Notes
 from matverify.explanation.secrecy import Eavesdropping
-from matverify.explanation.slots import LEFT_OUT, MessageGroup, Transmission
+from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
 from matverify.files import PathLike
 from matverify.scheme import Scheme
 from matverify.scheme.setting_text import describe
-from matverify.verifier import Report
+from matverify.verifier.report import Report, _public_items
 
 _KEY = (
     "R[t] is what receiver R hears in slot t, less the noise, and Lₙ(…) is that same equation as the paper\n"
@@ -58,6 +58,7 @@ class Explanation(Displayed):
     secrecy: tuple[Eavesdropping, ...] = ()
     _scheme: Scheme | None = field(default=None, compare=False)
     _whole: tuple[Transmission, ...] = ()  # before narrowing
+    _defined: tuple[Definition, ...] = ()  # the plain ones among the definitions
 
     def __repr__(self) -> str:
         return f"<Explanation: {self.report.verdict}, {counted(self.report.slots, 'slot')}>"
@@ -71,7 +72,7 @@ class Explanation(Displayed):
             "phases": [asdict(row) for row in self.phases],
             "receiver": self.receiver,
             "summary": self.summary,
-            "transmissions": [asdict(slot) for slot in self.transmissions],
+            "transmissions": [asdict(slot, dict_factory=_public_items) for slot in self.transmissions],
             "decodings": [asdict(decoding) for decoding in self.decodings],
             "definitions": list(self.definitions),
             "messages": [asdict(group) for group in self.messages],
@@ -80,10 +81,14 @@ class Explanation(Displayed):
 
     def to_latex(self) -> str:
         """A table of the slots for a paper; where that would be too large, a table of the phases."""
-        names = [e.heard_by for slot in self._whole[:1] for e in slot.heard]
-        if self.summary or len(set(names)) > latex.RECEIVERS:
+        if not self._slots_fit_a_table:
             return latex.phases_table(self.phases, self.report)
-        return latex.slots_table(self.transmissions, list(dict.fromkeys(names)), self.messages, self._stated)
+        names = [receiver.name for receiver in self._built().receivers]
+        return latex.slots_table(self.transmissions, names, self.messages, self._stated)
+
+    @property
+    def _slots_fit_a_table(self) -> bool:
+        return not self.summary and len(self._built().receivers) <= latex.RECEIVERS
 
     def to_graphml(self) -> str:
         """The graph of :func:`side_information` as GraphML. Raises :class:`InputError` if it is too large."""
@@ -102,7 +107,7 @@ class Explanation(Displayed):
         picture.check_size(scheme.slots, len(scheme.row_owner))
         if self.summary:
             raise InputError("the scheme has too many definitions for a picture; try the graph as GraphML")
-        notes = Notes(self.messages, self.decodings[:1], self.definitions, self.secrecy)
+        notes = Notes(self.messages, self.decodings[:1], self._defined, self.secrecy)
         picture.save(self._whole, notes, self._stated, path, wide)
 
     @property
@@ -133,7 +138,7 @@ class Explanation(Displayed):
             lines = [f"{'•' if self.summary else f'{n}.':>5} {s.text}" for n, s in enumerate(steps, 1)]
             if more := len(decoding.steps) - len(steps):
                 lines.append(f"    … and {counted(more, 'step')} more, which the JSON lists")
-            title = f"How {decoding.receiver} decodes" + ": some of its steps" * self.summary
+            title = f"How {decoding.receiver} decodes{': some of its steps' if self.summary else ''}"
             yield Paragraph("\n".join(["", *lines, indent(decoding.outcome, "  ")]), title, "cyan")
         for entry in self.secrecy:
             yield Paragraph(
@@ -151,9 +156,9 @@ class Explanation(Displayed):
             yield Paragraph("\n  ".join([f"setting: {setting}", *lines]))
 
     def _summary(self) -> Iterator[Grid | Paragraph]:
-        samples = "\nA few slots and steps stand for the rest." * bool(self.transmissions)
+        samples = "\nA few slots and steps stand for the rest." if self.transmissions else ""
         size = self.report._size
-        hint = " Name a receiver to get all that concerns it." * self._fits_for_one
+        hint = " Name a receiver to get all that concerns it." if self._fits_for_one else ""
         yield Paragraph(f": this scheme ({size}) is too large to tell in full.{samples}{hint}", "A summary")
         yield phase_grid(self.phases)
         yield Paragraph(_PHASES)
@@ -164,15 +169,17 @@ class Explanation(Displayed):
         return any(fits(slots, slots * len(sample.heard), True) for sample in self.transmissions)
 
     def _slot(self, slot: Transmission) -> Paragraph:
-        where = [line if line == LEFT_OUT else f"where {line}" for line in slot.definitions]
+        where = [str(line) if line == LEFT_OUT else f"where {line}" for line in slot._defined]
         where += [f"where {chosen}" for chosen in slot.wheres]
         heard = [str(equation) for equation in slot.heard]
         if self.summary:
             kinds = {equation.overheard: str(equation) for equation in reversed(slot.heard)}
-            where = where[:1] + ["…"] * (len(where) > 1)
-            heard = [kinds[kind] for kind in sorted(kinds)] + ["…"] * (len(heard) > len(kinds))
+            where = [where[0], "…"] if len(where) > 1 else where
+            heard = [kinds[kind] for kind in sorted(kinds)]
+            if len(slot.heard) > len(kinds):
+                heard.append("…")
         lines = where + heard
-        lead = f"Slot {slot.slot}" + f" (phase {slot.phase})" * self.summary
+        lead = f"Slot {slot.slot} (phase {slot.phase})" if self.summary else f"Slot {slot.slot}"
         text = "\n  ".join([f" {slot}", *lines])
         if self.report.violation and self.report.violation.slot == slot.slot:
             is_never_held = slot.senders and self.report.violation.legal_from is None

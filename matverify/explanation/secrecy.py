@@ -33,7 +33,7 @@ def eavesdropping(report: Report, receiver: int, notation: Notation) -> Eavesdro
     elif leaked:
         text = f"{name} learns {counted(leaked, 'dimension')} of {listed(secrets)}."
     elif not proof:
-        text += ", as ranks at random points show."
+        text += f", as {'exact ranks' if report.verdict == 'proved' else 'ranks at random points'} show."
     elif not masks:
         text += ": it hears nothing that it did not know."
     else:

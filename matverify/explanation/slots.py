@@ -1,17 +1,40 @@
 """A slot as an explanation tells it: what is sent, who hears what, and what carries it on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
+from typing import NamedTuple
 
 from matverify.display import abridged
 from matverify.explanation.notation import listed
 
-# Where a slot has too many definitions, its precoding is told as the first and the list ends in the second.
-FOLDED, LEFT_OUT = "a combination of", "… (further definitions are left out)"
+LONE_TRANSMITTER = "the transmitter"  # stands in a list of transmitters for one that has no name
+
+CIRCUMSTANCES = {
+    "same_channel_as": ("channel of slot", "its channel is that of slot {names}"),
+    "no_link_from": ("no link from", "it has no link from {names}"),
+    "nulled": ("nulled:", "{names} {are} nulled there"),
+    "known": ("knows", "it knows {names} in advance"),
+    "fed_back_to": ("fed back to", "this is fed back to {names}"),
+}
+"""The fields of a :class:`Reception` that are told only if set: as a label, and as a sentence."""
 
 Remark = tuple[str, tuple[str, ...]]
 """A few plain words and the names that follow them, such as ``("no link from", ("S",))``."""
+
+
+class Definition(NamedTuple):
+    """What a name stands for: a formula, or words where a slot has too many formulas."""
+
+    name: str
+    meaning: str
+    is_formula: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.meaning}" if self.name else self.meaning
+
+
+LEFT_OUT = Definition("", "… (further definitions are left out)", is_formula=False)
 
 
 @dataclass(frozen=True)
@@ -84,22 +107,23 @@ class Reception:
         """Whether it holds symbols, but none for its hearer."""
         return bool(self.useful_to) and self.heard_by not in self.useful_to
 
+    def _circumstances(self) -> Iterator[tuple[str, str, tuple[str, ...]]]:
+        """The label, the sentence and the names of each that applies. Feedback is told only if it is used."""
+        for key, (label, sentence) in CIRCUMSTANCES.items():
+            if (names := getattr(self, key)) and (self.carriers or key != "fed_back_to"):
+                yield label, sentence, names if isinstance(names, tuple) else (str(names),)
+
     def remarks(self) -> Iterator[Remark]:
         """What is unusual about it, in few words."""
-        if self.same_channel_as:
-            yield f"channel of slot {self.same_channel_as}", ()
-        for words, names in (
-            ("no link from", self.no_link_from),
-            ("nulled:", self.nulled),
-            ("knows", self.known),
-            ("fed back to", self.fed_back_to if self.carriers else ()),
-        ):
-            if names:
-                yield words, names
+        return ((label, names) for label, _, names in self._circumstances())
 
     def __str__(self) -> str:
         text = f"{self.heard_by} {'overhears' if self.overheard else 'hears'} {self.name} = {self.formula}"
-        return "; ".join([text + self._use(), *self._circumstances(), *self._carried_on()])
+        sentences = (
+            sentence.format(names=listed(names, 4), are="is" if len(names) == 1 else "are")
+            for _, sentence, names in self._circumstances()
+        )
+        return "; ".join([text + self._use(), *sentences, *self._carried_on()])
 
     def _use(self) -> str:
         text = ""
@@ -111,18 +135,6 @@ class Reception:
         if in_the_way and self.heard_by in self.useful_to:
             text += f", with {listed(in_the_way, 4)} in the way"
         return text
-
-    def _circumstances(self) -> Iterator[str]:
-        if self.same_channel_as:
-            yield f"its channel is that of slot {self.same_channel_as}"
-        if self.no_link_from:
-            yield f"it has no link from {listed(self.no_link_from, 4)}"
-        if self.nulled:
-            yield f"{listed(self.nulled, 4)} {'is' if len(self.nulled) == 1 else 'are'} nulled there"
-        if self.known:
-            yield f"it knows {listed(self.known, 4)} in advance"
-        if self.fed_back_to and self.carriers:
-            yield f"this is fed back to {listed(self.fed_back_to, 4)}"
 
     def _carried_on(self) -> Iterator[str]:
         for part, what in ((False, "it"), (True, "a part of it")):
@@ -146,10 +158,14 @@ class Transmission:
     useful_to: tuple[str, ...]
     sent: tuple[str, ...]
     symbols: tuple[str, ...]
-    definitions: tuple[str, ...]
+    definitions: tuple[str, ...] = field(init=False)
     heard: tuple[Reception, ...]
     senders: tuple[str, ...] = ()
     wheres: tuple[ChosenMixes, ...] = ()
+    _defined: tuple[Definition, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "definitions", tuple(map(str, self._defined)))
 
     @property
     def is_mixed(self) -> bool:

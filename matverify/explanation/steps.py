@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from matverify.explanation.flow import PRECODING, UNSENT, Flow
-from matverify.explanation.grounds import Grounds
+from matverify.explanation.grounds import NeededConditions
 from matverify.explanation.notation import Notation, listed
 from matverify.scheme.coefficients import definition
 from matverify.scheme.model import APPLY, CHANNELS, SLOT, SYMBOL
@@ -58,7 +58,9 @@ class Deduction:
         return self.equations + self.known
 
 
-def deductions(plan: Plan, receiver: int, notation: Notation, grounds: Grounds) -> list[Deduction]:
+def deductions(
+    plan: Plan, receiver: int, notation: Notation, needed_conditions: NeededConditions
+) -> list[Deduction]:
     """The steps of a checked plan, less the precoding and less whatever no later step uses."""
     if not plan.checked:
         return []
@@ -69,7 +71,7 @@ def deductions(plan: Plan, receiver: int, notation: Notation, grounds: Grounds) 
     needed, kept = set(plan.targets.tolist()), []
     for deduction in reversed(found):
         if gets := tuple(value for value in deduction.gets if value in needed):
-            wheres = grounds.needed(
+            wheres = needed_conditions.among(
                 {notation.where_of[c] for c in deduction.conditions}, deduction.uses, gets
             )
             conditions = frozenset(c for c in deduction.conditions if notation.where_of[c] in wheres)
@@ -86,7 +88,7 @@ class _Folding:
         scheme = self._scheme
         self._op_of, self._conditions = scheme.op_of.tolist(), set(scheme.conditions.tolist())
         self._split_zeros = set(plan.planner.zeros.tolist()) - self._conditions
-        self._where_of = notation.where_of
+        self._where_of, self._irregular = notation.where_of, set(scheme.irregular.tolist())
         self._told_as = notation.same_as | notation.named_parts
         # Precoding is not told, nor is a part of an equation that is never sent, nor what the planner added.
         flow, op_of = notation.flow, scheme.op_of
@@ -99,7 +101,7 @@ class _Folding:
         self._told: set[int] = set()
 
     def _operands(self, value: int) -> list[int]:
-        if self._scheme.setting.absent and value not in self._split_zeros:
+        if self._op_of[value] in self._irregular:
             return [operand for _, operand in definition(self._scheme, value)]
         operands: list[int] = self._planner.wiring.inputs(self._op_of[value]).tolist()
         return operands
@@ -194,16 +196,16 @@ def in_words(deduction: Deduction, receiver: int, notation: Notation) -> Decodin
 
 def _reasons(deduction: Deduction, notation: Notation) -> str:
     """Why a deduction is possible, if counting equations does not show it."""
-    grounds = []
+    reasons = []
     if conditions := sorted(deduction.conditions):
         stated = [notation.condition(condition) for condition in conditions[:2]]
         if len(conditions) <= 2 and sum(map(len, stated)) <= _CONDITIONS_QUOTED:
-            grounds += stated
+            reasons += stated
         else:
             wheres = dict.fromkeys(notation.where_of[condition] for condition in conditions)
             mixes = [mix for where in wheres for mix in where.mixes if mix not in notation.same_as]
-            grounds.append(f"of the conditions on {listed([notation[mix] for mix in mixes], 4)}")
-    because = f"because {' and '.join(grounds)}"
+            reasons.append(f"of the conditions on {listed([notation[mix] for mix in mixes], 4)}")
+    because = f"because {' and '.join(reasons)}"
     if deduction.cancel:
-        return f"; the other terms cancel {because}" if grounds else "; the other terms cancel"
-    return f", {because}" if grounds else ""
+        return f"; the other terms cancel {because}" if reasons else "; the other terms cancel"
+    return f", {because}" if reasons else ""

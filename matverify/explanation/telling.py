@@ -14,12 +14,12 @@ from matverify.display import abridged, counted
 from matverify.errors import InputError
 from matverify.explanation import walks
 from matverify.explanation.flow import Flow
-from matverify.explanation.grounds import Grounds
+from matverify.explanation.grounds import NeededConditions
 from matverify.explanation.notation import Notation, listed
 from matverify.explanation.phase_table import phase_table
 from matverify.explanation.result import Explanation, fits
 from matverify.explanation.secrecy import eavesdropping
-from matverify.explanation.slots import ChosenMixes, Transmission
+from matverify.explanation.slots import ChosenMixes, Definition, Transmission
 from matverify.explanation.steps import Decoding, Deduction, deductions, in_words
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.scheme import Scheme
@@ -89,8 +89,8 @@ def _told(bare: Explanation, scheme: Scheme, chosen: int | None) -> Explanation:
         told = [chosen]
     plans, found = proof.plans if proof else {}, {}
     if proof:
-        grounds = Grounds(proof.planner)
-        found = {r: deductions(plans[r], r, notation, grounds) for r in (told if summary else everyone)}
+        conditions = NeededConditions(proof.planner)
+        found = {r: deductions(plans[r], r, notation, conditions) for r in (told if summary else everyone)}
     needs = {scheme.receivers[r].name: {v for step in found[r] for v in step.uses} for r in found}
 
     slots = list(range(1, scheme.slots + 1))
@@ -111,14 +111,16 @@ def _told(bare: Explanation, scheme: Scheme, chosen: int | None) -> Explanation:
     named = [value for r in shown for step in shown[r] for value in step.uses + step.gets]
     definitions, wheres = ((), ()) if summary else tracer.definitions.behind(named)
     watched = [r for r, counts in enumerate(report.receivers) if counts.secret and chosen in (None, r)]
+    transmissions = whole
+    if bare.receiver is not None and not summary:
+        transmissions = _narrowed(whole, bare.receiver, bool(watched))
     return replace(
         bare,
         summary=summary,
-        transmissions=whole
-        if summary or bare.receiver is None
-        else _narrowed(whole, bare.receiver, bool(watched)),
+        transmissions=transmissions,
         decodings=decodings,
-        definitions=(*definitions, *map(str, wheres)),
+        definitions=tuple(map(str, (*definitions, *wheres))),
+        _defined=definitions,
         messages=message_groups(notation) if scheme.format > 1 else (),
         secrecy=tuple(eavesdropping(report, r, notation) for r in watched),
         _whole=whole,
@@ -139,16 +141,16 @@ def _narrowed(whole: Sequence[Transmission], name: str, is_watched: bool) -> tup
 
     Definitions move on from a slot that is left out.
     """
-    kept, definitions, wheres = [], tuple[str, ...](), tuple[ChosenMixes, ...]()
+    kept, definitions, wheres = [], tuple[Definition, ...](), tuple[ChosenMixes, ...]()
     for slot in whole:
-        definitions, wheres = definitions + slot.definitions, wheres + slot.wheres
+        definitions, wheres = definitions + slot._defined, wheres + slot.wheres
         heard = tuple(e for e in slot.heard if e.heard_by == name or (e.carriers and name in e.useful_to))
         if (
             is_watched
             or name in slot.useful_to
             or any(e.carriers or name in (e.needed_by or ()) for e in heard)
         ):
-            kept.append(replace(slot, heard=heard, definitions=definitions, wheres=wheres))
+            kept.append(replace(slot, heard=heard, _defined=definitions, wheres=wheres))
             definitions, wheres = (), ()
     return tuple(kept)
 
@@ -165,6 +167,8 @@ def _outcome(plan: Plan, steps: int, report: Report, receiver: int, notation: No
     text = f"No step of its plan reaches {listed([notation[value] for value in left.tolist()])}."
     if counts.decodable is None:
         return f"{text} The draws do not settle whether it decodes."
+    if report.verdict == "proved":
+        return f"{text} Exact ranks show that {name} decodes even so."
     if counts.decodable == wanted:
         return (
             f"{text} Ranks at random points show that {name} decodes even so:\n"

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from matverify.explanation.arrivals import Arrivals
-from matverify.explanation.definitions import Definitions
+from matverify.explanation.definitions import Glossary
 from matverify.explanation.flow import CARRIER
 from matverify.explanation.notation import Notation
-from matverify.explanation.slots import Carrier, MessageGroup, Reception, Transmission
+from matverify.explanation.slots import LONE_TRANSMITTER, Carrier, MessageGroup, Reception, Transmission
 from matverify.explanation.walks import Walker
 from matverify.scheme.model import APPLY, CHANNELS, SYMBOL
 from matverify.verifier.conditions import Conditions
@@ -24,7 +24,7 @@ class Tracer:
     def __init__(self, notation: Notation, work: float, conditions: Conditions | None = None) -> None:
         self.notation, self.flow, self.scheme = notation, notation.flow, notation.flow.scheme
         self._walker = walker = Walker(self.flow, work)
-        self._arrivals, self.definitions = Arrivals(walker, conditions), Definitions(notation, walker)
+        self._arrivals, self.definitions = Arrivals(walker, conditions), Glossary(notation, walker)
         self._compared_with = self.flow.stands_for | self.flow.matched_to
         self._carried: dict[int, dict[tuple[int, bool], list[int]]] = defaultdict(dict)
         for slot in range(1, self.scheme.slots + 1):
@@ -87,10 +87,10 @@ class Tracer:
             useful_to=self._audience(symbols),
             sent=entries,
             symbols=tuple(shown.values()),
-            definitions=definitions,
             heard=heard,
             senders=tuple(filter(None, senders)),
             wheres=wheres,
+            _defined=definitions,
         )
 
     def _reception(
@@ -99,7 +99,7 @@ class Tracer:
         """Describe a heard value, given the symbols that arrive in it, each with its name."""
         scheme, setting, notation = self.scheme, self.scheme.setting, self.notation
         owner = self.flow.held_by(value)
-        transmitters = {t: spec.name or "the transmitter" for t, spec in enumerate(setting.transmitters)}
+        transmitters = {t: spec.name or LONE_TRANSMITTER for t, spec in enumerate(setting.transmitters)}
         carriers = tuple(
             Carrier(
                 notation.shown(symbol),
