@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
 from matverify.catalog import Choice
+from matverify.errors import InputError
 from matverify.scheme import Scheme, export, load, parse
 from matverify.scheme.names import default_receivers
+from matverify.scheme.setting import ReceiverSpec, TransmitterSpec
 
 _HEADING = re.compile(r"# Found by `matverify search` for M = (\d+), K = (\d+): (\d+) symbols in (\d+) slots")
 
@@ -63,5 +65,8 @@ def widened(scheme: Scheme, M: int, K: int) -> Scheme:
     """The same scheme with M antennas and K receivers, of which the new ones stay idle."""
     if (scheme.antennas, len(scheme.receivers)) == (M, K):
         return scheme
-    text = re.sub(r"(?m)^antennas .*", f"antennas {M}", export(scheme), count=1)
-    return parse(re.sub(r"(?m)^receivers .*", f"receivers {' '.join(default_receivers(K))}", text, count=1))
+    if len(scheme.row_owner) > K:
+        raise InputError(f"the scheme has more than {K} receive antennas")
+    receivers = tuple(ReceiverSpec(name, 1, 1) for name in default_receivers(K))
+    wider = replace(scheme.setting, transmitters=(TransmitterSpec("", M),), receivers=receivers)
+    return parse(export(replace(scheme, setting=wider)))  # reading it gives each slot the new receivers' rows
