@@ -11,10 +11,11 @@ from matverify import InputError, catalog_scheme, check, export, load, parse, ve
 from matverify.locating import budget, driver
 from matverify.locating.budget import Budget
 from matverify.locating.candidates import Candidate, Candidates
-from matverify.locating.edits import Pool, edits_of, made
-from matverify.locating.screen import Screen
-from matverify.locating.sketch import Form, Sketch
-from matverify.locating.values import Values
+from matverify.locating.edits import Replacements, edited_terms, edits_of
+from matverify.locating.screen import EditFilter
+from matverify.locating.sketch import WrittenScheme
+from matverify.locating.values import Evaluation
+from matverify.scheme.spans import Syntax
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -225,7 +226,7 @@ def test_a_goal_is_not_given_away():
 
 
 def test_nothing_is_offered_that_the_verifier_refutes(monkeypatch):
-    monkeypatch.setattr(Screen, "passing", lambda self, edits: edits.choices)
+    monkeypatch.setattr(EditFilter, "passing", lambda self, edits: edits.choices)
     assert located(TWO + "slot 3: uA + uB", seconds=0.2).repairs == ()
 
 
@@ -281,16 +282,47 @@ def test_a_line_is_shown_safely_and_briefly():
 
 def evaluated(text):
     scheme = parse(text)
-    return Values(Sketch(scheme, scheme.source, 0), Budget(1e6))
+    return Evaluation(WrittenScheme(scheme), 0, Budget(1e6))
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.scheme")), ids=lambda path: path.stem)
-def test_a_sketch_meets_its_goals_iff_the_example_does(path):
+def test_an_evaluation_meets_its_goals_iff_the_example_does(path):
     values = evaluated(path.read_text(encoding="utf-8"))
     if not path.stem.startswith("wrong_"):
-        assert values.hold() and not values.broken
+        assert values.holds() and not values.broken
     elif not verifier.verify(load(path)).violation:
-        assert not values.hold()
+        assert not values.holds()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_an_evaluation_agrees_with_the_verifier_on_random_networks(seed):
+    text = Network(seed).text
+    report, values = verifier.verify(parse(text)), evaluated(text)
+    if report.violation:
+        chain = located(text, 0).places
+        assert text.split("\n")[report.violation.line - 1] in [place.text for place in chain]
+    elif report.receivers:
+        assert values.holds() == all(r.decodable == r.wanted and not r.leaked for r in report.receivers)
+    else:
+        assert values.broken
+
+
+def test_an_equation_may_be_named_above_its_slot():
+    text = TWO.replace("slot 1:", "let swap = B[1] + A[2]\nslot 1:")
+    assert evaluated(text + "slot 3: swap").holds()
+    assert located(text + "slot 3: swap + A[3]").repairs[0].line == 8
+
+
+def test_a_secret_is_not_dropped():
+    text = "antennas 1\nreceivers A B C\nno link from S to C\nsymbols u for A\nsecret u from B\nslot 1: u"
+    repairs = located(text.replace("antennas 1", "transmitters S")).repairs
+    assert [repair.text for repair in repairs] == ["no link from S to B"]  # `secret u from C` would do too
+
+
+def test_a_slot_that_reaches_someone_new_is_no_repeat():
+    text = "transmitters S\nreceivers A\nsymbols u v for A\n{}slot 1: u\nslot 2: u\nslot 3: 0*v"
+    assert located(text.format(""), 0).causes == ("slot 2 only repeats slot 1, so it tells nobody more",)
+    assert located(text.format("no link from S to A in 1\n"), 0).causes == ()
 
 
 @pytest.mark.parametrize(
@@ -305,15 +337,15 @@ def test_a_sketch_meets_its_goals_iff_the_example_does(path):
 )
 def test_the_screen_agrees_with_dense_ranks_of_each_edited_text(text):
     values = evaluated(text)
-    sketch, pool, outcomes = values.sketch, Pool(values.sketch), set()
-    screen, candidates = Screen(values, pool, Budget(1e6)), Candidates(values, None, Budget(1e6))
-    for node in sketch.statements[1].nodes if "B[1](vA)" in text else sketch.statements[2].nodes:
-        for edits in edits_of(sketch, pool, node):
+    written, pool, outcomes = values.written, Replacements(values.written), set()
+    screen, candidates = EditFilter(values, pool, Budget(1e6)), Candidates(values, None, Budget(1e6))
+    for node in written.statements[1].nodes if "B[1](vA)" in text else written.statements[2].nodes:
+        for edits in edits_of(written, pool, node):
             for choice in edits.choices.tolist():
                 rewrite = candidates.rewrite(Candidate(0, edits, choice))
-                edited = parse(rewrite.applied(sketch.scheme.source.lines))
-                holds = values.hold_with(made(sketch, edits, pool.nodes[choice]))
-                if sketch.nodes[node].form is not Form.VECTOR:
+                edited = parse(rewrite.applied(text.split("\n")))
+                holds = values.holds_with(edited_terms(written, edits, pool.nodes[choice]))
+                if written.nodes[node].syntax is not Syntax.VECTOR:
                     assert holds == (screen.may_mend(node) and choice in screen.passing(edits)), rewrite
                 if not (report := verifier.verify(edited, method="dense")).violation:
                     assert holds == report.holds, rewrite

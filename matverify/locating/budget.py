@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import process_time
 
-_BACKSTOP = 2.0
+_STEP, _ENTRY = 1e-6, 3e-9  # seconds for a short step of Python, and for an entry of an array
+_CLOCK_ALLOWANCE = 2.0
 
 
-class Spent(Exception):
+class OutOfTimeError(Exception):
     """The budget is used up."""
 
 
@@ -16,18 +17,19 @@ class Budget:
 
     def __init__(self, seconds: float) -> None:
         self.left, self._kept = seconds, 0.0
-        self._deadline = process_time() + _BACKSTOP * seconds
+        self._deadline = process_time() + _CLOCK_ALLOWANCE * seconds
         self.ran_out = False  # whether any work was left undone
 
-    def charge(self, microseconds: float, overdraw: bool = False) -> None:
-        """Pay for work that is about to be done, or raise :class:`Spent`.
+    def charge(self, steps: float, entries: float = 0, overdraw: bool = False) -> None:
+        """Pay for work that is about to be done, or raise :class:`OutOfTimeError`.
 
         To ``overdraw``, it is enough that anything is left.
         """
-        needed = 0 if overdraw else microseconds / 1e6
+        seconds = steps * _STEP + entries * _ENTRY
+        needed = 0 if overdraw else seconds
         if self.left - self._kept <= needed or process_time() > self._deadline:
-            raise Spent
-        self.left -= microseconds / 1e6
+            raise OutOfTimeError
+        self.left -= seconds
 
     @contextmanager
     def share(self, part: float) -> Iterator[None]:
@@ -36,7 +38,7 @@ class Budget:
         self._kept += (1 - part) * (self.left - kept)
         try:
             yield
-        except Spent:
+        except OutOfTimeError:
             self.ran_out = True
         finally:
             self._kept = kept

@@ -15,7 +15,7 @@ from matverify.locating.causes import plain_causes
 from matverify.locating.oddities import oddities
 from matverify.locating.places import MOST_PLACES, Pointer
 from matverify.locating.repairs import find_repairs
-from matverify.locating.sketch import has_room
+from matverify.locating.sketch import WrittenScheme, has_room
 from matverify.progress import Progress, silent
 from matverify.scheme import Scheme
 from matverify.scheme.model import Source
@@ -78,20 +78,22 @@ def keeping_the_verdict(work: str) -> Iterator[None]:
 
 
 def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> Report:
-    causes = plain_causes(scheme, source, report)
+    needs_spans = seconds or len(scheme.row_owner) > len(scheme.receivers)
+    written = WrittenScheme(scheme) if needs_spans and has_room(scheme) else None
+    causes = plain_causes(scheme, written, report)
     repairs: list[Repair] = []
     search: RepairSearch | None = None
-    if seconds and has_room(scheme):
-        repairs, ran_out = find_repairs(scheme, source, report, seconds)
+    if seconds and written:
+        repairs, ran_out = find_repairs(written, report, seconds)
         is_mended = any(repair.changes != "setting" for repair in repairs)
         search = "stopped" if ran_out and not is_mended else "finished"
     elif seconds:
         search = "too large"
-    certain = list(_certain(report, scheme, source))
+    certain = list(_certain(report, scheme))
     guesses: list[Pointer] = []
     if not repairs and any(receiver._lacking for receiver in report.receivers):
-        guesses += islice(oddities(scheme, source), 2 * MOST_PLACES)
-        guesses += islice(places.of_receivers(scheme, source, report), 2 * MOST_PLACES)
+        guesses += islice(oddities(scheme), 2 * MOST_PLACES)
+        guesses += islice(places.of_receivers(scheme, report), 2 * MOST_PLACES)
 
     mended = [Pointer(repair.line, str(repair)) for repair in repairs]
     reasons = [*certain, *causes, *(Pointer(line, f"a guess: {why}") for line, why in guesses)]
@@ -109,11 +111,11 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
     )
 
 
-def _certain(report: Report, scheme: Scheme, source: Source) -> Iterator[Pointer]:
+def _certain(report: Report, scheme: Scheme) -> Iterator[Pointer]:
     """The lines that the refutation itself is about."""
     if report.violation:
-        yield from places.of_violation(scheme, source, report.violation)
-    yield from places.of_conditions(scheme, report)
+        yield from places.of_violation(scheme, report.violation)
+    yield from places.of_conditions(report)
     yield from places.of_leaks(scheme, report)
-    if claim := places.claim_statement(scheme, source):
-        yield Pointer(claim.number, f"the scheme has {report._size}")
+    if claim := places.false_claim_line(scheme):
+        yield Pointer(claim, f"the scheme has {report._size}")

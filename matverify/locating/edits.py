@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matverify.locating.modular import PRIME
 from matverify.locating.rewrites import text_of
-from matverify.locating.sketch import ZERO, Channel, Form, Node, Sketch, Term
-from matverify.scheme.model import Indices
+from matverify.locating.sketch import ONE, ZERO, ChannelRow, Summand, WrittenScheme, WrittenValue
+from matverify.scheme.coefficients import Monomial
+from matverify.scheme.model import APPLY, Indices
+from matverify.scheme.spans import Syntax
 
 _ONLY_ZERO = np.array([0])
 _NEAR_SLOTS = 40
+_NEW_IN_MIX: Monomial = (1, (("edit", 0, 0),))
 
 
 class Change(Enum):
@@ -34,25 +36,26 @@ class Edits(NamedTuple):
 
     x is any of the pool's values at the places ``choices``. A single edit has only zero to choose.
 
-    A slot's vector becomes the nodes of ``kept``, with x for the entry that has the coefficient 1.
+    A slot's vector becomes the values of ``kept``, with x in place of zero.
     """
 
     change: Change
     node: int
-    kept: list[Term]
+    kept: list[Summand]
     words: range
     text: str
-    scale: int = 0
+    scale: Monomial = ONE
     choices: Indices = _ONLY_ZERO
 
 
-class Pool:
+class Replacements:
     """All that one word or one ``B[t]`` can stand for: zero, the names, and the equations heard."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        self.nodes = [ZERO, *sketch.named.values(), *sketch.heard.values()]
-        self.texts = ["0", *sketch.named, *map(sketch.spelt, sketch.heard)]
-        self.channels = np.array([(-1, -1, -1)] * (1 + len(sketch.named)) + list(sketch.heard))
+    def __init__(self, written: WrittenScheme) -> None:
+        names = written.scheme.names
+        self.nodes = [ZERO, *names, *written.heard.values()]
+        self.texts = ["0", *names.values(), *map(written.spelt, written.heard)]
+        self.channels = np.array([(-1, -1, -1)] * (1 + len(names)) + list(written.heard))
         self.is_heard = self.channels[:, 0] >= 0
         self._numbers = np.array(self.nodes)
 
@@ -61,29 +64,28 @@ class Pool:
         return np.flatnonzero(np.where(self.is_heard, self.channels[:, 1] < due, self._numbers < node))
 
 
-def edits_of(sketch: Sketch, pool: Pool, number: int) -> Iterator[Edits]:
+def edits_of(written: WrittenScheme, pool: Replacements, number: int) -> Iterator[Edits]:
     """The edits of one node."""
-    node = sketch.nodes[number]
-    assert node.statement is not None
-    if node.form in (Form.ROW, Form.CONDITION) or not (node.words or node.form is Form.SILENT):
+    node = written.nodes[number]
+    if not node.words and node.syntax is not Syntax.SILENT:
         return
     choices = pool.before(number, node.statement.due)
-    if node.form in (Form.NAME, Form.HEARD):
-        yield Edits(Change.VALUE, number, [], node.words, "{}", 1, choices)
-    elif node.form is Form.SILENT:
+    if node.syntax is Syntax.USE:
+        yield Edits(Change.VALUE, number, [], node.words, "{}", ONE, choices)
+    elif node.syntax is Syntax.SILENT:
         comma = "" if node.statement.line.words[node.words.start - 1] in ":([" else ", "
-        yield Edits(Change.ENTRY, number, [], node.words, comma + "{}", 1, choices[1:])
-    elif node.form is Form.VECTOR:
-        yield from _of_vector(sketch, node, number, choices)
-    elif node.form is Form.SUM:
+        yield Edits(Change.ENTRY, number, [], node.words, comma + "{}", ONE, choices[1:])
+    elif node.syntax is Syntax.VECTOR:
+        yield from _of_vector(written, node, number, choices)
+    elif node.syntax is Syntax.SUM:
         yield from _of_sum(node, number, choices[1:])
-    elif node.form is Form.MIX:
+    elif node.syntax is Syntax.MIX:
         end = _at(node.words[-1])
-        yield Edits(Change.ENTRY, number, node.terms, end, ", {}", sketch.draw(), choices[1:])
+        yield Edits(Change.ENTRY, number, node.terms, end, ", {}", _NEW_IN_MIX, choices[1:])
         for index, words in _removable(node):
             yield Edits(Change.REMOVAL, number, _without(node.terms, index), words, "")
     else:
-        yield from _of_applied(sketch, node, number, choices)
+        yield from _of_applied(written, node, number, choices)
 
 
 def _at(word: int) -> range:
@@ -91,25 +93,29 @@ def _at(word: int) -> range:
     return range(word, word)
 
 
-def _without(items: list[Term], index: int) -> list[Term]:
+def _entries(node: WrittenValue) -> list[int]:
+    """The entries that are written in a list."""
+    return [entry for _, entry in node.terms[: len(node.parts)]]
+
+
+def _without(items: list[Summand], index: int) -> list[Summand]:
     return items[:index] + items[index + 1 :]
 
 
-def _removable(node: Node) -> Iterator[tuple[int, range]]:
+def _removable(node: WrittenValue) -> Iterator[tuple[int, range]]:
     """Each entry of a list of several, with its words and one comma."""
     for index, part in enumerate(node.parts):
         if part and len(node.parts) > 1:
             yield index, range(part.start - 1, part.stop) if index else range(part.start, part.stop + 1)
 
 
-def _of_sum(node: Node, number: int, choices: Indices) -> Iterator[Edits]:
-    assert node.statement is not None
+def _of_sum(node: WrittenValue, number: int, choices: Indices) -> Iterator[Edits]:
     words, end = node.statement.line.words, _at(node.words.stop)
-    yield Edits(Change.PLUS, number, node.terms, end, " + {}", 1, choices)
-    yield Edits(Change.MINUS, number, node.terms, end, " - {}", PRIME - 1, choices)
-    for index, ((coefficient, operand), part) in enumerate(zip(node.terms, node.parts, strict=True)):
+    yield Edits(Change.PLUS, number, node.terms, end, " + {}", ONE, choices)
+    yield Edits(Change.MINUS, number, node.terms, end, " - {}", (-1, ()), choices)
+    for index, (((integer, variables), operand), part) in enumerate(zip(node.terms, node.parts, strict=True)):
         others, sign = _without(node.terms, index), words[part.start]
-        flipped = [*others, (-coefficient % PRIME, operand)]
+        flipped = [*others, ((-integer, variables), operand)]
         if sign in ("+", "-"):
             opposite = "-" if sign == "+" else "+" if index else ""
             yield Edits(Change.SIGN, number, flipped, part[:1], opposite)
@@ -120,64 +126,66 @@ def _of_sum(node: Node, number: int, choices: Indices) -> Iterator[Edits]:
             yield Edits(Change.REMOVAL, number, others, range(part.start, part.stop + takes_plus), "")
 
 
-def _of_applied(sketch: Sketch, node: Node, number: int, choices: Indices) -> Iterator[Edits]:
-    assert node.statement is not None and node.channel is not None
-    channel, entries = node.channel, [entry for _, entry in node.terms]
+def _of_applied(written: WrittenScheme, node: WrittenValue, number: int, choices: Indices) -> Iterator[Edits]:
+    assert node.channel is not None
+    channel, entries = node.channel, _entries(node)
     row = range(node.words.start, node.statement.line.words.index("]", node.words.start) + 1)
-    for other in _neighbours(sketch, channel, node.statement.due):
-        yield Edits(Change.CHANNEL, number, sketch.through(other, entries), row, sketch.spelt(other))
+    for other in _neighbours(written, channel, node.statement.due):
+        yield Edits(
+            Change.CHANNEL, number, written.through(written.heard[other], entries), row, written.spelt(other)
+        )
     for swapped, words, text in _swaps(node):
-        yield Edits(Change.ORDER, number, sketch.through(channel, swapped), words, text)
+        yield Edits(Change.ORDER, number, written.through(number, swapped), words, text)
     for index, words in _removable(node):
         shorter = entries[:index] + entries[index + 1 :]
-        yield Edits(Change.REMOVAL, number, sketch.through(channel, shorter), words, "")
-    if entries and len(entries) < sketch.scheme.antennas and all(node.parts):
+        yield Edits(Change.REMOVAL, number, written.through(number, shorter), words, "")
+    if entries and len(entries) < written.scheme.antennas and all(node.parts):
         gaps = [(part.start, "{}, ") for part in node.parts] + [(node.words[-1], ", {}")]
         for index, (word, text) in enumerate(gaps):
-            kept = sketch.through(channel, [*entries[:index], ZERO, *entries[index:]])
+            kept = written.through(number, [*entries[:index], ZERO, *entries[index:]])
             yield Edits(Change.ENTRY, number, kept, _at(word), text, kept[index][0], choices)
 
 
-def _swaps(node: Node) -> Iterator[tuple[list[int], range, str]]:
+def _swaps(node: WrittenValue) -> Iterator[tuple[list[int], range, str]]:
     """The entries of a vector with two neighbours swapped, the words of those two, and their new text."""
-    assert node.statement is not None
-    line, entries = node.statement.line, [entry for _, entry in node.terms]
+    line, entries = node.statement.line, _entries(node)
     for index, (left, right) in enumerate(pairwise(node.parts)):
         if left and right:
             swapped = [*entries[:index], entries[index + 1], entries[index], *entries[index + 2 :]]
             yield swapped, range(left.start, right.stop), f"{text_of(line, right)}, {text_of(line, left)}"
 
 
-def _of_vector(sketch: Sketch, node: Node, number: int, choices: Indices) -> Iterator[Edits]:
+def _of_vector(written: WrittenScheme, node: WrittenValue, number: int, choices: Indices) -> Iterator[Edits]:
     """The edits that move a slot's entries to other antennas, if its antennas are not all alike."""
-    assert node.statement is not None
-    setting = sketch.scheme.setting
-    if not (node.statement.due in sketch.applied or len(setting.transmitters) > 1 or setting.repeats):
+    scheme, entries = written.scheme, _entries(node)
+    is_applied = ((scheme.kind == APPLY) & (scheme.param == node.statement.due)).any()
+    if not (is_applied or len(scheme.setting.transmitters) > 1 or scheme.op_of[number] in scheme.irregular):
         return
     for swapped, words, text in _swaps(node):
-        yield Edits(Change.ORDER, number, [(0, entry) for entry in swapped], words, text)
-    if len(node.terms) < sketch.scheme.antennas and all(node.parts):
+        yield Edits(Change.ORDER, number, written.through(number, swapped), words, text)
+    if len(entries) < scheme.antennas and all(node.parts):
         for index, part in enumerate(node.parts):
-            kept = [*node.terms[:index], (1, ZERO), *node.terms[index:]]
-            yield Edits(Change.ENTRY, number, kept, _at(part.start), "{}, ", 1, choices)
+            kept = written.through(number, [*entries[:index], ZERO, *entries[index:]])
+            yield Edits(Change.ENTRY, number, kept, _at(part.start), "{}, ", ONE, choices)
 
 
-def made(sketch: Sketch, edits: Edits, chosen: int) -> dict[int, list[Term]]:
+def edited_terms(written: WrittenScheme, edits: Edits, chosen: int) -> dict[int, list[Summand]]:
     """The new terms of each node that an edit changes, with this node for x."""
-    node = sketch.nodes[edits.node]
-    if node.form is not Form.VECTOR:
-        return {edits.node: [*edits.kept, (edits.scale, chosen)]}
-    assert node.statement is not None
-    entries = [chosen if is_new else entry for is_new, entry in edits.kept]
-    return {sketch.heard[row]: sketch.through(row, entries) for row in sketch.channels(node.statement.due)}
+    node = written.nodes[edits.node]
+    if node.syntax is not Syntax.VECTOR:
+        return {edits.node: [*edits.kept, (edits.scale, chosen)] if chosen or not edits.kept else edits.kept}
+    entries = [entry or chosen for _, entry in edits.kept]
+    return {row: written.through(row, entries) for row in node.statement.rows}
 
 
-def _neighbours(sketch: Sketch, channel: Channel, due: int) -> Iterator[Channel]:
+def _neighbours(written: WrittenScheme, channel: ChannelRow, due: int) -> Iterator[ChannelRow]:
     """The other rows of this slot's channel, and this row in other slots that are not far off."""
-    yield from (other for other in sketch.channels(channel.slot) if other != channel)
+    yield from (
+        other for other in written.channels(channel.slot) if other != channel and other in written.heard
+    )
     first, last = (
         max(1, channel.slot - _NEAR_SLOTS),
-        min(channel.slot + _NEAR_SLOTS, due, sketch.scheme.slots),
+        min(channel.slot + _NEAR_SLOTS, due, written.scheme.slots),
     )
     slots = sorted(range(first, last + 1), key=lambda slot: abs(slot - channel.slot))
     if not slots:  # it names a slot far beyond any that is sent by then

@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from matverify.locating.edits import Change, Edits, Pool
-from matverify.locating.sketch import ZERO, Form, Sketch
+from matverify.locating.edits import Change, Edits, Replacements
+from matverify.locating.sketch import WrittenScheme
+from matverify.scheme.spans import Syntax
 from matverify.scheme.tokens import Line
 
 Costs = NDArray[np.float64]
@@ -38,9 +39,9 @@ def _runs(words: list[str]) -> list[tuple[str, ...]]:
 class _Habits:
     """The runs of three words in a file, signs left out. A slip often makes runs that stand nowhere else."""
 
-    def __init__(self, sketch: Sketch, pool: Pool) -> None:
+    def __init__(self, written: WrittenScheme, pool: Replacements) -> None:
         self._counts = Counter(
-            run for s in sketch.statements for run in _runs(_WORD.findall(" ".join(s.line.words)))
+            run for s in written.statements for run in _runs(_WORD.findall(" ".join(s.line.words)))
         )
         place = {text: index for index, text in enumerate(pool.texts)}
         self._fillers: dict[tuple[str, ...], list[int]] = defaultdict(list)
@@ -77,16 +78,16 @@ class _Habits:
 class Likelihood:
     """Judges an edit by its kind, by spelling, and by how the rest of the file uses the values."""
 
-    def __init__(self, sketch: Sketch, pool: Pool, idle: set[int]) -> None:
+    def __init__(self, written: WrittenScheme, pool: Replacements, idle: set[int]) -> None:
         """A use among the ``idle`` nodes has no effect, so it does not count."""
-        self._sketch, self._pool, self._habits = sketch, pool, _Habits(sketch, pool)
+        self._written, self._pool, self._habits = written, pool, _Habits(written, pool)
         place = {node: index for index, node in enumerate(pool.nodes)}
         self._place = {  # in the pool, of what each use stands for
-            number: place[node.terms[0][1] if node.terms else ZERO]
-            for number, node in enumerate(sketch.nodes)
-            if node.form in (Form.NAME, Form.HEARD)
+            number: place[node.terms[0][1]]
+            for number, node in written.nodes.items()
+            if node.syntax is Syntax.USE
         }
-        unused = sketch.within(idle)
+        unused = idle | {operand for entry in idle for _, operand in written.nodes[entry].terms}
         used = [place for node, place in self._place.items() if node not in unused]
         self._uses = np.bincount(np.array(used, int), minlength=len(pool.nodes))
         self._gains = np.where(pool.is_heard, _UNUSED / 5, _UNUSED) * (self._uses == 0)
@@ -95,8 +96,7 @@ class Likelihood:
 
     def costs(self, edits: Edits) -> Costs:
         """The cost of the edit for each value of the pool."""
-        pool, node = self._pool, self._sketch.nodes[edits.node]
-        assert node.statement is not None
+        pool, node = self._pool, self._written.nodes[edits.node]
         costs: Costs = _COST[edits.change] - self._gains
         self._habits.add_to(costs, node.statement.line, edits)
         if edits.change is Change.VALUE:
@@ -112,8 +112,7 @@ class Likelihood:
 
     def settledness(self, number: int) -> float:
         """How much speaks against changing a node: the file has its like, or it is a name's only use."""
-        node = self._sketch.nodes[number]
-        assert node.statement is not None
+        node = self._written.nodes[number]
         runs = self._habits.standing(node.statement.line, node.words[:20])
         return self._if_last_use(number) + 3 * _FAMILIAR * self._habits.familiar(runs) / max(1, len(runs))
 

@@ -7,19 +7,19 @@ import numpy as np
 
 from matverify.display import abridged
 from matverify.locating.places import Pointer, line_of
-from matverify.scheme.model import MIX, SLOT, Indices, Scheme, Source
+from matverify.scheme.model import MIX, SLOT, Indices, Scheme
 from matverify.scheme.names import Names
 
 _RARE = 8  # more breaks of a kind than this are the scheme's own way
 
 
-def oddities(scheme: Scheme, source: Source) -> Iterator[Pointer]:
+def oddities(scheme: Scheme) -> Iterator[Pointer]:
     """The lines that stand out, if few do."""
-    yield from _mixes_that_differ(scheme, source)
-    yield from _values_used_again(scheme, source)
+    yield from _mixes_that_differ(scheme)
+    yield from _values_used_again(scheme)
 
 
-def _line_of_op(scheme: Scheme, source: Source, op: int) -> int:
+def _line_of_op(scheme: Scheme, op: int) -> int:
     """The line of an operation: that of its ``where``, or else of the first name or slot from it on."""
     for where in scheme.wheres:
         if (
@@ -32,7 +32,7 @@ def _line_of_op(scheme: Scheme, source: Source, op: int) -> int:
         if scheme.kind[later] == SLOT:
             return scheme.lines[int(scheme.param[later])]
         if name := scheme.names.get(int(scheme.first[later])):
-            return line_of(source, name)
+            return line_of(scheme, name)
     return scheme.lines[scheme.slots]
 
 
@@ -43,7 +43,7 @@ def _spelt(scheme: Scheme, values: set[int]) -> str:
     return abridged([scheme.names[v] for v in sorted(values) if v in scheme.names] + heard, 3)
 
 
-def _mixes_that_differ(scheme: Scheme, source: Source) -> Iterator[Pointer]:
+def _mixes_that_differ(scheme: Scheme) -> Iterator[Pointer]:
     """Two mixes in a row that are of the same values but for one. Equal ones are a single operation."""
     mixes = np.flatnonzero(scheme.kind == MIX)
     ends = scheme.operands[scheme.start[mixes]], scheme.operands[scheme.start[mixes + 1] - 1]
@@ -57,12 +57,10 @@ def _mixes_that_differ(scheme: Scheme, source: Source) -> Iterator[Pointer]:
         for op in sorted(ops.tolist(), key=lambda op: scheme.heights[op]):
             if scheme.heights[op] == scheme.heights[ops].min():
                 which = f", in {spelt}" if (spelt := _spelt(scheme, differing)) else ""
-                yield Pointer(
-                    _line_of_op(scheme, source, op), f"a mix here differs from the one beside it{which}"
-                )
+                yield Pointer(_line_of_op(scheme, op), f"a mix here differs from the one beside it{which}")
 
 
-def _values_used_again(scheme: Scheme, source: Source) -> Iterator[Pointer]:
+def _values_used_again(scheme: Scheme) -> Iterator[Pointer]:
     """A value that is used more than once, in a scheme where few are."""
     uses = np.bincount(scheme.operands, minlength=1)
     twice: Indices = np.flatnonzero(uses[1:] > 1) + 1
@@ -71,4 +69,4 @@ def _values_used_again(scheme: Scheme, source: Source) -> Iterator[Pointer]:
         if spelt := _spelt(scheme, {value}):
             for op in users[::-1][:2].tolist():
                 why = f"{spelt} is used more than once, and few values are"
-                yield Pointer(_line_of_op(scheme, source, op), why)
+                yield Pointer(_line_of_op(scheme, op), why)

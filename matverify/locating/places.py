@@ -1,17 +1,13 @@
-"""Finding the lines that a refutation is about, without reading more of a large file than is needed."""
+"""Finding the lines that a refutation is about."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 from matverify.display import abridged
 from matverify.field.dense import rank
-from matverify.scheme.model import Scheme, Source
-from matverify.scheme.name_ranges import Ranges
-from matverify.scheme.statements import statements
-from matverify.scheme.tokens import Line
+from matverify.scheme.model import Scheme
+from matverify.verifier.engine import false_claim
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import is_small
 from matverify.verifier.report import Report, Violation
@@ -26,44 +22,25 @@ class Pointer(NamedTuple):
     why: str
 
 
-def statements_with(source: Source, *texts: str) -> Iterator[Line]:
-    """The statements that hold one of these texts, and some others: any that may be wrapped."""
-    return statements(source.name, source.lines, lambda _, line: not any(text in line for text in texts))
+def line_of(scheme: Scheme, name: str) -> int:
+    """The line on which a name is declared."""
+    assert scheme.source is not None
+    return int(scheme.source.name_lines[list(scheme.names.values()).index(name)])
 
 
-def line_of(source: Source, name: str) -> int:
-    """The line on which a name is declared, which is the first that has it."""
-    for line in statements_with(source, name if name.isascii() else "", ".."):
-        keyword = line.words[0].lower()
-        if keyword in ("symbols", "noise", "let") and name in line.words[1:]:
-            return line.number_of(line.words.index(name, 1))
-        line.at = 1
-        while keyword in ("symbols", "noise") and line.at < len(line.words) - 1:
-            if not line.skip(",") and name in Ranges().names(line, "a name"):
-                return line.number_of(line.at - 1)
-    return 1
+def false_claim_line(scheme: Scheme) -> int | None:
+    """The line of the claim, if that is false."""
+    return scheme.source.claim_line if scheme.source and false_claim(scheme) else None
 
 
-def claim_statement(scheme: Scheme, source: Source) -> Line | None:
-    """The statement of the claim, if that is false."""
-    dofs = tuple(Fraction(len(scheme.wanted(r)), scheme.slots) for r in range(len(scheme.receivers)))
-    if scheme.claim in (None, scheme.dof, dofs):
-        return None
-    found = statements(source.name, source.lines, lambda _, text: "claim" not in text.lower())
-    return next(line for line in found if line.words[0].lower() == "claim")
-
-
-def of_violation(scheme: Scheme, source: Source, violation: Violation) -> Iterator[Pointer]:
+def of_violation(scheme: Scheme, violation: Violation) -> Iterator[Pointer]:
     """The two ends of the chain from a slot to what it may not use, and the last link between them."""
-    chain, slot = violation.chain, f"slot {violation.slot}"
+    chain = violation.chain
 
     def user(link: int) -> tuple[int, str]:
         """The line, and the name, of what uses this link."""
-        if link == 0:
-            return scheme.lines[violation.slot], slot
-        if heard := re.search(r"\[([0-9]+)", chain[link - 1]):
-            return scheme.lines[int(heard[1])], f"slot {heard[1]}"
-        return line_of(source, chain[link - 1]), chain[link - 1]
+        name, slot = (chain[link - 1], violation._slots[link - 1]) if link else ("", violation.slot)
+        return (scheme.lines[slot], f"slot {slot}") if slot else (line_of(scheme, name), name)
 
     last = len(chain) - 1
     # A symbol is at fault where it is sent on, and a channel where it is named.
@@ -74,22 +51,20 @@ def of_violation(scheme: Scheme, source: Source, violation: Violation) -> Iterat
         yield Pointer(line, f"{name} uses {chain[link]}{but}")
 
 
-def of_conditions(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+def of_conditions(report: Report) -> Iterator[Pointer]:
     """The ``where`` that the reason names."""
-    for where in scheme.wheres:
-        if where.line and f"(line {where.line})" in (report.reason or "") and not report.violation:
-            but_zero = " but zero" if report.receivers else ""
-            yield Pointer(where.line, f"these conditions have no solution{but_zero}")
+    if line := report._where_line:
+        yield Pointer(line, f"these conditions have no solution{' but zero' if report.receivers else ''}")
 
 
-def of_receivers(scheme: Scheme, source: Source, report: Report) -> Iterator[Pointer]:
+def of_receivers(scheme: Scheme, report: Report) -> Iterator[Pointer]:
     """For each receiver that fails: the last slots with interference in the way, or else its last chance."""
     for receiver in report.receivers:
         shortfall = receiver.shortfall
         if shortfall and shortfall.undecodable and receiver._lacking > 2 and not scheme.wheres:
             # One wrong value cannot cost so much, but a wrong receiver after `for` can.
             first = shortfall.undecodable[0]
-            yield Pointer(line_of(source, first), f"{receiver.name} is to decode {first}, but cannot")
+            yield Pointer(line_of(scheme, first), f"{receiver.name} is to decode {first}, but cannot")
         for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
             why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
             yield Pointer(scheme.lines[slot.slot], why)

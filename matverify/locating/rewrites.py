@@ -1,16 +1,14 @@
-"""Changes to the text of a file, and the few that are no change to a single node of its sketch."""
+"""Changes to the text of a file, and the few that are no change to a single node."""
 
-import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from matverify.scheme.model import Scheme, Source
-from matverify.scheme.statements import statements
+from matverify.locating.sketch import WrittenScheme
+from matverify.scheme.statements import HEADER
 from matverify.scheme.tokens import Line
 
-_BARE = re.compile(r"([^-+*/()\[\],:=\s]+)\s*\[\s*([0-9]+)\s*\]")
-_RETIMED = ("delay", "feedback", "same", "no")
 _NEAR_NUMBERS = 12
 
 
@@ -63,60 +61,67 @@ def rewritten(line: Line, words: range, new: str, shown: range | None = None) ->
     return Rewrite(first.number, text[:left] + replaced + text[right:], text[left:right], replaced)
 
 
-def of_the_claim(scheme: Scheme, line: Line) -> Iterator[Rewrite]:
-    """The claim, put right."""
+def of_the_claim(written: WrittenScheme, number: int) -> Iterator[Rewrite]:
+    """The claim on this line, put right."""
+    scheme, line = written.scheme, next(line for line, _ in written.others if line.number == number)
     dofs = [Fraction(len(scheme.wanted(r)), scheme.slots) for r in range(len(scheme.receivers))]
-    true = ", ".join(map(str, dofs)) if isinstance(scheme.claim, tuple) else str(scheme.dof)
+    true = ", ".join(map(str, dofs)) if "," in line.words else str(scheme.dof)
     if rewrite := rewritten(line, range(2, len(line.words) - 1), true):
         yield rewrite._replace(changes="claim")
 
 
-def of_whole_slots(scheme: Scheme, source: Source) -> Iterator[Rewrite]:
+def of_whole_slots(written: WrittenScheme) -> Iterator[Rewrite]:
     """Each slot that sends first antennas' equations, with the same again for the other antennas."""
-    antennas = {receiver.name: receiver.antennas for receiver in scheme.receivers}
-    for line in statements(source.name, source.lines, lambda _, text: "[" not in text):
-        if line.words[0].lower() == "slot" and (whole := rewritten(line, range(3, len(line.words) - 1), "0")):
-            most = min((antennas[name] for name, _ in _BARE.findall(whole.old)), default=1)
-            more = [_BARE.sub(rf"\1[\2, {antenna}]", whole.old) for antenna in range(2, most + 1)]
-            if more and (
-                longer := rewritten(line, range(3, len(line.words) - 1), ", ".join([whole.old, *more]))
-            ):
+    for slot in (statement for statement in written.statements if statement.rows):
+        line, words, bare = slot.line, written.nodes[slot.rows[0]].words, written.bare_channels(slot)
+        most = min((written.scheme.receivers[channel.receiver].antennas for _, channel in bare), default=1)
+        if most > 1 and line.number_of(words[0]) == line.number_of(words[-1]):
+            first, last = line.place(words[0]), line.place(words[-1])
+            cuts = [first.start, *sorted(line.place(node.words[3]).start for node, _ in bare), last.end]
+            pieces = [first.text[start:end] for start, end in pairwise(cuts)]
+            entries = ["".join(pieces), *(f", {antenna}".join(pieces) for antenna in range(2, most + 1))]
+            if longer := rewritten(line, words, ", ".join(entries)):
                 yield longer
 
 
-def without_a_rule(source: Source) -> Iterator[Rewrite]:
-    """Each statement about the channels, or about when they are learnt, left out."""
-    for line in statements(source.name, source.lines, lambda _, text: text.startswith(("let ", "slot "))):
-        is_rule = line.words[0].lower() in _RETIMED
-        if is_rule and (rewrite := rewritten(line, range(len(line.words) - 1), "")):
-            yield rewrite._replace(old=rewrite.old.strip(), changes="setting")
+def _setting_statements(written: WrittenScheme) -> list[tuple[Line, range]]:
+    """The statements that an edit may change, each with the symbols that it declares."""
+    return [
+        (line, symbols)
+        for line, symbols in written.others
+        if line.words[0].lower() not in HEADER and line.number != written.source.claim_line
+    ]
 
 
-def of_the_setting(scheme: Scheme, source: Source, lost: set[str]) -> Iterator[Rewrite]:
-    """One receiver, transmitter, symbol or number of the setting for another. None takes a goal away.
+def of_the_setting(written: WrittenScheme, lost: set[str]) -> Iterator[Rewrite]:
+    """One receiver, transmitter, symbol or number of the setting for another.
 
     The lines that name a symbol which is ``lost`` come first, and so do the receivers that want least.
     """
+    scheme = written.scheme
     by_wants = sorted(range(len(scheme.receivers)), key=lambda index: len(scheme.wanted(index)))
     receivers = [scheme.receivers[index].name for index in by_wants]
     transmitters = [transmitter.name for transmitter in scheme.setting.transmitters]
     symbols = [scheme.names[value] for value in scheme.symbol_values().tolist()]
-    lines = statements(source.name, source.lines, lambda _, text: text.startswith(("let ", "slot ")))
-    for line in sorted(lines, key=lambda line: lost.isdisjoint(line.words)):
-        keyword = line.words[0].lower()
-        if keyword not in (*_RETIMED, "symbols", "noise", "known"):
-            continue
+    for line, declared in sorted(_setting_statements(written), key=lambda s: lost.isdisjoint(s[0].words)):
         for at, word in enumerate(line.words[1:-1], 1):
             others = receivers if word in receivers else transmitters if word in transmitters else []
-            if keyword == "known" and word in symbols:
+            if word in symbols and not declared:
                 others = symbols
-            elif keyword in _RETIMED and word.isdigit() and len(word) < 10:
+            elif word.isdigit() and len(word) < 10:
+                least = 1 if at == 1 else 0  # a wait of 0 slots would excuse most mistakes
                 near = range(
-                    max(0, int(word) - _NEAR_NUMBERS), min(int(word) + _NEAR_NUMBERS, scheme.slots) + 1
+                    max(least, int(word) - _NEAR_NUMBERS), min(int(word) + _NEAR_NUMBERS, scheme.slots) + 1
                 )
                 others = [str(n) for n in sorted(near, key=lambda n: abs(n - int(word)))]
-                others = [n for n in others if n != "0" or at > 1]  # delay 0 would excuse most mistakes
             for other in others:
                 shown = range(at - 1, at + 1)
                 if other != word and (rewrite := rewritten(line, range(at, at + 1), other, shown)):
                     yield rewrite._replace(changes="setting")
+
+
+def without_a_statement(written: WrittenScheme) -> Iterator[Rewrite]:
+    """Each statement of the setting that declares no symbol, left out."""
+    for line, declared in _setting_statements(written):
+        if not declared and (rewrite := rewritten(line, range(len(line.words) - 1), "")):
+            yield rewrite._replace(old=rewrite.old.strip(), changes="setting")

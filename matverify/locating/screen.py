@@ -14,17 +14,20 @@ from functools import cached_property
 import numpy as np
 
 from matverify.locating.budget import Budget
-from matverify.locating.edits import Edits, Pool
+from matverify.locating.edits import Edits, Replacements
 from matverify.locating.modular import PRIME, Residues, reduce, times
-from matverify.locating.values import Goal, Values, combined
+from matverify.locating.values import Evaluation, RankGap
 from matverify.scheme.model import Indices
 
 
 class _Eliminated:
     """Some columns of what a receiver hears, and what tells how their rank moves."""
 
-    def __init__(self, values: Values, rows: list[int], columns: list[int], pool: Residues) -> None:
-        heard, draw = np.array([values.of[row] for row in rows])[:, columns], values.sketch.draw
+    def __init__(self, evaluation: Evaluation, rows: list[int], columns: list[int], pool: Residues) -> None:
+        heard, random = (
+            np.array([evaluation.of[row] for row in rows])[:, columns],
+            evaluation.point.draw.element,
+        )
         both = np.hstack([heard, np.eye(len(rows), dtype=np.int64)])
         pivots = reduce(both, len(columns))
         self.rank = rank = len(pivots)
@@ -32,8 +35,10 @@ class _Eliminated:
         self._pivots, self._steps = np.array(columns, int)[pivots], steps[:rank].astype(float)
 
         # A vector lies in a span iff a random vector that annuls the span annuls it too.
-        self._annuls_columns = times(np.array([draw() for _ in rows[rank:]]), steps[rank:]).astype(float)
-        null = np.array([draw() for _ in columns], np.int64)
+        self._annuls_columns = times(
+            np.array([random("rows", 0, row) for row in rows[rank:]]), steps[rank:]
+        ).astype(float)
+        null = np.array([random("columns", 0, column) for column in columns], np.int64)
         null[pivots] = 0
         null[pivots] = -times(reduced, null) % PRIME
         self._annuls_rows = np.zeros(pool.shape[1])
@@ -58,16 +63,26 @@ class _Eliminated:
         return moves
 
 
-class _Test:
+class _GoalCheck:
     """One goal, whose two matrices are eliminated when first needed."""
 
-    def __init__(self, goal: Goal, places: Indices, values: Values, pool: Residues, budget: Budget) -> None:
-        self.goal, self.places, self._values, self._pool, self._budget = goal, places, values, pool, budget
+    def __init__(
+        self, goal: RankGap, places: Indices, evaluation: Evaluation, pool: Residues, budget: Budget
+    ) -> None:
+        self.goal, self.places, self._evaluation, self._pool, self._budget = (
+            goal,
+            places,
+            evaluation,
+            pool,
+            budget,
+        )
 
     def _eliminated(self, columns: list[int]) -> _Eliminated:
         rows = len(self.goal.rows)
-        self._budget.charge(100 + rows * (25 + rows * (rows + len(columns)) / 500) + self._pool.size / 300)
-        return _Eliminated(self._values, self.goal.rows, columns, self._pool)
+        self._budget.charge(
+            steps=100 + 25 * rows, entries=rows**2 * (rows + len(columns)) / 2 + self._pool.size
+        )
+        return _Eliminated(self._evaluation, self.goal.rows, columns, self._pool)
 
     @cached_property
     def whole(self) -> _Eliminated:
@@ -89,27 +104,31 @@ class _Test:
         return is_in_reach and (not rises.spans(shows) or falls.spans(shows))
 
 
-class Screen:
-    """Finds the edits after which every goal is met at the sketch's point."""
+class EditFilter:
+    """Finds the edits after which every goal is met at the random point."""
 
-    def __init__(self, values: Values, pool: Pool, budget: Budget) -> None:
-        self._values, self._budget = values, budget
-        heard = list(values.sketch.heard.values())  # ascending
-        rows = np.array([values.of[node] for node in pool.nodes], float)
-        tests = [_Test(g, np.searchsorted(heard, g.rows), values, rows, budget) for g in values.goals]
+    def __init__(self, evaluation: Evaluation, pool: Replacements, budget: Budget) -> None:
+        self._evaluation, self._budget = evaluation, budget
+        heard = list(evaluation.written.heard.values())  # ascending
+        rows = np.array([evaluation.of[node] for node in pool.nodes], float)
+        tests = [
+            _GoalCheck(g, np.searchsorted(heard, g.rows), evaluation, rows, budget) for g in evaluation.goals
+        ]
         self._failing = [test for test in tests if test.short]
         self._tests = self._failing + [test for test in tests if not test.short]
         self._shows = self._how_nodes_show(heard)
 
     def _how_nodes_show(self, heard: list[int]) -> dict[int, Residues]:
         """For each node, its coefficient in each equation heard: the chain rule, run backwards."""
-        values = self._values
+        evaluation = self._evaluation
         shows = dict(zip(heard, np.eye(len(heard), dtype=np.int64), strict=True))
-        for statement in reversed(values.sketch.statements):
+        for statement in reversed(evaluation.written.statements):
             for node in reversed(statement.nodes):
                 if node in shows:
-                    self._budget.charge(len(values.terms(node)) * (2 + len(heard) / 200))
-                    for coefficient, operand in values.terms(node):
+                    terms = evaluation.written.nodes[node].terms
+                    self._budget.charge(steps=3 * len(terms), entries=len(terms) * len(heard))
+                    for factor, operand in terms:
+                        coefficient = evaluation.point.monomial(factor)
                         if coefficient == 1 and operand not in shows:
                             shows[operand] = shows[node]
                         else:
@@ -118,18 +137,19 @@ class Screen:
 
     def may_mend(self, node: int) -> bool:
         """Whether some change to this node could meet each goal that is not met now."""
-        self._budget.charge(25)
+        self._budget.charge(steps=25)
         if node not in self._shows:
             return False
         return all(test.may_mend(self._shows[node][test.places]) for test in self._failing)
 
     def passing(self, edits: Edits) -> Indices:
         """Those of the edits' choices from the pool that meet every goal."""
-        values, chosen = self._values, edits.choices
-        base = (combined(edits.kept, values.of) - values.of[edits.node]) % PRIME
+        evaluation, chosen = self._evaluation, edits.choices
+        kept = evaluation.combine([(factor, evaluation.of[operand]) for factor, operand in edits.kept])
+        base, scale = (kept - evaluation.of[edits.node]) % PRIME, evaluation.point.monomial(edits.scale)
         for test in self._tests:
-            self._budget.charge(80 + len(chosen) / 20 + len(base) / 20)
-            change = (self._shows[edits.node][test.places], base, edits.scale, chosen)
+            self._budget.charge(steps=80, entries=15 * (len(chosen) + len(base)))
+            change = (self._shows[edits.node][test.places], base, scale, chosen)
             chosen = chosen[test.whole.moves(*change) - test.part.moves(*change) == test.short]
             if not len(chosen):
                 break

@@ -1,16 +1,26 @@
-"""The value of each node of a sketch, as a row of coefficients of the symbols, and what receivers need."""
+"""A written scheme at one random point: each value as a row of coefficients of the symbols."""
 
-from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from matverify.field.draws import Draw
 from matverify.locating.budget import Budget
 from matverify.locating.modular import PRIME, Residues, rank, reduce, times
-from matverify.locating.sketch import Sketch, Statement, Term
+from matverify.locating.sketch import ONE, ZERO, LetOrSlot, Summand, WrittenScheme
+from matverify.scheme.coefficients import Monomial
+from matverify.scheme.evaluation import CONSTANT, combination, equations
+from matverify.scheme.model import Scheme, Where
+from matverify.verifier.point import Point
+
+Edited = Mapping[int, list[Summand]]
+"""The terms of some nodes."""
 
 
-class Goal(NamedTuple):
+class RankGap(NamedTuple):
     """In the ``rows`` that a receiver hears, the columns ``whole`` must have ``gap`` more rank than ``part``.
 
     To decode, ``part`` is the interference and ``gap`` the symbols wanted. To keep a secret, ``part`` is all
@@ -23,123 +33,117 @@ class Goal(NamedTuple):
     gap: int
 
 
-def _goals(sketch: Sketch) -> Iterator[Goal]:
-    scheme, symbols = sketch.scheme, sketch.scheme.symbol_values()
+def _goals(scheme: Scheme) -> Iterator[RankGap]:
+    symbols = scheme.symbol_values()
     for receiver in range(len(scheme.receivers)):
-        rows = [node for channel, node in sketch.heard.items() if channel.receiver == receiver]
         known, wanted, secret = (
             np.isin(symbols, of(receiver)) for of in (scheme.known, scheme.wanted, scheme.secret)
         )
-        whole = np.flatnonzero(~known).tolist()
+        rows, whole = scheme.heard(receiver).tolist(), np.flatnonzero(~known).tolist()
         if gap := int((wanted & ~known).sum()):
-            yield Goal(rows, whole, np.flatnonzero(~known & ~wanted).tolist(), gap)
+            yield RankGap(rows, whole, np.flatnonzero(~known & ~wanted).tolist(), gap)
         if secret.any():
-            yield Goal(rows, whole, np.flatnonzero(~known & ~secret).tolist(), 0)
+            yield RankGap(rows, whole, np.flatnonzero(~known & ~secret).tolist(), 0)
 
 
-def combined(terms: Sequence[Term], values: Sequence[Residues] | Mapping[int, Residues]) -> Residues:
-    """The sum of coefficient · value over some terms."""
-    if len(terms) == 1 and terms[0][0] == 1:
-        return values[terms[0][1]]
-    total = values[0]
-    for coefficient, node in terms:
-        total = total + coefficient * values[node]
-    return total % PRIME
+class Evaluation:
+    """``of`` has the row of each value. It is also the ring in which the scheme's evaluator combines rows.
 
+    ``broken`` lists each ``where`` with no solution, or none but zero. ``idle`` are the entries of chosen
+    mixes that can only get the coefficient 0.
+    """
 
-class Values:
-    """A sketch evaluated. ``broken`` lists each ``where`` with no solution, or none but zero."""
-
-    def __init__(self, sketch: Sketch, budget: Budget) -> None:
-        self.sketch, self._budget = sketch, budget
-        self.goals = list(_goals(sketch))
-        count = len(sketch.symbols)
-        self._term_cost = 2 + count / 200
-        self.of: list[Residues] = [np.zeros(count, np.int64)] * len(sketch.nodes)
-        self.of[1 : count + 1] = np.eye(count, dtype=np.int64)
-        self.chosen: dict[int, list[Term]] = {}  # the terms of each mix that a where chooses
-        self.broken = [s for s in sketch.statements if not self._evaluate(s, self.of, {}, self.chosen)]
-        self._reads = {
-            statement: {node for n in statement.nodes for _, node in sketch.nodes[n].terms}
-            for statement in sketch.statements
+    def __init__(self, written: WrittenScheme, seed: int, budget: Budget) -> None:
+        self.written, self._budget = written, budget
+        self.point, self.goals = Point(Draw(PRIME, seed)), list(_goals(written.scheme))
+        symbols = written.scheme.symbol_values().tolist()
+        self.of: dict[int, Residues] = dict(zip(symbols, np.eye(len(symbols), dtype=np.int64), strict=True))
+        self.of[ZERO] = np.zeros(len(symbols), np.int64)
+        self.broken = [statement for statement in written.statements if not self._evaluate(statement, {})]
+        chosen = (written.nodes[mix] for where in written.scheme.wheres for mix in where.mixes)
+        self.idle = {
+            entry for mix in chosen for factor, entry in mix.terms if not self.point.monomial(factor)
         }
-        # The entries of such mixes that can only get the coefficient 0.
-        self.idle = {node for terms in self.chosen.values() for coefficient, node in terms if not coefficient}
+        self._reads = {
+            statement: {operand for value in statement.nodes for _, operand in written.nodes[value].terms}
+            for statement in written.statements
+        }
 
-    def terms(self, node: int) -> list[Term]:
-        """A node's terms, with the coefficients that its ``where`` chose."""
-        return self.chosen.get(node, self.sketch.nodes[node].terms)
+    def combine(self, terms: list[tuple[Monomial, Residues]]) -> Residues:
+        """The sum of coefficient · row."""
+        if len(terms) == 1 and terms[0][0] == ONE:
+            return terms[0][1]
+        total = self.of[ZERO]
+        for factor, row in terms:
+            total = total + self.point.monomial(factor) * row
+        return total % PRIME
 
-    def hold(self, values: Sequence[Residues] | None = None) -> bool:
-        """Whether every goal is met: by these values, or by the sketch's own."""
+    def holds(self) -> bool:
+        """Whether every goal is met."""
         for index, goal in enumerate(self.goals):
-            self._budget.charge(len(goal.rows) * (35 + len(goal.rows) * len(goal.whole) / 400))
-            heard = np.array([(values or self.of)[row] for row in goal.rows])
+            self._budget.charge(steps=35 * len(goal.rows), entries=len(goal.rows) ** 2 * len(goal.whole))
+            heard = np.array([self.of[row] for row in goal.rows])
             if rank(heard[:, goal.whole]) - rank(heard[:, goal.part]) != goal.gap:
                 self.goals.insert(0, self.goals.pop(index))  # it is the likeliest to fail the next time
                 return False
         return True
 
-    def hold_with(self, edited: Mapping[int, list[Term]]) -> bool:
+    def holds_with(self, edited: Edited) -> bool:
         """Whether all is well once these nodes, all of one statement, have these terms."""
-        values, changed, node = list(self.of), set[int](), min(edited)
-        self._budget.charge(10 + len(values) / 40)
-        for statement in self.sketch.statements:
-            if node in statement.nodes or not changed.isdisjoint(self._reads[statement]):
-                if not self._evaluate(statement, values, edited, {}):
+        self._budget.charge(steps=10, entries=8 * len(self.of))
+        trial, changed = copy(self), set[int]()
+        trial.of, trial.point = dict(self.of), copy(self.point)
+        trial.point.chosen = dict(self.point.chosen)
+        first = self.written.nodes[min(edited)].statement
+        for statement in self.written.statements:
+            if statement is first or not changed.isdisjoint(self._reads[statement]):
+                if not trial._evaluate(statement, edited):
                     return False
                 changed.update(statement.nodes)
             elif statement in self.broken:
                 return False
-        return self.hold(values)
+        return trial.holds()
 
-    def _evaluate(
-        self,
-        statement: Statement,
-        values: MutableSequence[Residues],
-        edited: Mapping[int, list[Term]],
-        chosen: dict[int, list[Term]],
-    ) -> bool:
+    def _evaluate(self, statement: LetOrSlot, edited: Edited) -> bool:
         """Fill in a statement's values, and say whether its conditions have a solution other than zero."""
-        terms = {node: edited.get(node, self.sketch.nodes[node].terms) for node in statement.nodes}
-        self._budget.charge(self._term_cost * sum(map(len, terms.values())))
-        solved = True
-        if statement.conditions:
-            solution, solved = self._solve(statement, terms, values)
-            terms |= solution
-            chosen |= solution
-        for node, its_terms in terms.items():
-            values[node] = combined(its_terms, values)
-        return solved and (not statement.unknown or any(values[mix].any() for mix in statement.unknown))
+        terms = {value: edited.get(value, self.written.nodes[value].terms) for value in statement.nodes}
+        if not (where := statement.where):
+            self._fill_in(terms)
+            return True
+        chosen = {}  # the values that wait for the unknowns
+        for value, its_terms in terms.items():
+            if value in where.mixes or value in where.conditions or any(v in chosen for _, v in its_terms):
+                chosen[value] = its_terms
+        self._fill_in({value: terms[value] for value in terms if value not in chosen})
+        is_solved = self._solve(replace(where, values=tuple(chosen)), chosen)
+        self._fill_in(chosen)
+        return is_solved and (not where.mixes or any(self.of[mix].any() for mix in where.mixes))
 
-    def _solve(
-        self, statement: Statement, terms: Mapping[int, list[Term]], values: Sequence[Residues]
-    ) -> tuple[dict[int, list[Term]], bool]:
-        """Choose the unknowns. Here a value has a row for each unknown, and a last one for the rest."""
-        unknowns = [(mix, operand) for mix in statement.unknown for _, operand in terms[mix]]
-        count, symbols = len(unknowns), len(values[0])
-        self._budget.charge(40 + 20 * count + (4 + count * symbols / 200) * len(terms))
-        split = {0: np.zeros((count + 1, symbols), np.int64)}
-        for node, its_terms in terms.items():
-            for _, operand in its_terms:
-                if operand not in split:
-                    split[operand] = split[0].copy()
-                    split[operand][-1] = values[operand]
-            if node in statement.unknown:
-                split[node] = split[0].copy()
-                for row, (mix, operand) in enumerate(unknowns):
-                    if mix == node:
-                        split[node][row] = split[operand][-1]
-            else:
-                split[node] = combined(its_terms, split)
+    def _fill_in(self, terms: Edited) -> None:
+        count = sum(map(len, terms.values()))
+        self._budget.charge(steps=2 * count, entries=count * len(self.of[ZERO]))
+        for value in terms:
+            self.of[value] = combination(self.written.scheme, self, self.of, value, lambda _, v: terms[v])
 
-        equations = np.hstack([split[condition] for condition in statement.conditions]).T
-        equations = equations[equations.any(axis=1)]
-        pivots = reduce(equations, count)
-        solution = np.array([*(self.sketch.draw() for _ in unknowns), 1])
+    def _solve(self, where: Where, terms: Edited) -> bool:
+        """Choose the unknowns, and say whether the conditions can hold."""
+        point = self.point
+        unknowns = [variables[0] for mix in where.mixes for (_, variables), _ in terms[mix]]
+        self._budget.charge(
+            steps=100 + 40 * len(unknowns) + 4 * len(terms),
+            entries=len(unknowns) * len(terms) * len(self.of[ZERO]),
+        )
+        # With a whole row as the one entry of each form, an equation stands for one for each symbol.
+        read = {operand for its in terms.values() for _, operand in its if operand not in terms}
+        known = {value: {None: self.of[value]} for value in read}
+        found = equations(self.written.scheme, point.ring, where, known, lambda _, value: terms[value])
+        columns = [*unknowns, CONSTANT]
+        blocks = [[equation.get(column, self.of[ZERO]) for column in columns] for equation in found.values()]
+        matrix = np.hstack(blocks).T
+        matrix = matrix[matrix.any(axis=1)]
+        pivots = reduce(matrix, len(unknowns))
+        solution = np.array([*(point.draw.element(*unknown) for unknown in unknowns), 1])
         solution[pivots] = 0
-        solution[pivots] = -times(equations[: len(pivots)], solution) % PRIME
-        chosen: dict[int, list[Term]] = {mix: [] for mix in statement.unknown}
-        for (mix, operand), coefficient in zip(unknowns, solution.tolist(), strict=False):
-            chosen[mix].append((coefficient, operand))
-        return chosen, not equations[len(pivots) :].any()
+        solution[pivots] = -times(matrix[: len(pivots)], solution) % PRIME
+        point.chosen.update(zip(unknowns, solution.tolist(), strict=False))
+        return not matrix[len(pivots) :].any()

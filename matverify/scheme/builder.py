@@ -167,6 +167,10 @@ class Builder(SettingBuilder):
 
         A list or tuple claims a DoF for each receiver: the symbols that it wants, over the slots.
         """
+        return self._build(claim)
+
+    def _build(self, claim: Exact | Sequence[Exact] | None, keep_order: bool = False) -> Scheme:
+        """With ``keep_order`` no value gets another number, and ``R[t]`` above slot t stays a stand-in."""
         if self._open:
             raise InputError("a scheme cannot be built inside a where")
         setting, columns = self._finished()
@@ -185,7 +189,8 @@ class Builder(SettingBuilder):
             raise InputError(
                 f"the scheme has no {'slots' if scheme.symbols else 'symbols'}, so it has no DoF"
             )
-        scheme = settle_early_uses(scheme)
+        if not keep_order:
+            scheme = settle_early_uses(scheme)
         mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
         earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
         return replace(scheme, param=np.where(scheme.kind == MIX, earlier_mixes, scheme.param))

@@ -1,6 +1,6 @@
 """Running a scheme over any ring: mod p, complex floats or polynomials."""
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, Protocol, TypeVar
 
 from matverify.scheme.coefficients import Monomial, Variable, coefficient, definition
@@ -11,6 +11,8 @@ Form = dict[Any, Any]
 """A linear form: the scalar that multiplies each of some basic values. One left out has 0."""
 CONSTANT: Variable = ("", 0, 0)
 """In an equation of a ``where``, stands for the term that has no unknown."""
+TermsOf = Callable[[Scheme, int], Iterable[tuple[Monomial, int]]]
+"""Gives a value's terms, as :func:`definition` does. Another one can try out an edit of the scheme."""
 
 
 class Ring(Protocol[V]):
@@ -36,9 +38,11 @@ def evaluate(scheme: Scheme, ring: Ring[V], known: dict[int, V], values: Iterabl
     return known
 
 
-def combination(scheme: Scheme, ring: Ring[V], known: dict[int, V], value: int) -> V:
+def combination(
+    scheme: Scheme, ring: Ring[V], known: dict[int, V], value: int, terms: TermsOf = definition
+) -> V:
     """What a value's definition gives on the known operands."""
-    return ring.combine([(c, known[operand]) for c, operand in definition(scheme, value) if operand in known])
+    return ring.combine([(c, known[operand]) for c, operand in terms(scheme, value) if operand in known])
 
 
 def behind(scheme: Scheme, values: Iterable[int], cut: Container[int] = ()) -> list[int]:
@@ -71,14 +75,14 @@ class Forms:
 
 
 def equations(
-    scheme: Scheme, ring: Forms, where: Where, known: dict[int, Form]
+    scheme: Scheme, ring: Forms, where: Where, known: Mapping[int, Form], terms: TermsOf = definition
 ) -> dict[tuple[int, Any], Form]:
     """The linear equations in a ``where``'s unknowns: one for each condition and each basic value in it.
 
     ``known`` gives the forms of the values that the statement reads. Each equation is a form in the unknowns
     and :data:`CONSTANT`, which must be 0.
     """
-    read = {operand for value in where.values for _, operand in definition(scheme, value)}
+    read = {operand for value in where.values for _, operand in terms(scheme, value)}
     # Here a basic value is a pair: the unknown that multiplies it, and the basic value itself.
     forms = {
         value: {(CONSTANT, basic): entry for basic, entry in known[value].items()}
@@ -89,11 +93,11 @@ def equations(
         if value in where.mixes:
             forms[value] = {
                 (unknown, basic): entry
-                for (_, (unknown,)), operand in definition(scheme, value)
+                for (_, (unknown,)), operand in terms(scheme, value)
                 for (_, basic), entry in forms.get(operand, {}).items()
             }
         else:
-            forms[value] = combination(scheme, ring, forms, value)
+            forms[value] = combination(scheme, ring, forms, value, terms)
     found: dict[tuple[int, Any], Form] = {}
     for condition in where.conditions:
         for (unknown, basic), entry in forms[condition].items():

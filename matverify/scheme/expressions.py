@@ -10,7 +10,8 @@ from matverify.scheme.tokens import END, NESTS, Line, nearest, quoted
 from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value, own, total
 
 Meaning = Value | Coefficient | Receiver | Transmitter
-_Factors = list[int | Coefficient]
+Factors = list[int | Coefficient]
+"""A product of numbers and coefficients, with no value among them."""
 _AFTER_A_TERM = frozenset([",", ")", "+", "-", END])
 _CLOSER = {"(": ")", "[": "]"}
 
@@ -44,7 +45,8 @@ class Expressions:
                 break
         if line.peek() != closer:
             line.misread(
-                f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}{self._missing()}"
+                f"expected an operator, ',' or {quoted(closer)}, found {quoted(line.peek())}",
+                hint=self._missing(),
             )
         if closer != END:
             line.at += 1
@@ -53,11 +55,15 @@ class Expressions:
     def vector(self) -> list[Value]:
         """Read the rest of the statement: a value for each antenna, with or without brackets round all."""
         line = self._line
-        if line.peek() == "[" or (line.peek() == "(" and _opens_vector(line.words, line.at)):
+        if self._at_bracketed_vector():
             closer = _CLOSER[line.peek()]
             line.at += 1
             return self.values(closer, self._builder.antennas)
         return self.values(END, self._builder.antennas)
+
+    def _at_bracketed_vector(self) -> bool:
+        line = self._line
+        return line.peek() == "[" or (line.peek() == "(" and _opens_vector(line.words, line.at))
 
     def _range(self) -> list[Value]:
         """Read the values that a range of names stands for."""
@@ -81,7 +87,7 @@ class Expressions:
             return "; put ',' between entries, or + between terms"
         return ""
 
-    def _as_value(self, result: Value | _Factors, at: int) -> Value:
+    def _as_value(self, result: Value | Factors, at: int) -> Value:
         """Of numbers and coefficients with no value beside them, only a product with 0 is a value."""
         if isinstance(result, Value):
             return result
@@ -89,7 +95,7 @@ class Expressions:
             self._line.fail("a number or coefficient alone is not a value; multiply a value by it", at)
         return own(self._builder._columns, 0)
 
-    def _sum(self) -> Value | _Factors:
+    def _sum(self) -> Value | Factors:
         line = self._line
         if self._depth > limits.NESTING:
             line.fail(f"brackets may nest at most {limits.NESTING} deep; name a part with let")
@@ -102,11 +108,11 @@ class Expressions:
             return parts[0][1]
         return total(self._builder._columns, [self._as_value(part, at) for at, part in parts])
 
-    def _product(self) -> Value | _Factors:
+    def _product(self) -> Value | Factors:
         """Read signed factors between ``*``, of which at most one is a value."""
         line = self._line
         value, negative = None, False
-        factors: _Factors = []
+        factors: Factors = []
         while True:
             while line.peek() in ("+", "-"):
                 if line.peek() == "-":
@@ -128,7 +134,7 @@ class Expressions:
             value = value * coefficient
         return -value if negative else value
 
-    def _check_product_ends(self, last: Value | _Factors, at: int) -> None:
+    def _check_product_ends(self, last: Value | Factors, at: int) -> None:
         """Catch a division, and a factor that follows another with no ``*``."""
         line, word = self._line, self._line.peek()
         if word in _AFTER_A_TERM:
@@ -150,7 +156,7 @@ class Expressions:
         ):  # or else a coefficient alone would be taken for the mistake
             line.misread(f"expected an operator, found {quoted(word)}")
 
-    def _atom(self) -> Value | _Factors:
+    def _atom(self) -> Value | Factors:
         """Read a bracket, a number, a mix, a name, or what a receiver heard."""
         line = self._line
         if line.skip("("):
@@ -160,7 +166,7 @@ class Expressions:
                     "a list in brackets is not a value; give a vector's entries one by one, or write mix(…)"
                 )
             if not line.skip(")"):
-                line.misread(f"expected ')', found {quoted(line.peek())}{self._missing()}")
+                line.misread(f"expected ')', found {quoted(line.peek())}", hint=self._missing())
             return inner
         if line.peek()[:1].isdigit():
             if re.fullmatch(r"[0-9]+[^\W\d][\w']*", line.peek()) and not re.fullmatch(
@@ -177,7 +183,7 @@ class Expressions:
             with line.blaming(at):
                 return self._builder.mix(*entries)
         if word not in self._scope:
-            line.misread(f"{quoted(word)} is not declared{self._hint(word)}", at)
+            line.misread(f"{quoted(word)} is not declared", at, self._hint(word))
         meaning = self._scope[word]
         if isinstance(meaning, Receiver):
             return self._heard(meaning)

@@ -60,10 +60,15 @@ class Where:
 
 @dataclass(frozen=True)
 class Source:
-    """The file that a scheme was read from: its name, and its lines."""
+    """The file that a scheme was read from: its name, and its lines.
+
+    ``name_lines`` has the line that declares each of the scheme's ``names``, in their order.
+    """
 
     name: str
     lines: Sequence[str]
+    name_lines: Indices
+    claim_line: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import BinaryIO
 
+import numpy as np
+
 from matverify.errors import InputError
 from matverify.files import PathLike
 from matverify.progress import expect
@@ -19,6 +21,7 @@ from matverify.scheme.packed_lines import PackedLines
 from matverify.scheme.plain_lines import PlainLines, reading_seconds
 from matverify.scheme.setting import Setting
 from matverify.scheme.setting_statements import SettingStatements
+from matverify.scheme.spans import SpannedExpressions, TextSpans
 from matverify.scheme.statements import HEADER, KEYWORDS, begins_conditions, statements
 from matverify.scheme.tokens import END, Line, SchemeFileError, nearest, quoted
 from matverify.scheme.values import Receiver, Transmitter
@@ -68,6 +71,19 @@ def load_setting(path: PathLike) -> tuple[Setting, Scheme | None]:
     return parse_setting(_content(path), str(path))
 
 
+def read_spans(source: Source) -> tuple[Scheme, TextSpans]:
+    """Read a scheme's file again, with a value for each thing written, numbered in the file's order.
+
+    >>> _, spans = read_spans(parse("antennas 1\\nreceivers A\\nsymbols u for A\\nslot 1: 2*u").source)
+    >>> line, values = spans.statements[-1]
+    >>> [(spans.of[v].syntax.name, "".join(line.words[at] for at in spans.of[v].words)) for v in values]
+    [('USE', 'u'), ('SUM', '2*u'), ('VECTOR', '2*u')]
+    """
+    spans = TextSpans()
+    reader = _Reader(source.name, list(source.lines), spans)
+    return reader._builder._build(None, keep_order=True), spans
+
+
 def _lines(text: str | bytes, name: str) -> list[str]:
     if not isinstance(text, str | bytes):
         raise InputError(f"parse takes a file's text or bytes, not {type(text).__name__}; load takes a path")
@@ -93,9 +109,9 @@ def _content(path: PathLike) -> bytes:
 class _Reader(SettingStatements):
     """Two passes: the first finds the channel's shape, which a builder needs from the start."""
 
-    def __init__(self, name: str, texts: list[str]) -> None:
+    def __init__(self, name: str, texts: list[str], spans: TextSpans | None = None) -> None:
         super().__init__()
-        self._name, self._texts = name, texts
+        self._name, self._texts, self._spans = name, texts, spans
         expect(reading_seconds(self._texts), f"reading {name}")
         self._antennas: int | None = None
         self._senders: dict[str, int] = {}  # each transmitter's antennas
@@ -118,8 +134,12 @@ class _Reader(SettingStatements):
         parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
         self._parties = {party.name: party for party in parties}
         plain = PlainLines(self._builder, self._scope, self._stated, self.slot_lines)
-        for line in statements(name, self._texts, plain.read):
+        columns = self._builder._columns
+        for line in statements(name, self._texts, None if spans else plain.read):
+            first = columns.size
             self._read(line)
+            if spans:
+                spans.statements.append((line, range(first, columns.size)))
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
@@ -128,12 +148,15 @@ class _Reader(SettingStatements):
                 self.setting()
             cure = "add 'slot 1: …', or give the setting alone to 'matverify bound'"
             self._last_line().fail(f"the scheme has no slots, so it has no DoF; {cure}", 0)
+        name_lines = np.fromiter(map(self._stated.__getitem__, self._builder._names.values()), np.int32)
+        claim_line = self._stated.get(" claim")
         for table in (self._scope, self._stated, self._builder._declared):
             table.clear()  # these are a large file's largest, and what is built next can take their room
         with self._last_line().blaming(0):
             scheme = self._builder.build(self._dof)
         self._check_format(needs_2=scheme.format > 1)
-        return replace(scheme, lines=self.slot_lines, source=Source(self._name, PackedLines(self._texts)))
+        source = Source(self._name, PackedLines(self._texts), name_lines, claim_line)
+        return replace(scheme, lines=self.slot_lines, source=source)
 
     def setting(self) -> Setting:
         """The setting that the file states."""
@@ -203,6 +226,8 @@ class _Reader(SettingStatements):
         self._scope.update(zip(names, self._builder.coefficients(names), strict=True))
 
     def _expressions(self, line: Line) -> Expressions:
+        if self._spans:
+            return SpannedExpressions(line, self._builder, self._scope, self._ranges, self._spans)
         return Expressions(line, self._builder, self._scope, self._ranges)
 
     def _read_let(self, line: Line) -> None:
@@ -265,7 +290,7 @@ def _keyword(line: Line) -> str:
     keyword = line.words[0].lower()
     if keyword not in KEYWORDS:
         hint = nearest(keyword, KEYWORDS) or f"; a line starts with one of: {', '.join(KEYWORDS)}"
-        line.misread(f"{quoted(line.words[0])} is not a statement{hint}", 0)
+        line.misread(f"{quoted(line.words[0])} is not a statement", 0, hint)
     return keyword
 
 

@@ -60,7 +60,7 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
 
 
-class Place(NamedTuple):
+class WordPosition(NamedTuple):
     """Where a word stands: it is ``text[start:end]``, on the file's line with this ``number``.
 
     ``text`` is that whole line, with its accents composed.
@@ -110,18 +110,18 @@ class Line:
         """The line of the file on which word number ``at`` stands."""
         return self._part(at).number
 
-    def place(self, at: int) -> Place:
+    def place(self, at: int) -> WordPosition:
         """Where word number ``at`` stands. ``END`` stands just after the last word.
 
         >>> line = Line("f", 7, "slot 1: u +")
         >>> line.extend(Line("f", 9, "  v  # the rest"))
         >>> line.place(line.words.index("v"))
-        Place(number=9, text='  v  # the rest', start=2, end=3)
+        WordPosition(number=9, text='  v  # the rest', start=2, end=3)
         """
         part = self._part(at)
         match = next(islice(_TOKEN.finditer(part.code), at - part.first_word, None), None)
         start, end = match.span() if match else (len(part.code.rstrip()),) * 2
-        return Place(part.number, part.text, start, end)
+        return WordPosition(part.number, part.text, start, end)
 
     def fail(self, cause: str, at: int | None = None) -> NoReturn:
         """Raise the error, pointing at word number ``at`` or at the next word."""
@@ -132,11 +132,11 @@ class Line:
         message = f"{place}: {cause}\n    {left}{right}\n    {' ' * cell_len(left)}^"
         raise SchemeFileError(message, number, column + 1) from None
 
-    def misread(self, cause: str, at: int | None = None) -> NoReturn:
-        """:meth:`fail` at a word that has no place here. A known cure replaces any hint after ``"; "``."""
+    def misread(self, cause: str, at: int | None = None, hint: str = "") -> NoReturn:
+        """:meth:`fail` at a word that has no place here. A known cure takes the place of the ``hint``."""
         if advice := cure(self.words, self.at if at is None else at):
-            cause = f"{cause.partition('; ')[0]}; {advice}"
-        self.fail(cause, at)
+            hint = f"; {advice}"
+        self.fail(cause + hint, at)
 
     @contextmanager
     def blaming(self, at: int) -> Iterator[None]:
@@ -163,7 +163,7 @@ class Line:
         """Pass over this keyword or sign, or fail."""
         if not self.skip(word):
             hint = nearest(self.peek(), [word]) if word.isalpha() and self.peek() != END else ""
-            self.misread(f"expected {quoted(word)}, found {quoted(self.peek())}{hint}")
+            self.misread(f"expected {quoted(word)}, found {quoted(self.peek())}", hint=hint)
 
     def word(self, what: str) -> str:
         """Take a word that is not a sign."""

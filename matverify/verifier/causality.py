@@ -84,7 +84,11 @@ def _violation(table: Availability) -> Violation:
     path, chooses = _path(table, next(value for value in sent if table.held[value] == legal))
 
     *middle, last = path
-    chain = [names[v] for v in middle if names.given(v) or scheme.kind[scheme.op_of[v]] == SLOT]
+    links = [v for v in middle if names.given(v) or scheme.kind[scheme.op_of[v]] == SLOT]
+    chain = [names[v] for v in links]
+    slots = [
+        int(scheme.param[op]) if scheme.kind[op] in CHANNELS else 0 for op in scheme.op_of[[*links, last]]
+    ]
     who = scheme.setting.transmitters[table.transmitter].name or "the transmitter"
     lacks_a_symbol = legal == NEVER and bool(scheme.kind[scheme.op_of[last]] == SYMBOL)
     if lacks_a_symbol:
@@ -106,7 +110,9 @@ def _violation(table: Availability) -> Violation:
         cause += ", and the conditions of a where need it"
     slot = int(scheme.param[table.too_soon])
     legal_from = None if legal == NEVER else legal
-    return Violation(slot, scheme.lines.get(slot), tuple(chain), legal_from, cause, lacks_a_symbol)
+    return Violation(
+        slot, scheme.lines.get(slot), tuple(chain), legal_from, cause, lacks_a_symbol, tuple(slots)
+    )
 
 
 def _shown(scheme: Scheme, names: Names, value: int) -> str:

@@ -166,7 +166,9 @@ def _by_ranks(
         )
         if doubt is None or (doubt and method == "plan"):
             return replace(report, reason=f"{reason} at one random point, which settles nothing")
-        return replace(report, verdict="refuted", error_bound=doubt, reason=reason)
+        return replace(
+            report, verdict="refuted", error_bound=doubt, reason=reason, _where_line=unsolvable.line
+        )
     if method in ("dense", "galois"):
         report = _by_dense_ranks(report, scheme, sampler, progress)
     else:
@@ -175,7 +177,7 @@ def _by_ranks(
         return replace(report, reason=_UNLUCKY)
     if report.verdict == "refuted" and (only_zero := sampler.conditions.only_zero):
         zero = f"the only solution of {_conditions_of(scheme, only_zero[0])} is zero"
-        return replace(report, reason=f"{report.reason}; {zero}")
+        return replace(report, reason=f"{report.reason}; {zero}", _where_line=only_zero[0].line)
     return report
 
 

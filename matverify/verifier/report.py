@@ -35,6 +35,7 @@ class Violation:
     legal_from: int | None
     cause: str
     _lacks_a_symbol: bool = field(default=False, repr=False)
+    _slots: tuple[int, ...] = field(default=(), repr=False)  # the slot that each link names, or 0
 
     def __str__(self) -> str:
         chain = self.chain if len(self.chain) <= 12 else (*self.chain[:6], "…", *self.chain[-5:])
@@ -226,6 +227,7 @@ class Report(Displayed):
     causes: tuple[str, ...] = field(default=(), compare=False)
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
     repair_search: RepairSearch | None = field(default=None, compare=False)
+    _where_line: int | None = field(default=None, compare=False, repr=False)  # of a where that fails
     _proof: Proof | None = field(default=None, compare=False, repr=False)
 
     @property
