@@ -83,8 +83,3 @@ class ArrayEchelon:
             matrix[top] = pivot_row
             self.pivots.append(column)
         self.rank = len(self.pivots)
-
-
-def rank(rows: Sequence[Row], columns: Sequence[int], prime: int) -> int:
-    """The rank mod ``prime`` of these columns of the rows."""
-    return DenseEchelon(rows, prime, columns).rank

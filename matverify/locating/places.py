@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from matverify.display import abridged
-from matverify.field.dense import rank
+from matverify.field.elimination import eliminate
 from matverify.scheme.model import Scheme
 from matverify.verifier.engine import false_claim
 from matverify.verifier.error_bounds import Sampler
@@ -91,6 +91,6 @@ def _first_leak(scheme: Scheme, receiver: int, seed: int) -> int:
 
     def leaks_by(slot: int) -> bool:
         rows = [forms[value] for value in heard[: slot * scheme.receivers[receiver].antennas]]
-        return rank(rows, whole, point.prime) > rank(rows, not_secret, point.prime)
+        return eliminate(rows, point.prime, whole).rank > eliminate(rows, point.prime, not_secret).rank
 
     return 1 + bisect_left(range(1, scheme.slots), True, key=leaks_by)

@@ -13,10 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
+from matverify.field.dense import Residues
+from matverify.field.elimination import eliminate
 from matverify.locating.budget import Budget
 from matverify.locating.edits import Edits, Replacements
-from matverify.locating.modular import PRIME, Residues, reduce, times
-from matverify.locating.values import Evaluation, RankGap
+from matverify.locating.values import PRIME, Evaluation, RankGap, times
 from matverify.scheme.model import Indices
 
 
@@ -28,8 +29,8 @@ class _Eliminated:
             np.array([evaluation.of[row] for row in rows])[:, columns],
             evaluation.point.draw.element,
         )
-        both = np.hstack([heard, np.eye(len(rows), dtype=np.int64)])
-        pivots = reduce(both, len(columns))
+        echelon = eliminate(np.hstack([heard, np.eye(len(rows), dtype=np.int64)]), PRIME, range(len(columns)))
+        both, pivots = echelon.matrix, echelon.pivots
         self.rank = rank = len(pivots)
         reduced, steps = both[:rank, : len(columns)], both[:, len(columns) :]
         self._pivots, self._steps = np.array(columns, int)[pivots], steps[:rank].astype(float)

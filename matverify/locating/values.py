@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from matverify.field.dense import Residues
 from matverify.field.draws import Draw
+from matverify.field.elimination import eliminate
 from matverify.locating.budget import Budget
-from matverify.locating.modular import PRIME, Residues, rank, reduce, times
 from matverify.locating.sketch import ONE, ZERO, LetOrSlot, Summand, WrittenScheme
 from matverify.scheme.coefficients import Monomial
 from matverify.scheme.evaluation import CONSTANT, combination, equations
@@ -18,6 +20,13 @@ from matverify.verifier.point import Point
 
 Edited = Mapping[int, list[Summand]]
 """The terms of some nodes."""
+PRIME = 1_048_573
+"""Up to 8,192 products of two residues add up to less than 2⁵³, and no row here is that long."""
+
+
+def times(left: NDArray[Any], right: NDArray[Any]) -> Residues:
+    """The product of two matrices or vectors of residues, which is exact in floating point."""
+    return np.asarray(np.asarray(left, float) @ np.asarray(right, float)).astype(np.int64) % PRIME
 
 
 class RankGap(NamedTuple):
@@ -83,7 +92,8 @@ class Evaluation:
         for index, goal in enumerate(self.goals):
             self._budget.charge(steps=35 * len(goal.rows), entries=len(goal.rows) ** 2 * len(goal.whole))
             heard = np.array([self.of[row] for row in goal.rows])
-            if rank(heard[:, goal.whole]) - rank(heard[:, goal.part]) != goal.gap:
+            whole, part = (eliminate(heard[:, columns], PRIME).rank for columns in (goal.whole, goal.part))
+            if whole - part != goal.gap:
                 self.goals.insert(0, self.goals.pop(index))  # it is the likeliest to fail the next time
                 return False
         return True
@@ -140,10 +150,9 @@ class Evaluation:
         columns = [*unknowns, CONSTANT]
         blocks = [[equation.get(column, self.of[ZERO]) for column in columns] for equation in found.values()]
         matrix = np.hstack(blocks).T
-        matrix = matrix[matrix.any(axis=1)]
-        pivots = reduce(matrix, len(unknowns))
+        echelon = eliminate(matrix[matrix.any(axis=1)], PRIME, range(len(unknowns)))
         solution = np.array([*(point.draw.element(*unknown) for unknown in unknowns), 1])
-        solution[pivots] = 0
-        solution[pivots] = -times(matrix[: len(pivots)], solution) % PRIME
+        solution[echelon.pivots] = 0
+        solution[echelon.pivots] = -times(echelon.matrix[: echelon.rank], solution) % PRIME
         point.chosen.update(zip(unknowns, solution.tolist(), strict=False))
-        return not matrix[len(pivots) :].any()
+        return not echelon.matrix[echelon.rank :].any()
