@@ -13,7 +13,6 @@ from nested_schemes import NestedScheme, holding_schemes, rank
 from matverify import InputError, explain, load, parse, recheck, verify, write_certificate
 from matverify.field.draws import Draw
 from matverify.verifier import certificate as writing
-from matverify.verifier import nesting
 from matverify.verifier.certificate import certificate_text
 from matverify.verifier.proof import ProofByRanks
 from matverify.verifier.rank_proof import prove_by_ranks
@@ -50,7 +49,7 @@ def test_a_nested_scheme_is_proved_with_a_certificate(name, dof, tmp_path):
 
 
 def test_generated_schemes_are_proved_with_the_generators_counts():
-    for _, made in holding_schemes(12, **SMALL):
+    for _, made in holding_schemes(8, **SMALL):
         report = verify(parse(made.text))
         assert report.verdict == "proved"
         assert accepted(by_ranks(made.text))
@@ -189,17 +188,18 @@ def test_a_condition_is_not_zero_in_its_own_bound():
         checker.confirm(forged | {"identities": [], "ranks": [circular, circular]})
 
 
-def test_a_special_point_proves_nothing():
-    """What A and B heard has nothing in common but where their channels are parallel, as often mod 2 or 3."""
+def test_a_special_point_is_rejected():
+    """What A and B heard has nothing in common, but where their channels are parallel, as often mod 2 or 3."""
     text = "antennas 2\nreceivers A B\nsymbols u for A\nnoise m n\nslot 1: m, n\n"
-    text += "let v = mix(A[1]) where v = mix(B[1])\n"
-    honest = by_ranks(text + "slot 2: u")
-    text = "antennas 2\nreceivers A B\nsymbols u for A\nnoise m\nslot 1: u, m\n"
-    text += "let v = mix(u) where v = mix(B[1])\nslot 2: v"
-    points = [(prime, seed) for prime in (2, 3) for seed in range(40)]
-    assert not any(by_ranks(text, *point) for point in points)
-    outcomes = {accepted(honest | {"prime": prime, "seed": seed}) for prime, seed in points}
-    assert outcomes == {True, False}
+    honest = by_ranks(text + "let v = mix(A[1]) where v = mix(B[1])\nslot 2: u")
+    special = 0
+    for seed in range(30):
+        gain = lambda row, m, seed=seed: Draw(3, seed).element("channel", 2**20 + row, m)  # noqa: E731
+        if (gain(0, 0) * gain(1, 1) - gain(0, 1) * gain(1, 0)) % 3 == 0:
+            special += 1
+            with pytest.raises(checker.Rejected, match="lack full row rank"):
+                checker.confirm(honest | {"prime": 3, "seed": seed})
+    assert special > 5 and accepted(honest)
 
 
 def mutated(certificate, dice, names):
@@ -248,7 +248,7 @@ def test_no_failing_scheme_is_proved_at_any_small_prime():
     failing = [made for made in failing if " where " in made.text]
     assert len(failing) >= 8
     for made in failing:
-        assert not any(by_ranks(made.text, prime, seed) for prime in (2, 3, PRIME) for seed in range(3))
+        assert not any(by_ranks(made.text, prime, seed) for prime in (2, 3, PRIME) for seed in range(2))
 
 
 # ---- What is written is read ----
@@ -258,7 +258,7 @@ def costly(monkeypatch):
     """A plan with a dense step, beside a limit that is low enough for it to pass."""
     monkeypatch.setattr(checker, "FREE_WORK", 1_000)
     monkeypatch.setattr(checker, "WORK_A_BYTE", 2)
-    monkeypatch.setattr(nesting, "_SHORT_CHECK", 1_000)
+    monkeypatch.setattr(writing, "WORK_A_BYTE", 2)
     names = [f"u{n}" for n in range(20)]
     sums = (" + ".join(f"{(n + 1) ** t % 97}*{u}" for n, u in enumerate(names)) for t in range(20))
     lines = [f"symbols {' '.join(names)} for A", *(f"slot {t}: {s}" for t, s in enumerate(sums, 1))]

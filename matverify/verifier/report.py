@@ -228,6 +228,7 @@ class Report(Displayed):
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
     repair_search: RepairSearch | None = field(default=None, compare=False)
     _where_line: int | None = field(default=None, compare=False, repr=False)  # of a where that fails
+    _by_ranks: bool = field(default=False, compare=False, repr=False)  # proved by exact ranks, not plans
     _proof: Proof | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -265,7 +266,8 @@ class Report(Displayed):
             rechecked = "The standalone checker has rechecked this proof."
             if not self.rechecked:
                 rechecked = "It was not rechecked by the standalone checker, as that would take long."
-            return f"{holds}\nEvery step of each plan has full rank: no chance of error.\n{rechecked}"
+            basis = "Each rank is bounded on both sides" if self._by_ranks else "Every step of each plan has full rank"
+            return f"{holds}\n{basis}: no chance of error.\n{rechecked}"
         if self.verdict == "probable":
             return f"{holds}\nThis rests on ranks at random points; the chance that it is wrong is {chance}."
         if self.verdict == "inconclusive":
