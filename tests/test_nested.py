@@ -8,7 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from arbitrary_networks import built, network
 from nested_schemes import NestedScheme, holding_schemes, rank
+from oracle import is_causal, outcome
 
 from matverify import InputError, explain, load, parse, recheck, verify, write_certificate
 from matverify.field.draws import Draw
@@ -55,6 +57,28 @@ def test_generated_schemes_are_proved_with_the_generators_counts():
         assert accepted(by_ranks(made.text))
         lost = [rank(made.rows(made.heard[name])) - len(made.wanted[name]) for name in made.receivers]
         assert [receiver.interference for receiver in report.receivers] == lost
+
+
+def test_a_channel_row_that_the_scheme_never_names_is_not_used():
+    text = "antennas 2\nreceivers A B\ndelay 0\nsymbols u for A\nsymbols v for B\n"
+    text += "let x = mix(u), y = mix(u) where B[1](x, y) = 0\nslot 1: x, y\nslot 2: v\n"
+    assert accepted(by_ranks(text + "let w = mix(A[1]) where w = mix(u, v)\nslot 3: w"))
+
+
+def test_arbitrary_networks_get_a_proof_by_ranks_only_if_they_hold():
+    proved = 0
+    for sketch in (network(seed, most_slots=3) for seed in range(150)):
+        scheme = built(sketch)
+        ranks = scheme.wheres and prove_by_ranks(scheme, Draw(PRIME, 0))
+        if ranks and is_causal(sketch, decodes=False):
+            assert ProofByRanks(scheme, ranks, None).recheck() and outcome(sketch) == "holds"
+            proved += 1
+    assert proved > 15
+
+
+def test_a_mix_of_zero_is_no_unknown():
+    text = "antennas 2\nreceivers A B\ndelay 0\nsymbols u for A\n"
+    assert accepted(by_ranks(text + "let x = mix(0), y = mix(u) where B[1](x, y) = mix(u)\nslot 1: x, y"))
 
 
 def test_version_3_is_written_only_where_short_plans_fail():

@@ -137,6 +137,7 @@ def _proved(report: Report, proof: Proof, sampler: Sampler) -> Report:
     if isinstance(proof, ProofByRanks):
         pairs, prime = zip(findings, proof.ranks.interference, strict=True), proof.ranks.draw.prime
         findings = [replace(f, report=replace(f.report, interference=rank)) for f, rank in pairs]
+        report = replace(report, _by_ranks=True)
     else:
         findings = _with_interference(findings, scheme, proof.planner.conditions.point(sampler.draw(0)))
         prime = proof.planner.prime

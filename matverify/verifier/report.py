@@ -266,7 +266,11 @@ class Report(Displayed):
             rechecked = "The standalone checker has rechecked this proof."
             if not self.rechecked:
                 rechecked = "It was not rechecked by the standalone checker, as that would take long."
-            basis = "Each rank is bounded on both sides" if self._by_ranks else "Every step of each plan has full rank"
+            basis = (
+                "Each rank is bounded on both sides"
+                if self._by_ranks
+                else "Every step of each plan has full rank"
+            )
             return f"{holds}\n{basis}: no chance of error.\n{rechecked}"
         if self.verdict == "probable":
             return f"{holds}\nThis rests on ranks at random points; the chance that it is wrong is {chance}."

@@ -32,7 +32,7 @@ class Span:
 
 def on_unknowns(scheme: Scheme, where: Where) -> list[int]:
     """The statement's values that depend on its unknowns, and its conditions, ascending."""
-    found = {*where.mixes, *where.conditions}
+    found = {*where.conditions, *(mix for mix in where.mixes if any(definition(scheme, mix)))}  # not mix(0)
     for value in where.values:
         if not found.isdisjoint(operand for _, operand in definition(scheme, value)):
             found.add(value)
@@ -90,13 +90,16 @@ class Spans:
     def _add_definitions(self) -> None:
         """Each value follows from its operands, and from an earlier value with the same definition."""
         scheme, first_with = self._scheme, dict[tuple[tuple[Monomial, int], ...], int]()
+        used = set(scheme.operands.tolist())  # a channel's other rows are not in the scheme's text
         for value in range(1, scheme.size):
             if scheme.kind[scheme.op_of[value]] != SYMBOL:
                 terms = tuple(definition(scheme, value))
                 operands = tuple(dict.fromkeys(operand for _, operand in terms))
                 self.of[value].append(Span(operands, Step((value,), (value,))))
-                if terms and (twin := first_with.setdefault(terms, value)) != value:
-                    self._add([Identity({twin: {(): 1}, value: {(): -1}})], [value])
+                if terms in first_with:
+                    self._add([Identity({first_with[terms]: {(): 1}, value: {(): -1}})], [value])
+                elif terms and value in used:
+                    first_with[terms] = value
 
     def _add_conditions(self, where: Where) -> None:
         """A mix that is a term of a condition follows from what the other terms are made of."""
