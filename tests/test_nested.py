@@ -213,7 +213,7 @@ def test_a_condition_is_not_zero_in_its_own_bound():
 
 
 def test_a_special_point_is_rejected():
-    """What A and B heard has nothing in common, but where their channels are parallel, as often mod 2 or 3."""
+    """What A and B heard has nothing in common, but where their channels are parallel, as often mod 3."""
     text = "antennas 2\nreceivers A B\nsymbols u for A\nnoise m n\nslot 1: m, n\n"
     honest = by_ranks(text + "let v = mix(A[1]) where v = mix(B[1])\nslot 2: u")
     special = 0
@@ -247,7 +247,7 @@ def mutated(certificate, dice, names):
 
 
 def test_no_accepted_bound_is_below_the_true_rank(monkeypatch):
-    """Whatever a forger writes, at whatever point: compare each receiver's bound with the generator's rank."""
+    """Whatever a forger writes, at any point: compare each receiver's bound with the generator's rank."""
     bounds, dice, checked = [], random.Random(0), 0
 
     def record(ranks, receiver):
