@@ -93,7 +93,7 @@ def test_a_false_claim_on_a_nested_scheme_is_refuted():
 
 
 def test_a_proof_by_ranks_is_explained_as_exact():
-    told = str(explain(load(TESTS / "schemes" / "nested_hybrid.scheme")))
+    told = str(explain(parse(NestedScheme(80, **SMALL).text)))
     assert "Exact ranks show" in told and "random points" not in told
 
 
