@@ -4,10 +4,10 @@ import random
 from itertools import product
 
 from matverify import Builder, InputError
-from matverify.scheme.statements import KEYWORDS
+from matverify.scheme.statement_table import STATEMENTS
 
 # Every keyword that may be a name is one, in some draw.
-NAMES = [*KEYWORDS, "where", "at", "in", "to", "from", "link", "channel", "never", "To", "AT"]
+NAMES = [*STATEMENTS, "where", "at", "in", "to", "from", "link", "channel", "never", "To", "AT"]
 NAMES += [f"{letter}{number}" for letter in "uvwxyz" for number in range(3)]
 SLOTS = 4
 

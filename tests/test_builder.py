@@ -96,3 +96,28 @@ def test_a_report_shows_in_a_terminal_and_in_a_notebook():
 def test_every_public_name_is_there_and_documented():
     assert all(getattr(matverify, name).__doc__ for name in matverify.__all__)
     assert not hasattr(matverify, "nothing")
+
+
+def test_what_a_builder_hands_out_prints_as_a_file_would_write_it():
+    b = Builder(transmitters={"S": 2}, receivers={"A": 1, "B": 2})
+    (S,), (A, B), (c,) = b.transmitters, b.receivers, b.coefficients("c")
+    u, v = b.symbols("u v", A)
+    b.slot(u, v)
+    assert list(map(repr, [b, S, B, -2 * c, u - u])) == [
+        "<Builder: one transmitter with 2 antennas; receivers A, B:2; delay 1; 1 slot so far>",
+        "<Transmitter S>",
+        "<Receiver B: 2 antennas>",
+        "<Coefficient: -2*c>",
+        "<Value: 0*u>",
+    ]
+    assert repr(c * (u + v) - B[1, 2]) == "<Value: c*(u + v) - B[1, 2]>"
+    assert repr(b.mix(A[1](u, v), b.let("x", u + v))) == "<Value: mix(A[1](u, v), x)>"
+    assert repr(sum(b.symbols("w1..w99", A))).endswith("w8 + …>")
+
+
+def test_to_print_a_value_changes_nothing():
+    b = Builder(1, "A")
+    (u,) = b.symbols("u", *b.receivers)
+    assert repr(b.receivers[0][5]) == "<Value: A[5]>" and repr(2 * u + u) == "<Value: 3*u>"
+    b.slot(u)
+    assert b.value(2)._number() == b.receivers[0][1]._number()

@@ -12,7 +12,8 @@ from random_networks import Network
 
 from matverify import SchemeFileError, parse, verify
 from matverify.scheme import limits
-from matverify.scheme.statements import KEYWORDS, statements
+from matverify.scheme.statement_table import STATEMENTS
+from matverify.scheme.statements import statements
 
 ROOT = Path(__file__).parent.parent
 MANUAL = (ROOT / "docs" / "scheme-files.md").read_text(encoding="utf-8")
@@ -118,7 +119,7 @@ def test_the_reader_takes_every_form_that_the_grammar_gives():
 def test_the_reader_takes_nothing_else():
     rng, verdicts = random.Random(1), []
     spare = [
-        *KEYWORDS,
+        *STATEMENTS,
         *"+-*/()[],:=",
         "for",
         "at",
@@ -160,7 +161,7 @@ def test_real_files_are_grammatical():
             shapes[line.words[0], frozenset(word for word in line.words if not word[-1:].isalnum())] = (
                 line.words
             )
-    assert {keyword for keyword, _ in shapes} == set(KEYWORDS)
+    assert {keyword for keyword, _ in shapes} == set(STATEMENTS)
     assert [words for words in shapes.values() if not is_grammatical(words)] == []
 
 
@@ -170,7 +171,7 @@ def test_each_scheme_in_the_manual_is_proved(text):
 
 
 def test_each_statement_in_the_manual_is_grammatical():
-    shown = [text for text in re.findall("`([^`\n]+)`", MANUAL) if text.split()[0] in KEYWORDS]
+    shown = [text for text in re.findall("`([^`\n]+)`", MANUAL) if text.split()[0] in STATEMENTS]
     whole = [text.replace("EXPR", "u") for text in shown if re.search("[0-9A-Z]| n$| d$", text)]
     assert len(whole) > 25 and [text for text in whole if not is_grammatical([text])] == []
 

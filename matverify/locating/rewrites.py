@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from matverify.locating.sketch import WrittenScheme
-from matverify.scheme.statements import HEADER
+from matverify.scheme.statement_table import HEADER
 from matverify.scheme.tokens import Line
 
 _NEAR_NUMBERS = 12

@@ -11,15 +11,17 @@ from numbers import Rational
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matverify.display import counted
 from matverify.errors import InputError, whole
 from matverify.scheme import limits
-from matverify.scheme.model import APPLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
+from matverify.scheme.columns import Columns
+from matverify.scheme.model import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
 from matverify.scheme.names import subset_stem
 from matverify.scheme.order import settle_early_uses
 from matverify.scheme.setting import Message
 from matverify.scheme.setting_builder import NameList, SettingBuilder, Transmitters
+from matverify.scheme.setting_text import describe
 from matverify.scheme.values import Coefficient, Operand, Receiver, Value, check_width, own, vector
-from matverify.scheme.where import OpenWhere
 
 Exact = Fraction | int | str
 
@@ -66,11 +68,15 @@ class Builder(SettingBuilder):
         transmitters: NameList | Mapping[str, int] | None = None,
     ) -> None:
         super().__init__(antennas, receivers, delay, transmitters)
-        self._coefficients: list[str] = []
+        self._coefficients = self._columns.coefficients
         self._stems: list[tuple[str, Indices]] = []
         self._comments: dict[int, str] = {}
         self._wheres: list[Where] = []
-        self._open: OpenWhere | None = None
+        self._open: _OpenWhere | None = None
+
+    def __repr__(self) -> str:
+        slots = counted(len(self._columns.slot_first), "slot")
+        return f"<Builder: {describe(self._finished()[0])}; {slots} so far>"
 
     def symbols(
         self, names: int | NameList, *wanted_by: Receiver, at: Transmitters | None = None
@@ -146,7 +152,7 @@ class Builder(SettingBuilder):
         if self._open:
             raise InputError("one where cannot stand inside another")
         with self._columns.apart():
-            self._open = statement = OpenWhere(self._columns)
+            self._open = statement = _OpenWhere(self._columns)
             try:
                 yield statement.equal
                 self._wheres.append(statement.closed())
@@ -268,6 +274,73 @@ class Builder(SettingBuilder):
         for extreme in (numbers.min(), numbers.max()):
             whole("a slot", extreme, 1, limits.SLOTS)
         return self._columns.add_batch(APPLY, numbers, array, self._columns.rows)
+
+
+class _OpenWhere:
+    """A ``let … where`` under construction: it collects conditions, and keeps them linear."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._columns, self.is_open = columns, True
+        self._first_op = self._checked = len(columns.kind)
+        self._on_unknowns: set[int] = set()  # the operations that depend on an unknown
+        self._mix_ops: list[int] = []
+        self._conditions: list[int] = []
+        self.named: list[int] = []
+
+    def equal(self, left: Operand, right: Operand) -> None:
+        """State that two values are equal, whatever the symbols are."""
+        columns = self._columns
+        if not self.is_open:
+            raise InputError("this where has ended; state its conditions inside the block")
+        if len(self._conditions) == limits.CONDITIONS:
+            raise InputError(f"a where may have at most {limits.CONDITIONS:,} conditions")
+        self._conditions.append(columns.new_sum((own(columns, left) - right)._terms()))
+
+    def _outputs(self, op: int) -> range:
+        return range(self._columns.first[op], self._columns.first[op + 1])
+
+    def check(self) -> None:
+        """Raise :class:`InputError` if an operation added so far has no place in a ``where``."""
+        kinds = self._columns.kind
+        for op in range(self._checked, len(kinds)):
+            if kinds[op] in (SYMBOL, SLOT):
+                raise InputError("symbols and slots cannot stand inside a where")
+            depends = any(
+                self._columns.op_of(value) in self._on_unknowns for value in set(self._columns.inputs(op))
+            )
+            if depends and kinds[op] == MIX:
+                raise InputError(
+                    "a mix of an unknown mix is not linear in the unknowns; make one in an earlier let"
+                )
+            if depends or kinds[op] == MIX:
+                self._on_unknowns.add(op)
+            if kinds[op] == MIX:
+                self._mix_ops.append(op)
+        self._checked = len(kinds)
+        if (
+            sum(len(self._columns.inputs(op)) * len(self._outputs(op)) for op in self._mix_ops)
+            > limits.UNKNOWNS
+        ):
+            raise InputError(
+                f"a where may have at most {limits.UNKNOWNS} unknowns, one for each entry of a mix"
+            )
+
+    def closed(self) -> Where:
+        """The finished statement."""
+        self.check()
+        if not self._conditions:
+            raise InputError("a where needs at least one condition")
+        mixes = [value for op in self._mix_ops for value in self._outputs(op)]
+        # A channel is applied to all rows at once, but only the rows written are part of the statement.
+        values, opened, pending = set(), set(), [*mixes, *self.named, *self._conditions]
+        while pending:
+            op = self._columns.op_of(value := pending.pop())
+            if op >= self._first_op and self._columns.kind[op] != EARLY:
+                values.add(value)
+                if op not in opened:
+                    opened.add(op)
+                    pending += self._columns.inputs(op)
+        return Where(tuple(sorted(values)), tuple(mixes), tuple(self._conditions))
 
 
 def _fraction(claim: object) -> Fraction:

@@ -35,7 +35,7 @@ def coefficient(scheme: Scheme, value: int, position: int) -> Monomial:
         return 1, (("mix", param + row, position),)
     setting, slot = scheme.setting, param
     receiver = setting.row_owner[row]
-    if setting.absent and not setting.linked(receiver, setting.antenna_owner[position], slot):
+    if not setting.all_linked and not setting.linked(receiver, setting.antenna_owner[position], slot):
         return 0, ()
     drawn_in = setting.same_channel(receiver, slot)[0]
     return 1, (("channel", drawn_in * ROWS_PER_SLOT + row, position),)

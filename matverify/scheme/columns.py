@@ -32,6 +32,9 @@ class Columns:
         self.slot_first = array("i")
         self._shared: dict[object, int] = {}
         self.boundary = 0  # the first value since a `where` last began or ended
+        self.names: dict[int, str] = {}
+        self.coefficients: list[str] = []
+        self.row_names: list[tuple[str, str]] = []  # for each receive antenna, as ("B", ", 2") or ("A", "")
         self.sum({})
 
     @classmethod
@@ -60,6 +63,10 @@ class Columns:
     def op_of(self, value: int) -> int:
         """The operation that defines a value."""
         return bisect_right(self.first, value) - 1
+
+    def inputs(self, op: int) -> list[int]:
+        """The operands of an operation."""
+        return self.operands[self.start[op] : self.start[op + 1]].tolist()
 
     @contextmanager
     def apart(self) -> Iterator[None]:

@@ -1,12 +1,14 @@
 """What to write instead, for habits from papers, LaTeX and programming languages.
 
 A statement that cannot be read is spelt with one space between its words, and with ``»`` before the word at
-fault. The first rule whose pattern is found in that gives the cure, in which ``{0}`` is the pattern's first
+fault. The first rule whose pattern is found in that gives the hint, in which ``{0}`` is the pattern's first
 group. No rule has a say in what is read.
 """
 
 import re
 from collections.abc import Sequence
+
+from matverify.scheme.statement_table import STATEMENTS
 
 _NEAR = 8  # words on each side of the fault that a rule can see, besides the statement's first
 _NAME = r"[^\W\d][\w']*"
@@ -133,19 +135,19 @@ _SETTING = [
     (r"^(delay|feedback) »(?![0-9])", "give the number of slots first, as in '{0} 1 for A'"),
     (r"^(?:delay|feedback) [0-9]+ »slots?\b| in »slots?\b|^antennas [0-9]+ »[a-z]", "drop this word"),
     (r" in .*[0-9] »(?:to|:)(?: |$)", "write a range with two dots, as in 3..5"),
-    (r"^(delay|feedback) \w+ »(?!for|at|in)\w", "write it as in '{0} 1 for A at S in 2..3'"),
-    (r"^known .*»(?:$|(?:at|by|for|from|in)\b)", "write it as in 'known u v to B'"),
-    (r"^secret .*»(?:$|(?:at|to|for|against)\b)", "write it as in 'secret u v from B'"),
-    (r"^no (?:»|link »|link from .*»(?:-|→|$))", "write it as in 'no link from S to B'"),
-    (r"^same »", "write it as in 'same channel for A in 1 2'"),
+    *(
+        (rf"^{keyword} .*»(?:$|-|→|(?:by|against|on)\b)", f"write it as in '{statement.example}'")
+        for keyword, statement in STATEMENTS.items()
+        if statement.method
+    ),
 ]
 _RULES = [*_OTHER_FILES, *_COMMENTS, *_LATEX, *_STATEMENTS, *_SLOTS, *_LETS, *_EXPRESSIONS, *_SETTING]
 
 
-def cure(words: Sequence[str], at: int) -> str | None:
+def syntax_hint(words: Sequence[str], at: int) -> str | None:
     """What to write instead, if word number ``at`` of this statement comes from a known habit.
 
-    >>> cure(["symbols", "u_{A}", "for", "A"], 1)
+    >>> syntax_hint(["symbols", "u_{A}", "for", "A"], 1)
     "drop LaTeX's braces: write u_A"
     """
     before = [*words[: min(at, 1)], *words[max(1, at - _NEAR) : at]]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
-from matverify.scheme.name_ranges import Ranges
+from matverify.scheme.names import Ranges
 from matverify.scheme.tokens import END, NESTS, Line, nearest, quoted
 from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value, own, total
 
@@ -19,14 +19,14 @@ _CLOSER = {"(": ")", "[": "]"}
 class Expressions:
     """Reads expressions from one statement, by recursive descent; the depth is limited."""
 
-    def __init__(self, line: Line, builder: Builder, scope: Mapping[str, Meaning], ranges: Ranges) -> None:
-        self._line, self._builder, self._scope, self._ranges = line, builder, scope, ranges
+    def __init__(self, line: Line, builder: Builder, meanings: Mapping[str, Meaning], ranges: Ranges) -> None:
+        self._line, self._builder, self._meanings, self._ranges = line, builder, meanings, ranges
         self._depth = 0
 
     def value(self) -> Value:
         """Read an expression that must be a value."""
         line, at = self._line, self._line.at
-        named = self._scope.get(line.words[at])
+        named = self._meanings.get(line.words[at])
         if isinstance(named, Value) and line.words[at + 1] in (",", ")", END):  # by far the commonest case
             line.at += 1
             return named
@@ -68,8 +68,8 @@ class Expressions:
     def _range(self) -> list[Value]:
         """Read the values that a range of names stands for."""
         line, at, values = self._line, self._line.at, []
-        for name in self._ranges.names(line, "a value"):
-            if not isinstance(value := self._scope.get(name), Value):
+        for name in line.names("a value", self._ranges):
+            if not isinstance(value := self._meanings.get(name), Value):
                 line.fail(f"{quoted(name)}, in this range, is not {'a value' if value else 'declared'}", at)
             values.append(value)
         if line.peek() in ("+", "-", "*"):
@@ -83,7 +83,7 @@ class Expressions:
             return "; close the bracket"
         if word in (")", "]"):
             return "; no such bracket is open"
-        if word == "(" or word.lower() == "mix" or word in self._scope or word.isdigit():
+        if word == "(" or word.lower() == "mix" or word in self._meanings or word.isdigit():
             return "; put ',' between entries, or + between terms"
         return ""
 
@@ -143,7 +143,7 @@ class Expressions:
             line.misread("expected an operator, found '/'")
         if word == "/":
             line.fail("there is no division; multiply the other terms by the denominator")
-        following = self._scope.get(word)
+        following = self._meanings.get(word)
         is_factor = following is not None or word == "(" or word.lower() == "mix" or word.isdigit()
         is_number = isinstance(following, Coefficient) or word.isdigit()
         if is_factor and word.lower() != "where" and (is_number or not isinstance(last, Value)):
@@ -182,9 +182,9 @@ class Expressions:
             entries = self.values(")")
             with line.blaming(at):
                 return self._builder.mix(*entries)
-        if word not in self._scope:
+        if word not in self._meanings:
             line.misread(f"{quoted(word)} is not declared", at, self._hint(word))
-        meaning = self._scope[word]
+        meaning = self._meanings[word]
         if isinstance(meaning, Receiver):
             return self._heard(meaning)
         if isinstance(meaning, Transmitter):
@@ -195,7 +195,7 @@ class Expressions:
 
     def _hint(self, word: str) -> str:
         """What may be meant by this undeclared name, which has just been taken."""
-        following, scope = self._line.peek(), self._scope
+        following, meanings = self._line.peek(), self._meanings
         receivers = [receiver.name for receiver in self._builder.receivers]
         if following == "[":
             example = "; write what a receiver heard with the receiver's own name, as in "
@@ -208,15 +208,17 @@ class Expressions:
         if (found := re.fullmatch(r"(.{1,40}?)_?([1-9][0-9]{0,8})", word)) and found[1] in receivers:
             return f"; what {found[1]} heard in slot {found[2]} is {found[1]}[{found[2]}]"
         for cut in range(1, min(len(word), 40)):
-            if isinstance(scope.get(word[:cut]), Coefficient) and isinstance(scope.get(word[cut:]), Value):
+            if isinstance(meanings.get(word[:cut]), Coefficient) and isinstance(
+                meanings.get(word[cut:]), Value
+            ):
                 return f"; write a product with *, as in {quoted(word[:cut] + '*' + word[cut:])}"
         if following == "*":
-            coefficients = [name for name, meaning in scope.items() if isinstance(meaning, Coefficient)]
+            coefficients = [name for name, meaning in meanings.items() if isinstance(meaning, Coefficient)]
             return (
                 nearest(word, coefficients)
                 or "; declare a random coefficient first, as in 'coefficients a b'"
             )
-        return nearest(word, scope) or "; declare it above, with 'symbols' or 'let'"
+        return nearest(word, meanings) or "; declare it above, with 'symbols' or 'let'"
 
     def _heard(self, receiver: Receiver) -> Value:
         """Read what follows a receiver's name: ``[slot]`` or ``[slot, antenna]``, and then any vector."""

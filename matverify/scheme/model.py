@@ -215,7 +215,7 @@ class Scheme:
     def irregular(self) -> Indices:
         """The mixes and channels whose matrix may be anything but fresh random numbers throughout."""
         found = [self.ops_of(np.array([mix for where in self.wheres for mix in where.mixes], np.int32))]
-        if scopes := self.setting.repeats + self.setting.absent:
+        if scopes := self.setting.irregular:
             ops = np.flatnonzero(np.isin(self.kind, CHANNELS))
             if all(scope.slots for scope in scopes):
                 slots = Slots.of(run for scope in scopes if scope.slots for run in scope.slots.runs)

@@ -36,10 +36,14 @@ class PlainLines:
     """Adds plain lines to the builder and to the reader's tables of names and lines."""
 
     def __init__(
-        self, builder: Builder, scope: dict[str, Meaning], stated: dict[str, int], slot_lines: dict[int, int]
+        self,
+        builder: Builder,
+        meanings: dict[str, Meaning],
+        stated: dict[str, int],
+        slot_lines: dict[int, int],
     ) -> None:
         self._builder, self._columns = builder, builder._columns
-        self._scope, self._stated, self._slot_lines = scope, stated, slot_lines
+        self._meanings, self._stated, self._slot_lines = meanings, stated, slot_lines
         self._heard: dict[str, int] = {}  # the first value of each plain slot, by the "12]" of its B[12]
         self._last_text = ""  # an export mixes the same operands many times in a row
         self._last_numbers: list[int] | None = None
@@ -49,7 +53,7 @@ class PlainLines:
         if let := _LET.fullmatch(text):
             return self._let(number, let[1], let[2])
         if symbols := _SYMBOLS.fullmatch(text):
-            return self._symbols(number, symbols[1].split(), self._scope.get(symbols[2]))
+            return self._symbols(number, symbols[1].split(), self._meanings.get(symbols[2]))
         slot = len(self._slot_lines) + 1
         head, _, entries = text.partition(": ")
         if head == f"slot {slot}" and self._slot(entries):
@@ -64,7 +68,7 @@ class PlainLines:
         are_names = {name.lower() for name in names}.isdisjoint(RESERVED)
         if not (are_new and are_names and isinstance(receiver, Receiver)) or builder.transmitters:
             return False
-        self._scope.update(zip(names, builder.symbols(names, receiver), strict=True))
+        self._meanings.update(zip(names, builder.symbols(names, receiver), strict=True))
         self._stated.update(dict.fromkeys(names, number))
         return True
 
@@ -75,7 +79,7 @@ class PlainLines:
         value = self._columns.mix(numbers)
         builder._declared.add(name)
         builder._names[value] = name
-        self._scope[name], self._stated[name] = Value(self._columns, value), number
+        self._meanings[name], self._stated[name] = Value(self._columns, value), number
         return True
 
     def _slot(self, entries: str) -> bool:
@@ -108,7 +112,7 @@ class PlainLines:
             numbers = []
             for entry in self._split(text):
                 name, bracket, index = entry.partition("[")
-                meaning = self._scope.get(name)
+                meaning = self._meanings.get(name)
                 if not bracket and isinstance(meaning, Value):
                     numbers.append(meaning._number())
                 elif index in self._heard and isinstance(meaning, Receiver):

@@ -12,17 +12,16 @@ from matverify.files import PathLike
 from matverify.progress import expect
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
-from matverify.scheme.decoding import lines_of
+from matverify.scheme.decoding import PackedLines, lines_of
 from matverify.scheme.expressions import Expressions
 from matverify.scheme.model import Claim, Scheme, Source
-from matverify.scheme.name_ranges import Ranges
-from matverify.scheme.names import CLAUSE_WORDS
-from matverify.scheme.packed_lines import PackedLines
+from matverify.scheme.names import Ranges
 from matverify.scheme.plain_lines import PlainLines, reading_seconds
 from matverify.scheme.setting import Setting
 from matverify.scheme.setting_statements import SettingStatements
 from matverify.scheme.spans import SpannedExpressions, TextSpans
-from matverify.scheme.statements import HEADER, KEYWORDS, begins_conditions, statements
+from matverify.scheme.statement_table import CLAUSES, HEADER, STATEMENTS, Statement
+from matverify.scheme.statements import begins_conditions, statements
 from matverify.scheme.tokens import END, Line, SchemeFileError, nearest, quoted
 from matverify.scheme.values import Receiver, Transmitter
 
@@ -121,7 +120,7 @@ class _Reader(SettingStatements):
         self.slot_lines: dict[int, int] = {}
 
         for line in statements(name, self._texts, _is_no_header):
-            if _keyword(line) in HEADER:
+            if _statement(line).keyword in HEADER:
                 self._read(line)
         top = Line(name, 1, self._texts[0])
         if not (self._antennas or self._senders):
@@ -133,7 +132,7 @@ class _Reader(SettingStatements):
         self._builder = Builder(self._antennas, self._shape, transmitters=self._senders or None)
         parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
         self._parties = {party.name: party for party in parties}
-        plain = PlainLines(self._builder, self._scope, self._stated, self.slot_lines)
+        plain = PlainLines(self._builder, self._meanings, self._stated, self.slot_lines)
         columns = self._builder._columns
         for line in statements(name, self._texts, None if spans else plain.read):
             first = columns.size
@@ -146,11 +145,11 @@ class _Reader(SettingStatements):
         if not self.slot_lines:
             with self._last_line().blaming(0):
                 self.setting()
-            cure = "add 'slot 1: …', or give the setting alone to 'matverify bound'"
-            self._last_line().fail(f"the scheme has no slots, so it has no DoF; {cure}", 0)
+            hint = "add 'slot 1: …', or give the setting alone to 'matverify bound'"
+            self._last_line().fail(f"the scheme has no slots, so it has no DoF; {hint}", 0)
         name_lines = np.fromiter(map(self._stated.__getitem__, self._builder._names.values()), np.int32)
         claim_line = self._stated.get(" claim")
-        for table in (self._scope, self._stated, self._builder._declared):
+        for table in (self._meanings, self._stated, self._builder._declared):
             table.clear()  # these are a large file's largest, and what is built next can take their room
         with self._last_line().blaming(0):
             scheme = self._builder.build(self._dof)
@@ -175,10 +174,15 @@ class _Reader(SettingStatements):
         return Line(self._name, len(self._texts), self._texts[-1])
 
     def _read(self, line: Line) -> None:
-        read_rest = getattr(self, f"_read_{_keyword(line)}")
+        statement = _statement(line)
         line.at = 1
+        for word in statement.head.split()[1:]:
+            line.expect(word, statement.example)
         try:
-            read_rest(line)
+            if statement.method:
+                self._read_by_table(line, statement)
+            else:
+                getattr(self, f"_read_{statement.keyword}")(line)
         except SchemeFileError:
             raise
         except InputError as error:
@@ -203,7 +207,7 @@ class _Reader(SettingStatements):
             line.fail("'transmitters' stands in place of 'antennas'; drop that line, and write S:2 here", 0)
         self._read_parties(line, self._senders, "transmitters", limits.TRANSMITTERS)
         for at, word in enumerate(line.words):
-            if word.lower() in CLAUSE_WORDS:
+            if word.lower() in CLAUSES:
                 line.fail(f"{quoted(word)} begins a clause, so it cannot name a transmitter", at)
 
     def _read_receivers(self, line: Line) -> None:
@@ -211,24 +215,24 @@ class _Reader(SettingStatements):
 
     def _read_parties(self, line: Line, antennas: dict[str, int], role: str, most: int) -> None:
         for _ in self._listed(line):
-            at, names = line.at, self._ranges.names(line, "a name")
+            at, names = line.at, line.names("a name", self._ranges)
             count = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
             for name in names[: most + 1]:
-                antennas[self._claim_name(line, name, at)] = count
+                antennas[self._reserve_name(line, name, at)] = count
                 if name in self._parties:  # as it is in the second pass
-                    self._scope[name] = self._parties[name]
+                    self._meanings[name] = self._parties[name]
             if len(antennas) > most or sum(antennas.values()) > limits.ANTENNAS:
                 limit = f"{most:,} {role}, with {limits.ANTENNAS:,} antennas together"
                 line.fail(f"a scheme may have at most {limit}", line.at - 1)
 
     def _read_coefficients(self, line: Line) -> None:
         names = [name for _ in self._listed(line) for name in self._new_names(line)]
-        self._scope.update(zip(names, self._builder.coefficients(names), strict=True))
+        self._meanings.update(zip(names, self._builder.coefficients(names), strict=True))
 
     def _expressions(self, line: Line) -> Expressions:
         if self._spans:
-            return SpannedExpressions(line, self._builder, self._scope, self._ranges, self._spans)
-        return Expressions(line, self._builder, self._scope, self._ranges)
+            return SpannedExpressions(line, self._builder, self._meanings, self._ranges, self._spans)
+        return Expressions(line, self._builder, self._meanings, self._ranges)
 
     def _read_let(self, line: Line) -> None:
         builder, expressions = self._builder, self._expressions(line)
@@ -256,12 +260,12 @@ class _Reader(SettingStatements):
             at = line.at
             name = self._new_name(line, line.word("a name"), at)
             line.expect("=")
-            self._scope[name] = self._builder.let(name, expressions.value())
-            if line.peek() in self._scope and not begins_conditions(line.words, line.at):
+            self._meanings[name] = self._builder.let(name, expressions.value())
+            if line.peek() in self._meanings and not begins_conditions(line.words, line.at):
                 line.fail(f"expected an operator, found {quoted(line.peek())}; put + or - between terms")
             if not line.skip(","):
                 return
-            if line.peek() != END and line.words[line.at + 1] != "=" and line.peek() in self._scope:
+            if line.peek() != END and line.words[line.at + 1] != "=" and line.peek() in self._meanings:
                 line.fail("a name stands for one value; give each its own, as in 'let x = u, y = v'")
 
     def _read_slot(self, line: Line) -> None:
@@ -274,7 +278,6 @@ class _Reader(SettingStatements):
 
     def _read_claim(self, line: Line) -> None:
         self._once(line, " claim", "there is already a claim")
-        line.expect("dof")
         values = [_fraction(line)]
         while line.skip(","):
             values.append(_fraction(line))
@@ -286,12 +289,12 @@ def _is_no_header(number: int, text: str) -> bool:
     return text.startswith(("let ", "slot ", "symbols "))
 
 
-def _keyword(line: Line) -> str:
+def _statement(line: Line) -> Statement:
     keyword = line.words[0].lower()
-    if keyword not in KEYWORDS:
-        hint = nearest(keyword, KEYWORDS) or f"; a line starts with one of: {', '.join(KEYWORDS)}"
+    if keyword not in STATEMENTS:
+        hint = nearest(keyword, STATEMENTS) or f"; a line starts with one of: {', '.join(STATEMENTS)}"
         line.misread(f"{quoted(line.words[0])} is not a statement", 0, hint)
-    return keyword
+    return STATEMENTS[keyword]
 
 
 def _fraction(line: Line) -> Fraction:

@@ -150,14 +150,28 @@ class Setting:
     def is_broadcast(self) -> bool:
         """Whether format 1 can state it: one transmitter, fresh channels, and plain messages."""
         plain = all(m.wanted_by and not m.known_to and not m.secret_from for m in self.messages)
-        extras = self.transmitters[0].name or self.delays or self.feedbacks or self.repeats or self.absent
-        return plain and not extras
+        return plain and not self.transmitters[0].name and not self.scopes
+
+    @cached_property
+    def scopes(self) -> tuple[Scope, ...]:
+        """The scope of every statement about channels, and about when they are learnt."""
+        waits = (wait.scope for wait in self.delays + self.feedbacks)
+        return *waits, *self.irregular
+
+    @cached_property
+    def irregular(self) -> tuple[Scope, ...]:
+        """The scopes in which a channel may be anything but a fresh draw of every gain."""
+        return self.repeats + self.absent
+
+    @cached_property
+    def all_linked(self) -> bool:
+        """Whether every receiver hears every transmitter in every slot, so that no gain is 0."""
+        return not self.absent
 
     @cached_property
     def varies(self) -> bool:
         """Whether one slot differs from another."""
-        scopes = [*(wait.scope for wait in self.delays + self.feedbacks), *self.repeats, *self.absent]
-        return any(scope.slots is not None for scope in scopes)
+        return any(scope.slots is not None for scope in self.scopes)
 
     def delay(self, receiver: int, transmitter: int, slot: int) -> int | None:
         """The stated slots until the transmitter learns this slot's channel of the receiver."""
@@ -211,7 +225,7 @@ class Setting:
 
     @cached_property
     def _repeated(self) -> dict[tuple[int, int], Sequence[int]]:
-        """For each receiver and slot of a ``same channel``, its fellows. Statements that overlap join."""
+        """For each receiver and slot of a ``same channel``, all slots of its draw. Statements may join up."""
         fellows: dict[tuple[int, int], list[int]] = {}  # the slots of a group share one list
         for scope in self.repeats:
             for receiver in range(len(self.receivers)) if scope.receivers is None else scope.receivers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,13 +13,11 @@ from matverify.errors import InputError, whole
 from matverify.scheme import limits
 from matverify.scheme.columns import Columns
 from matverify.scheme.model import SYMBOL
-from matverify.scheme.name_ranges import split_names
-from matverify.scheme.names import CLAUSE_WORDS, check_name, default_receivers
+from matverify.scheme.names import briefly, check_name, default_receivers, split_names
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
-from matverify.scheme.setting_text import wait_line
-from matverify.scheme.tokens import quoted
+from matverify.scheme.setting_text import channel_line
+from matverify.scheme.statement_table import BY_FIELD, CLAUSES
 from matverify.scheme.values import Receiver, Transmitter, Value, own
-from matverify.scheme.wait_list import WaitList
 
 NameList = str | Iterable[str]
 Transmitters = Transmitter | Iterable[Transmitter]
@@ -42,7 +41,7 @@ class SettingBuilder:
             senders = self._parties("transmitter", transmitters, limits.TRANSMITTERS)
         else:
             raise InputError("give antennas or transmitters, not both")
-        if taken := [name for name in senders if name.lower() in CLAUSE_WORDS]:
+        if taken := [name for name in senders if name.lower() in CLAUSES]:
             raise InputError(f"{taken[0]!r} begins a clause, so it cannot name a transmitter")
         if not isinstance(receivers, Iterable):
             receivers = default_receivers(whole("the number of receivers", receivers, 1, limits.RECEIVERS))
@@ -59,15 +58,19 @@ class SettingBuilder:
             Receiver(name, range(ends[r] - count, ends[r]), r, self._columns, self.antennas)
             for r, (name, count) in enumerate(hearers.items())
         )
-        self._names: dict[int, str] = {}
+        self._names = self._columns.names
+        self._columns.row_names = [
+            (r.name, f", {n + 1}" if len(r.rows) > 1 else "")
+            for r in self.receivers
+            for n in range(len(r.rows))
+        ]
         self._messages: list[Message] = []
         self._message_numbers: dict[Message, int] = {}
         self._amended: dict[int, Message] = {}  # the symbols that `known` or `secret` set apart
         self._own_delays: dict[int, int | None] = {}
-        self._waits = {"delay": WaitList(), "feedback": WaitList()}
-        self._repeats: list[Scope] = []
-        self._repeated = 0
-        self._absent: list[Scope] = []
+        self._statements: dict[str, list[Any]] = {field: [] for field in BY_FIELD}
+        self._wait_runs = {"delays": array("q"), "feedbacks": array("q")}  # first slot, last slot, statement
+        self._repeated = 0  # the pairs of a receiver and a slot in `same channel` statements
         self.delay(delay)
 
     def _declare(self, names: NameList) -> list[str]:
@@ -125,10 +128,10 @@ class SettingBuilder:
         if at is not None or during is not None:
             one_of_each = {delay: receiver for receiver, delay in self._own_delays.items()}
             own_delays = [Wait(delay, Scope(frozenset([r]))) for delay, r in one_of_each.items()]
-            self._check_agrees("delay", wait, own_delays)  # only a line with no `for` can tie with these
-            self._add_wait("delay", wait)
+            self._check_agrees("delays", wait, own_delays)  # only a line with no `for` can tie with these
+            self._add_wait("delays", wait)
         elif receivers:
-            self._check_agrees("delay", wait, self._waits["delay"].waits)
+            self._check_agrees("delays", wait, self._statements["delays"])
             self._own_delays.update(dict.fromkeys(self._indices(receivers), slots))
         else:
             self._usual_delay, self._own_delays = slots, {}
@@ -145,24 +148,38 @@ class SettingBuilder:
         ``at`` and ``during`` narrow it as they do a :meth:`delay`.
         """
         slots = None if slots is None else whole("the slots until feedback comes", slots, 1, limits.DELAY)
-        self._add_wait("feedback", Wait(slots, self._scope(receivers, at, during)))
+        self._add_wait("feedbacks", Wait(slots, self._scope(receivers, at, during)))
 
-    def _add_wait(self, statement: str, wait: Wait) -> None:
-        waits = self._waits[statement]
-        _check_room(statement, len(waits.waits))
-        self._check_agrees(statement, wait, waits.sharing_a_slot(wait))
-        waits.append(wait)
+    def _add(self, field: str, stated: Scope | Wait) -> None:
+        """Add a statement to this field of the setting."""
+        if len(self._statements[field]) == limits.SCOPED_LINES:
+            most = f"{limits.SCOPED_LINES:,} {BY_FIELD[field].head.removesuffix(' from')} statements"
+            raise InputError(f"a scheme may have at most {most}; one can list many slots")
+        self._statements[field].append(stated)
 
-    def _check_agrees(self, statement: str, new: Wait, earlier: Iterable[Wait]) -> None:
+    def _add_wait(self, field: str, wait: Wait) -> None:
+        """All earlier runs of slots stand in one table, so one search finds the waits that this one meets."""
+        earlier = self._statements[field]
+        runs = wait.scope.slots.runs if wait.scope.slots else [(1, limits.SLOTS)]
+        firsts, lasts, owners = np.array(self._wait_runs[field], np.int64).reshape(-1, 3).T
+        new_firsts, new_lasts = np.array(runs).T
+        # The new runs ascend, so an old run meets one unless as many end before it as begin by its end.
+        meets = new_lasts.searchsorted(firsts) < new_firsts.searchsorted(lasts, side="right")
+        self._check_agrees(field, wait, [earlier[index] for index in np.unique(owners[meets]).tolist()])
+        self._add(field, wait)
+        for run in runs:
+            self._wait_runs[field].extend((*run, len(earlier) - 1))
+
+    def _check_agrees(self, field: str, new: Wait, earlier: Iterable[Wait]) -> None:
         for old in earlier:
             if (
                 old.slots != new.slots
                 and old.scope.clauses == new.scope.clauses
                 and old.scope.meets(new.scope)
             ):
-                stated = wait_line(Setting(self._senders, self._receiver_specs(), ()), statement, old)
+                stated = channel_line(Setting(self._senders, self._receiver_specs(), ()), field, old)
                 raise InputError(
-                    f"this overlaps the earlier {quoted(stated)}, which has as many clauses, "
+                    f"this overlaps the earlier {briefly(stated)}, which has as many clauses, "
                     "so neither wins; narrow one with for, at or in"
                 )
 
@@ -179,15 +196,13 @@ class SettingBuilder:
                 f"same channel may cover at most {limits.REPEATED:,} pairs of a receiver and a slot"
             )
         self._repeated = repeated
-        self._repeats.append(scope)
+        self._statements["repeats"].append(scope)
 
     def no_link(self, transmitters: Transmitters, *receivers: Receiver, during: During | None = None) -> None:
         """Make the gains from these transmitters to these receivers 0: always, or in these slots."""
-        _check_room("no link", len(self._absent))
         senders, hearers = self._indices(transmitters, Transmitter), self._indices(receivers)
-        self._absent.append(
-            Scope(frozenset(hearers), frozenset(senders), None if during is None else _slots(during))
-        )
+        slots = None if during is None else _slots(during)
+        self._add("absent", Scope(frozenset(hearers), frozenset(senders), slots))
 
     # Messages.
 
@@ -259,9 +274,8 @@ class SettingBuilder:
         columns, messages = self._columns.frozen(), self._messages
         if self._amended:
             messages = _split_symbols(columns, messages, self._amended)
-        waits = tuple(self._waits["delay"].waits), tuple(self._waits["feedback"].waits)
-        channel = tuple(self._repeats), tuple(self._absent)
-        return Setting(self._senders, self._receiver_specs(), tuple(messages), *waits, *channel), columns
+        stated = {field: tuple(statements) for field, statements in self._statements.items()}
+        return Setting(self._senders, self._receiver_specs(), tuple(messages), **stated), columns
 
 
 def _slots(during: During) -> Slots:
@@ -281,12 +295,6 @@ def _slots(during: During) -> Slots:
     return Slots.of(
         (whole("a slot", a, 1, limits.SLOTS), whole("a slot", b, 1, limits.SLOTS)) for a, b in runs
     )
-
-
-def _check_room(statement: str, count: int) -> None:
-    if count == limits.SCOPED_LINES:
-        most = f"{limits.SCOPED_LINES:,} {statement} statements"
-        raise InputError(f"a scheme may have at most {most}; one can list many slots")
 
 
 def _split_symbols(

@@ -1,14 +1,15 @@
-"""Reading the statements that make the setting, once the transmitters and receivers are known."""
+"""Reading names, lists and clauses, and with them each statement that the table of statements describes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Container, Iterator
+from itertools import chain
+from typing import Any, TypeVar
 
 from matverify.errors import InputError
 from matverify.scheme import limits
 from matverify.scheme.builder import Builder
 from matverify.scheme.expressions import Meaning
-from matverify.scheme.name_ranges import Ranges
-from matverify.scheme.names import check_name
+from matverify.scheme.names import Ranges, check_name
+from matverify.scheme.statement_table import CLAUSES, Part, Statement
 from matverify.scheme.tokens import END, Line, nearest, quoted
 from matverify.scheme.values import Coefficient, Receiver, Transmitter, Value
 
@@ -19,18 +20,86 @@ _NOUN: dict[type, str] = {
     Value: "symbol",
     Coefficient: "coefficient",
 }
+_ROLE: dict[Part, type] = {
+    Part.RECEIVERS: Receiver,
+    Part.TRANSMITTERS: Transmitter,
+    Part.SYMBOLS: Value,
+    Part.SLOTS: range,
+}
+_ARGUMENT = {Part.TRANSMITTERS: "at", Part.SLOTS: "during"}
 
 
 class SettingStatements:
-    """Each ``_read_`` method takes one statement after its keyword."""
+    """The part of the reader that keeps the file's names, and reads the statements about the setting."""
 
     _builder: Builder
 
     def __init__(self) -> None:
         self._stated: dict[str, int] = {}  # names, and what may be stated only once, with their lines
-        self._scope: dict[str, Meaning] = {}
+        self._meanings: dict[str, Meaning] = {}
         self._parties: dict[str, Transmitter | Receiver] = {}  # all of the file's, declared yet or not
         self._ranges = Ranges()
+
+    def _read_by_table(self, line: Line, statement: Statement) -> None:
+        """Read what follows a statement's head, and hand it to the builder."""
+        subjects = self._subjects(line, statement)
+        clauses = self._clauses(line, statement)
+        receivers = clauses.pop(Part.RECEIVERS, [])
+        narrowed = {_ARGUMENT[part]: listed for part, listed in clauses.items()}
+        for at, subject in subjects:
+            with line.blaming(at):
+                if statement.keyword == "delay" and not narrowed:
+                    self._plain_delay(line, subject[0], receivers)
+                    continue
+                made = getattr(self._builder, str(statement.method))(*subject, *receivers, **narrowed)
+            if statement.subject is Part.NEW_SYMBOLS:
+                self._meanings.update(zip(subject[0], made, strict=True))
+
+    def _subjects(self, line: Line, statement: Statement) -> list[tuple[int, list[Any]]]:
+        """The first arguments of each call of the builder, with the word to blame if it objects."""
+        match statement.subject:
+            case None:
+                return [(0, [])]
+            case Part.WAIT:
+                return [(line.at, [_wait(line)])]
+            case Part.NEW_SYMBOLS:
+                return [(len(line.words) - 1, [self._new_symbols(line, statement)])]
+            case Part.SYMBOLS:
+                items = self._listed(line, Value, statement.clauses)
+                return [(line.at, [self._declared(line, Value)]) for _ in items]
+            case part:
+                return [(0, [self._list(line, part, statement.clauses)])]
+
+    def _clauses(self, line: Line, statement: Statement) -> dict[Part, list[Any]]:
+        """Read the statement's clauses, in any order."""
+        found, left = {}, list(statement.clauses)
+        while (word := line.peek().lower()) != END or statement.required in left:
+            if word not in left:
+                *others, last = map(quoted, left if statement.required in left else [*left, END])
+                expected = f"{', '.join(others)} or {last}" if others else last
+                is_misspelt = word not in CLAUSES and line.peek() not in self._meanings
+                hint = nearest(word, left if is_misspelt else ()) or f"; write it as in '{statement.example}'"
+                line.misread(f"expected {expected}, found {quoted(line.peek())}", hint=hint)
+            left.remove(word)
+            line.at += 1
+            found[CLAUSES[word]] = self._list(line, CLAUSES[word], left)
+        return found
+
+    def _plain_delay(self, line: Line, delay: int | None, receivers: list[Receiver]) -> None:
+        """A ``delay`` with no ``at`` or ``in``. Two such lines must agree, where two such calls need not."""
+        builder = self._builder
+        stated = [(r.name, builder._own_delays.get(r._index)) for r in receivers]
+        for name, earlier in stated or [("", builder._usual_delay)]:
+            first = self._stated.setdefault(f" delay {name}", line.number)
+            if first != line.number and earlier != delay:
+                at = line.words.index(name, 3) if name and name in line.words[3:] else 1
+                whose = f" of {name}" if name else ""
+                line.fail(f"the delay{whose} is already given on line {first}", at)
+        own_delays = builder._own_delays
+        builder.delay(delay, *receivers)
+        builder._own_delays = own_delays  # in a file, a line with no `for` leaves the others standing
+
+    # New names.
 
     def _once(self, line: Line, key: str, what: str) -> None:
         """Fail if this was stated before. The key begins with a space, so that it is no name."""
@@ -38,9 +107,7 @@ class SettingStatements:
             line.fail(f"{what} on line {self._stated[key]}", line.at - 1)
         self._stated[key] = line.number
 
-    # New names.
-
-    def _claim_name(self, line: Line, word: str, at: int) -> str:
+    def _reserve_name(self, line: Line, word: str, at: int) -> str:
         """Check the name that word number ``at`` declares, and keep it from being declared again."""
         try:
             name = check_name(word)
@@ -52,8 +119,8 @@ class SettingStatements:
         return name
 
     def _new_name(self, line: Line, word: str, at: int) -> str:
-        """:meth:`_claim_name` for a value or a coefficient."""
-        name = self._claim_name(line, word, at)
+        """:meth:`_reserve_name` for a value or a coefficient."""
+        name = self._reserve_name(line, word, at)
         if name in self._parties:
             line.fail(f"{quoted(name)} is the name of a {_NOUN[type(self._parties[name])]}", at)
         return name
@@ -61,171 +128,22 @@ class SettingStatements:
     def _new_names(self, line: Line) -> list[str]:
         """Take a new name, or a range of them."""
         at = line.at
-        return [self._new_name(line, word, at) for word in self._ranges.names(line, "a name")]
+        return [self._new_name(line, word, at) for word in line.names("a name", self._ranges)]
 
-    # Lists and clauses.
-
-    def _is_a(self, role: type, word: str) -> bool:
-        """Whether this name, or the first of this range, is declared in that role."""
-        return isinstance(self._scope.get(word.partition("..")[0]), role)
-
-    def _at_clause(self, line: Line, keyword: str, role: type) -> bool:
-        """Whether this clause begins here, in a list of ``role``.
-
-        If its keyword is also a name that could go on the list, the word after it decides.
-        """
-        word = line.peek()
-        if word.lower() != keyword:
-            return False
-        if not self._is_a(role, word):
-            return True
-        following = line.words[line.at + 1]
-        if keyword == "in":
-            return following[:1].isdigit()
-        return word == keyword and self._is_a(Transmitter if keyword == "at" else Receiver, following)
-
-    def _listed(self, line: Line, role: type = object, *clauses: str) -> Iterator[None]:
-        """Yield for each item of a list, which ends at ``for``, at one of the clauses, or with the line."""
-        while True:
-            yield
-            line.skip(",")
-            if line.peek().lower() in (END, "for") or any(self._at_clause(line, c, role) for c in clauses):
-                return
-
-    def _declared(self, line: Line, role: type[T]) -> list[T]:
-        """Take a name, or a range of names, declared in this role."""
-        at, noun, meanings = line.at, _NOUN[role], []
-        for name in self._ranges.names(line, f"a {noun}"):
-            if not isinstance(meaning := self._scope.get(name), role):
-                choices = [other for other in self._scope if self._is_a(role, other)]
-                hint = nearest(name, choices)
-                if meaning is not None:
-                    hint = f": it is a {'value' if isinstance(meaning, Value) else _NOUN[type(meaning)]}"
-                elif role is Transmitter and not choices:
-                    hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
-                line.misread(f"{quoted(name)} is not a declared {noun}{hint}", at)
-            meanings.append(meaning)
-        return meanings
-
-    def _all_declared(self, line: Line, role: type[T], *clauses: str) -> list[T]:
-        return [one for _ in self._listed(line, role, *clauses) for one in self._declared(line, role)]
-
-    def _receivers(self, line: Line) -> list[Receiver]:
-        return self._all_declared(line, Receiver, "at", "in")
-
-    def _transmitters(self, line: Line) -> list[Transmitter]:
-        return self._all_declared(line, Transmitter, "in", "to")
-
-    def _slots(self, line: Line) -> list[range]:
-        return [line.span("a slot", limits.SLOTS) for _ in self._listed(line, range, "at")]
-
-    def _clauses(
-        self, line: Line, *allowed: str
-    ) -> tuple[list[Receiver], list[Transmitter] | None, list[range] | None]:
-        """Read the clauses ``for``, ``at`` and ``in``, as far as allowed, in any order."""
-        receivers, transmitters, slots, left = [], None, None, list(allowed)
-        while (keyword := line.peek().lower()) != END:
-            if keyword not in left:
-                choices = ", ".join(map(quoted, left)) + " or " if left else ""
-                line.misread(
-                    f"expected {choices}{quoted(END)}, found {quoted(line.peek())}{nearest(keyword, left)}"
-                )
-            left.remove(keyword)
-            line.at += 1
-            if keyword == "for":
-                receivers = self._receivers(line)
-            elif keyword == "at":
-                transmitters = self._transmitters(line)
-            else:
-                slots = self._slots(line)
-        return receivers, transmitters, slots
-
-    # Channels, and when they are learnt.
-
-    def _wait(self, line: Line, what: str, least: int) -> int | None:
-        if line.skip("never"):
-            return None
-        if hint := nearest(line.peek(), ["never"]):
-            line.fail(f"expected a number or 'never', found {quoted(line.peek())}{hint}")
-        return line.integer(what, least, limits.DELAY)
-
-    def _read_delay(self, line: Line) -> None:
-        delay = self._wait(line, "the delay", 0)
-        receivers, at, during = self._clauses(line, "for", "at", "in")
-        if at is None and during is None:
-            self._check_plain_delay(line, delay, receivers)
-        if receivers or at or during:
-            with line.blaming(1):
-                self._builder.delay(delay, *receivers, at=at, during=during)
-        else:
-            self._builder._usual_delay = delay  # unlike the method, this leaves the lines with `for` standing
-
-    def _check_plain_delay(self, line: Line, delay: int | None, receivers: Sequence[Receiver]) -> None:
-        """Two lines with only ``for``, or with no clause, must agree."""
-        builder = self._builder
-        if receivers:
-            stated = [(r.name, builder._own_delays.get(r._index)) for r in receivers]
-        else:
-            stated = [("", builder._usual_delay)]
-        for name, earlier in stated:
-            first = self._stated.setdefault(f" delay {name}", line.number)
-            if first != line.number and earlier != delay:
-                at = line.words.index(name, 3) if name and name in line.words[3:] else 1
-                whose = f" of {name}" if name else ""
-                line.fail(f"the delay{whose} is already given on line {first}", at)
-
-    def _read_feedback(self, line: Line) -> None:
-        wait = self._wait(line, "the slots until feedback comes", 1)
-        receivers, at, during = self._clauses(line, "for", "at", "in")
-        with line.blaming(1):
-            self._builder.feedback(wait, *receivers, at=at, during=during)
-
-    def _read_same(self, line: Line) -> None:
-        line.expect("channel")
-        receivers, _, during = self._clauses(line, "for", "in")
-        if during is None:
-            line.fail("say in which slots, as in 'same channel for A in 1 2'")
-        with line.blaming(0):
-            self._builder.same_channel(*receivers, during=during)
-
-    def _read_no(self, line: Line) -> None:
-        line.expect("link")
-        line.expect("from")
-        transmitters = self._transmitters(line)
-        line.expect("to")
-        receivers = self._receivers(line)
-        during = self._clauses(line, "in")[2]
-        with line.blaming(0):
-            self._builder.no_link(transmitters, *receivers, during=during)
-
-    # Messages.
-
-    def _read_symbols(self, line: Line) -> None:
-        if not any(word.lower() == "for" for word in line.words):
-            receivers = [at for at, word in enumerate(line.words) if self._is_a(Receiver, word)]
-            at = max(1, receivers[0] - 1) if receivers else len(line.words) - 1
-            hint = nearest(line.words[at], ["for"])
-            line.fail(f"say who wants these symbols, as in 'symbols u v for A'{hint}", at)
-        names = self._new_symbols(line)
-        wanted_by, at_transmitters, _ = self._clauses(line, "for", "at")
-        with line.blaming(line.at):
-            symbols = self._builder.symbols(names, *wanted_by, at=at_transmitters)
-        self._scope.update(zip(names, symbols, strict=True))
-
-    def _read_noise(self, line: Line) -> None:
-        names = self._new_symbols(line)
-        at = self._clauses(line, "at")[1]
-        with line.blaming(line.at):
-            self._scope.update(zip(names, self._builder.noise(names, at=at), strict=True))
-
-    def _new_symbols(self, line: Line) -> list[str]:
+    def _new_symbols(self, line: Line, statement: Statement) -> list[str]:
         """The names declared, up to any clause. Among them ``at`` is a name unless a transmitter follows."""
-        ats = [index for index, word in enumerate(line.words) if word.lower() == "at"]
+        words = [word.lower() for word in line.words]
+        if statement.required == "for" and "for" not in words:
+            receivers = [at for at, word in enumerate(line.words) if self._is_a(Receiver, word)]
+            at = max(1, receivers[0] - 1) if receivers else len(words) - 1
+            hint = nearest(words[at], ["for"])
+            line.fail(f"say who wants these symbols, as in '{statement.example}'{hint}", at)
+        ats = [index for index, word in enumerate(words) if word == "at"]
         clauses = {index for index in ats if self._is_a(Transmitter, line.words[index + 1])}
         if not clauses and len(self._builder.transmitters) > 1:
             clauses = set(ats)  # the clause is required, so the mistake is in what follows it
         if line.at in clauses:
-            line.fail("name the symbols first, as in 'noise m n at S'")
+            line.fail(f"name the symbols first, as in '{statement.example}'")
         names: list[str] = []
         for _ in self._listed(line):
             if line.at in clauses:
@@ -233,17 +151,60 @@ class SettingStatements:
             names += self._new_names(line)
         return names
 
-    def _read_known(self, line: Line) -> None:
-        self._amend(line, "to", self._builder.known)
+    # Lists of declared names.
 
-    def _read_secret(self, line: Line) -> None:
-        self._amend(line, "from", self._builder.secret)
+    def _is_a(self, role: type, word: str) -> bool:
+        """Whether this name, or the first of this range, is declared in that role."""
+        return isinstance(self._meanings.get(word.partition("..")[0]), role)
 
-    def _amend(self, line: Line, keyword: str, amend: Callable[..., None]) -> None:
-        """Read symbols, the keyword and receivers, and hand them to the builder's ``known`` or ``secret``."""
-        items = [(line.at, self._declared(line, Value)) for _ in self._listed(line, Value, keyword)]
-        line.expect(keyword)
-        receivers = self._receivers(line)
-        for at, symbols in items:
-            with line.blaming(at):
-                amend(symbols, *receivers)
+    def _at_clause(self, line: Line, role: type, allowed: Container[str]) -> bool:
+        """Whether a clause begins here, in a list of ``role``.
+
+        If its word is also a name that could go on the list, the word after it decides.
+        """
+        word = line.peek()
+        if (keyword := word.lower()) not in CLAUSES or not self._is_a(role, word):
+            return keyword in CLAUSES
+        following = line.words[line.at + 1]
+        if CLAUSES[keyword] is Part.SLOTS:
+            return keyword in allowed and following[:1].isdigit()
+        return word in allowed and self._is_a(_ROLE[CLAUSES[keyword]], following)
+
+    def _listed(self, line: Line, role: type | None = None, clauses: Container[str] = ()) -> Iterator[None]:
+        """Yield for each item of a list, which ends at ``for``, with the line or, given a role, a clause."""
+        while True:
+            yield
+            line.skip(",")
+            if line.peek().lower() in (END, "for") or (role and self._at_clause(line, role, clauses)):
+                return
+
+    def _list(self, line: Line, part: Part, clauses: Container[str]) -> list[Any]:
+        """Take slots, or declared names, up to the end or to one of these clauses."""
+        items = self._listed(line, _ROLE[part], clauses)
+        if part is Part.SLOTS:
+            return [line.span("a slot", limits.SLOTS) for _ in items]
+        return [*chain.from_iterable(self._declared(line, _ROLE[part]) for _ in items)]
+
+    def _declared(self, line: Line, role: type[T]) -> list[T]:
+        """Take a name, or a range of names, declared in this role."""
+        at, noun, found = line.at, _NOUN[role], []
+        for name in line.names(f"a {noun}", self._ranges):
+            if not isinstance(meaning := self._meanings.get(name), role):
+                choices = [other for other in self._meanings if self._is_a(role, other)]
+                actually, hint = "", nearest(name, choices)
+                if meaning is not None:
+                    its_noun = "value" if isinstance(meaning, Value) else _NOUN[type(meaning)]
+                    actually, hint = f": it is a {its_noun}", ""
+                elif role is Transmitter and not choices:
+                    hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
+                line.misread(f"{quoted(name)} is not a declared {noun}{actually}", at, hint)
+            found.append(meaning)
+        return found
+
+
+def _wait(line: Line) -> int | None:
+    if line.skip("never"):
+        return None
+    if hint := nearest(line.peek(), ["never"]):
+        line.fail(f"expected a number or 'never', found {quoted(line.peek())}{hint}")
+    return line.integer("the slots to wait")

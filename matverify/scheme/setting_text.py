@@ -1,11 +1,14 @@
 """A setting as the lines of a scheme file, and in words."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from matverify.display import abridged, counted
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
+from matverify.scheme.statement_table import BY_FIELD, CLAUSES, STATEMENTS, Part, Statement
 
+ROLES = {"wanted_by": "for", "held_by": "at", "known_to": "known to", "secret_from": "secret from"}
+"""For each field of a message, the words that stand before its names wherever a message is described."""
 _LINES_TOLD = 6
 
 
@@ -21,16 +24,23 @@ def _wait(slots: int | None) -> str:
     return "never" if slots is None else str(slots)
 
 
-def _clauses(setting: Setting, scope: Scope) -> str:
-    text = "" if scope.receivers is None else f" for {_names(setting.receivers, scope.receivers)}"
-    if scope.transmitters is not None:
-        text += f" at {_names(setting.transmitters, scope.transmitters)}"
-    return text if scope.slots is None else f"{text} in {scope.slots}"
+def _line(statement: Statement, parts: Mapping[Part, str]) -> str:
+    """Spell a statement. A clause whose part is missing or empty is left out."""
+    words = [statement.head, *([parts[statement.subject]] if statement.subject else [])]
+    words += (f"{word} {parts[CLAUSES[word]]}" for word in statement.clauses if parts.get(CLAUSES[word]))
+    return " ".join(words)
 
 
-def wait_line(setting: Setting, keyword: str, wait: Wait) -> str:
-    """A ``delay`` or ``feedback`` statement."""
-    return f"{keyword} {_wait(wait.slots)}{_clauses(setting, wait.scope)}"
+def channel_line(setting: Setting, field: str, stated: Scope | Wait) -> str:
+    """One of the statements that this field of a setting holds."""
+    scope = stated.scope if isinstance(stated, Wait) else stated
+    parts = {
+        Part.WAIT: _wait(stated.slots) if isinstance(stated, Wait) else "",
+        Part.RECEIVERS: _names(setting.receivers, scope.receivers or ()),
+        Part.TRANSMITTERS: _names(setting.transmitters, scope.transmitters or ()),
+        Part.SLOTS: str(scope.slots) if scope.slots else "",
+    }
+    return _line(BY_FIELD[field], parts)
 
 
 def party_lines(setting: Setting) -> Iterator[str]:
@@ -56,14 +66,8 @@ def channel_lines(setting: Setting, usual: int | None = 1) -> Iterator[str]:
     """The statements about channels and when they are learnt, given that the ``usual`` delay goes unsaid."""
     for delay in dict.fromkeys(r.delay for r in setting.receivers if r.delay != usual):
         yield f"delay {_wait(delay)} for " + " ".join(r.name for r in setting.receivers if r.delay == delay)
-    for keyword, waits in (("delay", setting.delays), ("feedback", setting.feedbacks)):
-        yield from (wait_line(setting, keyword, wait) for wait in waits)
-    for scope in setting.repeats:
-        yield f"same channel{_clauses(setting, scope)}"
-    for scope in setting.absent:
-        senders = _names(setting.transmitters, scope.transmitters or ())
-        hearers = _names(setting.receivers, scope.receivers or ())
-        yield f"no link from {senders} to {hearers}{_clauses(setting, Scope(slots=scope.slots))}"
+    for field in BY_FIELD:
+        yield from (channel_line(setting, field, stated) for stated in getattr(setting, field))
 
 
 def header_lines(setting: Setting, format: int) -> Iterator[str]:
@@ -77,15 +81,15 @@ def header_lines(setting: Setting, format: int) -> Iterator[str]:
 
 def message_lines(setting: Setting, message: Message, names: str) -> Iterator[str]:
     """The statements that declare these symbols of a message."""
-    at = f" at {_names(setting.transmitters, message.held_by)}" if setting.transmitters[0].name else ""
-    if message.wanted_by:
-        yield f"symbols {names} for {_names(setting.receivers, message.wanted_by)}{at}"
-    else:
-        yield f"noise {names}{at}"
-    if message.known_to:
-        yield f"known {names} to {_names(setting.receivers, message.known_to)}"
-    if message.secret_from:
-        yield f"secret {names} from {_names(setting.receivers, message.secret_from)}"
+    parts = {Part.NEW_SYMBOLS: names, Part.SYMBOLS: names}
+    parts[Part.TRANSMITTERS] = _names(setting.transmitters, message.held_by)
+    for keyword, receivers in (
+        ("symbols" if message.wanted_by else "noise", message.wanted_by),
+        ("known", message.known_to),
+        ("secret", message.secret_from),
+    ):
+        if receivers or keyword == "noise":
+            yield _line(STATEMENTS[keyword], parts | {Part.RECEIVERS: _names(setting.receivers, receivers)})
 
 
 def in_full(setting: Setting, messages: Iterable[tuple[str, Message]]) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from matverify.scheme.builder import Builder
 from matverify.scheme.expressions import Expressions, Factors, Meaning
-from matverify.scheme.name_ranges import Ranges
+from matverify.scheme.names import Ranges
 from matverify.scheme.tokens import Line
 from matverify.scheme.values import Heard, Value, own
 
@@ -50,9 +50,9 @@ class SpannedExpressions(Expressions):
     """Reads as :class:`Expressions` does, and adds each span to ``spans``."""
 
     def __init__(
-        self, line: Line, builder: Builder, scope: Mapping[str, Meaning], ranges: Ranges, spans: TextSpans
+        self, line: Line, builder: Builder, meanings: Mapping[str, Meaning], ranges: Ranges, spans: TextSpans
     ) -> None:
-        super().__init__(line, builder, scope, ranges)
+        super().__init__(line, builder, meanings, ranges)
         self._columns, self._spans = builder._columns, spans.of
         self._terms: list[range] = []  # of the sum that is being read
 

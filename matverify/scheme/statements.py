@@ -4,15 +4,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from matverify.errors import InputError
+from matverify.scheme.statement_table import STATEMENTS
 from matverify.scheme.tokens import END, NESTS, PUNCTUATION, Line
-
-HEADER = ("format", "antennas", "transmitters", "receivers")
-_SETTING = ("delay", "feedback", "same", "no", "symbols", "noise", "known", "secret")
-KEYWORDS = (*HEADER, *_SETTING, "coefficients", "let", "slot", "claim")
 
 _UNFINISHED = frozenset(",+-*/=")
 _FOREIGN_WRAPS = ("\\", "...")  # how Python, LaTeX and MATLAB go on to the next line
-_SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(KEYWORDS))}) (?!(?i:where|for))[A-Za-z0-9_]")
+_SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(STATEMENTS))}) (?!(?i:where|for))[A-Za-z0-9_]")
 
 
 def statements(
@@ -79,7 +76,7 @@ def _goes_on(line: Line, depth: int, following: Line, indented: bool) -> bool:
     first, second = following.words[0].lower(), following.words[1].lower()
     is_let = keyword == "let"
     unfinished = depth > 0 or last in _UNFINISHED
-    if first in KEYWORDS and second not in (END, "for") and second not in PUNCTUATION:
+    if first in STATEMENTS and second not in (END, "for") and second not in PUNCTUATION:
         # That is how a statement begins, and a list may end in a comma. But keywords are good names too.
         return is_let and unfinished and second == "where"
     if second == "never" and first not in PUNCTUATION:

@@ -14,7 +14,8 @@ from rich.cells import cell_len
 
 from matverify.errors import InputError
 from matverify.scheme import limits
-from matverify.scheme.cures import cure
+from matverify.scheme.cures import syntax_hint
+from matverify.scheme.names import Ranges, briefly
 
 END = ""
 PUNCTUATION = frozenset("+-*/()[],:=")
@@ -46,9 +47,7 @@ def _printable(text: str) -> str:
 
 def quoted(word: str) -> str:
     """Show a word of the file in a message, safely and briefly."""
-    if word == END:
-        return "the end of the line"
-    return repr(word if len(word) <= 40 else word[:40] + "…")
+    return "the end of the line" if word == END else briefly(word)
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -72,7 +71,7 @@ class WordPosition(NamedTuple):
     end: int
 
 
-class _Part(NamedTuple):
+class _SourceLine(NamedTuple):
     """One of the file's lines within a statement."""
 
     first_word: int
@@ -90,7 +89,7 @@ class Line:
         if not code.isascii():  # in short runs, as normalising a long one takes quadratic time
             code = _RUN.sub(lambda run: unicodedata.normalize("NFC", run[0]), code)
             text, code = code + mark + comment, code.translate(_AS_TYPED)
-        self._parts = [_Part(0, number, text, code)]
+        self._parts = [_SourceLine(0, number, text, code)]
         self.words: list[str] = [*_TOKEN.findall(code), END]
         self.at = 0
         if "\ufffd" in code:
@@ -103,7 +102,7 @@ class Line:
         self._parts.append(following._parts[0]._replace(first_word=len(self.words)))
         self.words += following.words
 
-    def _part(self, at: int) -> _Part:
+    def _part(self, at: int) -> _SourceLine:
         return self._parts[bisect_right(self._parts, at, key=lambda part: part.first_word) - 1]
 
     def number_of(self, at: int) -> int:
@@ -133,8 +132,8 @@ class Line:
         raise SchemeFileError(message, number, column + 1) from None
 
     def misread(self, cause: str, at: int | None = None, hint: str = "") -> NoReturn:
-        """:meth:`fail` at a word that has no place here. A known cure takes the place of the ``hint``."""
-        if advice := cure(self.words, self.at if at is None else at):
+        """:meth:`fail` at a word that has no place here. The advice for a known habit replaces ``hint``."""
+        if advice := syntax_hint(self.words, self.at if at is None else at):
             hint = f"; {advice}"
         self.fail(cause + hint, at)
 
@@ -159,10 +158,12 @@ class Line:
         self.at += 1
         return True
 
-    def expect(self, word: str) -> None:
-        """Pass over this keyword or sign, or fail."""
+    def expect(self, word: str, example: str = "") -> None:
+        """Pass over this keyword or sign, or fail, with this example of the statement if there is one."""
         if not self.skip(word):
             hint = nearest(self.peek(), [word]) if word.isalpha() and self.peek() != END else ""
+            if example and not hint:
+                hint = f"; write it as in '{example}'"
             self.misread(f"expected {quoted(word)}, found {quoted(self.peek())}", hint=hint)
 
     def word(self, what: str) -> str:
@@ -199,6 +200,16 @@ class Line:
         if text.endswith("..") and self.peek() != END and self.peek() not in PUNCTUATION:
             text += self.word(what)
         return text
+
+    def names(self, what: str, ranges: Ranges) -> list[str]:
+        """Take a name, or a range of names."""
+        if not self.at_range():
+            return [self.word(what)]
+        if self.peek() == "...":
+            self.misread("'...' is not a range")
+        at, text = self.at, self.dotted(what)
+        with self.blaming(at):
+            return ranges.written_out(text)
 
     def span(self, what: str, most: int) -> range:
         """Take a whole number from 1 on, or a range of them such as ``3..5``."""

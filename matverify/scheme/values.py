@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Integral
 from typing import Literal, TypeAlias, overload
 
+from matverify.display import abridged, counted
 from matverify.errors import InputError, whole
 from matverify.scheme import limits
 from matverify.scheme.columns import Columns, Terms
+from matverify.scheme.model import APPLY, MIX, SUM, SYMBOL
+from matverify.scheme.names import sum_text
 
 Operand: TypeAlias = "Value | Literal[0]"
 _NAMED_PER_TERM = 16
+_DEPTH_SHOWN, _TERMS_SHOWN = 2, 8
 
 
 class Value:
@@ -25,6 +30,9 @@ class Value:
         self._columns = columns
         self._form = form
 
+    def __repr__(self) -> str:
+        return f"<Value: {_sum_shown(self._columns, self._terms(), _DEPTH_SHOWN)}>"
+
     def _terms(self) -> Terms:
         return {(self._form, ()): 1} if isinstance(self._form, int) else self._form
 
@@ -34,7 +42,9 @@ class Value:
     def __add__(self, other: Operand) -> Value:
         return total(self._columns, (self, other))
 
-    __radd__ = __add__
+    def __radd__(self, other: int) -> Value:
+        """Only 0 is a value, but ``sum`` is typed as starting from any integer."""
+        return self + own(self._columns, other)
 
     def __neg__(self) -> Value:
         return Value(self._columns, {key: -integer for key, integer in self._terms().items()})
@@ -68,6 +78,10 @@ class Coefficient:
     _named: tuple[int, ...]
     __array_ufunc__ = None
 
+    def __repr__(self) -> str:
+        product = sum_text([(self._integer, self._named)], [""], self._columns.coefficients)
+        return f"<Coefficient: {product.removesuffix('*')}>"
+
     def _folds_into(self, integer: int, named: tuple[int, ...]) -> bool:
         small = integer.bit_length() + self._integer.bit_length() <= 256
         return small and len(named) + len(self._named) <= _NAMED_PER_TERM
@@ -97,6 +111,9 @@ class Heard(Value):
     def __init__(self, columns: Columns, antennas: int, slot: int, row: int) -> None:
         self._columns, self._antennas, self._slot, self._row = columns, antennas, slot, row
 
+    def __repr__(self) -> str:
+        return f"<Value: {_row_shown(self._columns, self._slot, self._row)}>"
+
     def _terms(self) -> Terms:
         return {(self._number(), ()): 1}
 
@@ -120,6 +137,9 @@ class Receiver:
     _transmit_antennas: int
     __iter__ = None  # else Python would iterate over B[0], B[1], ...
 
+    def __repr__(self) -> str:
+        return f"<Receiver {self.name}: {counted(len(self.rows), 'antenna')}>"
+
     def __getitem__(self, key: int | tuple[int, int]) -> Heard:
         slot, antenna = key if isinstance(key, tuple) and len(key) == 2 else (key, 1)
         row = self.rows[whole(f"the antenna of {self.name}", antenna, 1, len(self.rows)) - 1]
@@ -133,6 +153,44 @@ class Transmitter:
     name: str
     _index: int
     _columns: Columns
+
+    def __repr__(self) -> str:
+        return f"<Transmitter {self.name}>"
+
+
+def _row_shown(columns: Columns, slot: int, row: int) -> str:
+    receiver, antenna = columns.row_names[row]
+    return f"{receiver}[{slot}{antenna}]"
+
+
+def _sum_shown(columns: Columns, terms: Terms, depth: int) -> str:
+    if not terms:
+        return "0"
+    first = list(islice(terms, _TERMS_SHOWN))
+    scalars = [(terms[value, named], named) for value, named in first]
+    text = sum_text(scalars, [_shown(columns, value, depth) for value, _ in first], columns.coefficients)
+    return f"{text} + …" if len(terms) > _TERMS_SHOWN else text
+
+
+def _shown(columns: Columns, value: int, depth: int) -> str:
+    """A value as a file would write it. One that has no name is ``#n``, its number, below this depth."""
+    if value == 0 or value in columns.names:
+        return columns.names.get(value, "0")
+    op = columns.op_of(value)
+    kind, param, row = columns.kind[op], columns.param[op], value - columns.first[op]
+    if kind not in (SYMBOL, SUM, MIX, APPLY):
+        return _row_shown(columns, param, row)
+    if kind == SYMBOL or depth == 0:
+        return f"#{value}"
+    operands = columns.inputs(op)
+    if kind == SUM:
+        scalars = list(columns.scalars)
+        factors = (scalars[factor] for factor in columns.factors[param : param + len(operands)])
+        terms = {(v, named): integer for v, (integer, named) in zip(operands, factors, strict=True)}
+        return f"({_sum_shown(columns, terms, depth - 1)})"
+    entries = [_shown(columns, operand, depth - 1) for operand in operands[:_TERMS_SHOWN]]
+    head = "mix" if kind == MIX else _row_shown(columns, param, row)
+    return f"{head}({abridged(entries, _TERMS_SHOWN, len(operands))})"
 
 
 def own(columns: Columns, value: object) -> Value:

@@ -1,7 +1,7 @@
 """Writing a scheme as a scheme file."""
 
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from matverify.errors import InputError
 from matverify.memory import brief, check_memory
 from matverify.scheme import limits
 from matverify.scheme.model import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Mask, Scheme, Where, check_scheme
-from matverify.scheme.names import Names
+from matverify.scheme.names import Names, sum_text
 from matverify.scheme.setting_text import header_lines, message_lines
 
 
@@ -49,6 +49,12 @@ class Writer:
         self._where_ending = {scheme.op_of.item(where.values[-1]): where for where in scheme.wheres}
         self._in_where = {value for where in scheme.wheres for value in where.values}
         self._inline = np.zeros(scheme.size, bool) if flat else self._written_in_slots()
+
+    @cached_property
+    def _declarations(self) -> list[list[str]]:
+        """For each message, the lines that declare it, with ``{}`` in place of the symbols."""
+        setting = self._scheme.setting
+        return [list(message_lines(setting, message, "{}")) for message in setting.messages]
 
     def _written_in_slots(self) -> Mask:
         """The unnamed values that one slot alone uses, as it does the rest of their operation."""
@@ -95,7 +101,7 @@ class Writer:
             if kind == SYMBOL:
                 for at in range(0, len(values), 12):
                     listed = " ".join(names[v] for v in values[at : at + 12])
-                    yield from message_lines(scheme.setting, scheme.message_of(values[0]), listed)
+                    yield from (line.format(listed) for line in self._declarations[scheme.param[op]])
             elif kind == SLOT:
                 yield f"slot {scheme.param[op]}: {', '.join(self.sent(op))}"
             elif kind != EARLY:
@@ -153,10 +159,4 @@ class Writer:
         operands = list(map(name or self.names.__getitem__, scheme.inputs(op).tolist()))
         if scheme.kind[op] != SUM:
             return f"{'mix' if scheme.kind[op] == MIX else self.names.row(value)}({', '.join(operands)})"
-        terms = []
-        for (integer, named), operand in zip(scheme.sum_scalars(op), operands, strict=True):
-            digits = [] if abs(integer) == 1 else [f"{Decimal(abs(integer)):f}"]  # str() caps the length
-            product = "*".join([*digits, *(scheme.coefficients[n] for n in named), operand])
-            terms.append(f"{'-' if integer < 0 else '+'} {product}")
-        text = " ".join(terms)
-        return text[2:] if text[0] == "+" else "-" + text[2:]
+        return sum_text(scheme.sum_scalars(op), operands, scheme.coefficients)
