@@ -16,6 +16,7 @@ from matverify.explanation.notation import Notation, clipped
 from matverify.explanation.slots import CIRCUMSTANCES
 from matverify.memory import brief
 from matverify.scheme import Scheme
+from matverify.scheme.setting_text import ROLES
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 # The most values, and terms, of a scheme. Graphviz cannot lay out more in minutes, nor anyone read it.
 _LIMITS = {"GraphML": (300_000, 3_000_000), "DOT": (5_000, 50_000)}
 _REMARKS = {
-    **{key: key.replace("_", " ") for key in ("at", "known_to", "secret_from")},
+    "at": ROLES["held_by"],
+    **{role: ROLES[role] for role in ("known_to", "secret_from")},
     "sent": "from",
     "where": "where",
     **{key: label for key, (label, _) in CIRCUMSTANCES.items()},

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from matverify.display import abridged
 from matverify.explanation.notation import listed
+from matverify.scheme.setting_text import ROLES
 
 LONE_TRANSMITTER = "the transmitter"  # stands in a list of transmitters for one that has no name
 
@@ -49,9 +50,9 @@ class MessageGroup:
 
     def remarks(self) -> Iterator[Remark]:
         """Whom they are for, and the rest that the setting says of them."""
-        yield "for" if self.wanted_by else "noise", self.wanted_by
-        rest = ("at", self.held_by), ("known to", self.known_to), ("secret from", self.secret_from)
-        yield from (remark for remark in rest if remark[1])
+        if not self.wanted_by:
+            yield "noise", ()
+        yield from ((words, names) for role, words in ROLES.items() if (names := getattr(self, role)))
 
     def __str__(self) -> str:
         remarks = (f"{words} {listed(names)}".rstrip() for words, names in self.remarks())

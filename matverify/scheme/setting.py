@@ -185,6 +185,10 @@ class Setting:
         """Whether the receiver hears the transmitter in this slot."""
         return not any(scope.covers(receiver, transmitter, slot) for scope in self.absent)
 
+    def linked_throughout(self, scope: Scope) -> bool:
+        """Whether each of these receivers hears each of these transmitters in all of these slots."""
+        return not any(scope.meets(absent) for absent in self.absent)
+
     def unheard(self, receiver: int, slot: int) -> frozenset[int]:
         """The transmitters from which the receiver has no link in this slot."""
         everyone = range(len(self.transmitters))

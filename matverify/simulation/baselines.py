@@ -50,7 +50,7 @@ def tdma(scheme: Scheme, power: Real) -> Real | None:
 
 def _reaches(setting: Setting, transmitter: int, message: Message) -> bool:
     links = Scope(frozenset(message.wanted_by), frozenset([transmitter]))
-    return not any(links.meets(scope) for scope in setting.absent)
+    return setting.linked_throughout(links)
 
 
 def zero_forcing(scheme: Scheme, power: Real) -> Real | None:
@@ -60,7 +60,7 @@ def zero_forcing(scheme: Scheme, power: Real) -> Real | None:
     """
     setting, messages = scheme.setting, _messages(scheme)
     is_joint = all(len(m.wanted_by) == 1 and len(m.held_by) == len(setting.transmitters) for m in messages)
-    if not is_joint or setting.absent or has_secret(scheme):
+    if not is_joint or not setting.all_linked or has_secret(scheme):
         return None
     served = {message.wanted_by[0] for message in messages}
     streams = min(scheme.antennas, sum(scheme.receivers[r].antennas for r in served))

@@ -171,7 +171,7 @@ class Plan:
     def _involved(self, relations: Sequence[int]) -> set[int]:
         """The values that stand in these relations."""
         scheme = self.planner.scheme
-        if scheme.setting.absent:
+        if not scheme.setting.all_linked:
             return {*relations, *(operand for value in relations for _, operand in definition(scheme, value))}
         involved = set(relations)
         for op in set(scheme.op_of[list(relations)].tolist()):

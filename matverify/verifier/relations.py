@@ -54,7 +54,7 @@ class System:
             np.concatenate([operands[ranges(scheme.start[ops], widths)], relations]),
             np.concatenate([ranges(np.zeros_like(widths), widths), np.full(len(rows), ITSELF)]),
         )
-        if not scheme.setting.absent:
+        if scheme.setting.all_linked:
             return system
         keep = ~np.isin(ops, scheme.irregular)[system.row] | (system.position == ITSELF)
         asked = zip(relations[system.row[~keep]].tolist(), system.position[~keep].tolist(), strict=True)
