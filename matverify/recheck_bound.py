@@ -211,7 +211,7 @@ class Setting:
 # The rules. Each returns terms with coefficients, whose sum is at most 0; or is 0, for one of EQUALITIES.
 
 Term = tuple[Any, ...]
-Form = list[tuple[Term, Fraction | int]]
+Terms = list[tuple[Term, Fraction | int]]
 ONE: Term = ("one",)
 
 
@@ -235,7 +235,7 @@ def is_zero(term: Term) -> bool:
     return term == h(Past()) or (term[0] == "f" and term[3] == Antennas())
 
 
-class Step:
+class Inference:
     """One step of a certificate. Its methods that are named in RULES derive its inequality."""
 
     def __init__(self, setting: Setting, record: Any, spend: Callable[[int], None]) -> None:
@@ -270,48 +270,48 @@ class Step:
             return d(whole(self.record["message"], "message", 0, len(self.setting.messages)))
         return f(self.past(), self.state(), self.antennas()) if "state" in self.record else h(self.past())
 
-    def chain(self) -> Form:
+    def chain(self) -> Terms:
         """h(past) is its messages' DoF, and what its own receivers add slot by slot."""
         past = self.past()
-        form: Form = [(h(past), 1), *((d(m), -1) for m in past.messages)]
+        form: Terms = [(h(past), 1), *((d(m), -1) for m in past.messages)]
         for number, state in enumerate(self.setting.states):
             named = frozenset(r for r in past.outputs if state[r] is not None)
             fresh = sum(self.setting.receiving[r] for r in past.outputs - named)
             form.append((f(past, number, Antennas(named, fresh)), -1))
         return form
 
-    def nonnegative(self) -> Form:
+    def nonnegative(self) -> Terms:
         """No term is negative."""
         return [(self.term(), -1)]
 
-    def monotone(self) -> Form:
+    def monotone(self) -> Terms:
         """Rule 1: a larger past has no less entropy. The noise in a fed-back output can break this."""
         past, more = self.past(), self.past("more")
         echoed = any(r in more.outputs for r, _ in self.setting.fed_back)
         need(self.setting.linear or not echoed, "the output that is added is fed back")
         return [(h(past), 1), (h(past.plus(*more)), -1)]
 
-    def submodular(self) -> Form:
+    def submodular(self) -> Terms:
         """Rule 1: I(first; second | past) >= 0."""
         past, first, second = self.past(), self.past("first"), self.past("second")
         need(first.outputs.isdisjoint(second.outputs), "the two parts share an output")
         both = past.plus(*first).plus(*second)
         return [(h(both), 1), (h(past), 1), (h(past.plus(*first)), -1), (h(past.plus(*second)), -1)]
 
-    def gain(self, past: Past, base: Antennas, extra: Antennas, times: int = 1) -> Form:
+    def gain(self, past: Past, base: Antennas, extra: Antennas, times: int = 1) -> Terms:
         """What the extra antennas add to the past and to the base antennas of the same slot."""
         return [(f(past, self.state(), base.plus(extra)), times), (f(past, self.state(), base), -times)]
 
-    def slot_monotone(self) -> Form:
+    def slot_monotone(self) -> Terms:
         """Rule 2: further antennas add no less than nothing."""
         return self.gain(self.past(), self.antennas(), self.antennas("extra"), -1)
 
-    def slot_submodular(self) -> Form:
+    def slot_submodular(self) -> Terms:
         """Rule 2: antennas add less after other antennas."""
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
         return self.gain(past, base.plus(self.antennas("other")), extra) + self.gain(past, base, extra, -1)
 
-    def concave(self) -> Form:
+    def concave(self) -> Terms:
         """Rule 2: further fresh antennas add no more on average than those before them."""
         past, base = self.past(), self.antennas()
         first, then = (Antennas(fresh=whole(self.record.get(key), key)) for key in ("fresh", "further"))
@@ -319,12 +319,12 @@ class Step:
             past, base, first, -then.fresh
         )
 
-    def power(self) -> Form:
+    def power(self) -> Terms:
         """Rule 2: an antenna adds at most 1 in a slot."""
         most = self.setting.count(self.antennas()) * self.setting.shares[self.state()]
         return [(f(self.past(), self.state(), self.antennas()), 1), (ONE, -most)]
 
-    def conditioning(self) -> Form:
+    def conditioning(self) -> Terms:
         """Rule 3: antennas add less to a larger past."""
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
         return self.gain(past.plus(*self.past("more")), base, extra) + self.gain(past, base, extra, -1)
@@ -358,7 +358,7 @@ class Step:
 
         return sum(place(row, set()) for row in range(len(rows)))
 
-    def span(self) -> Form:
+    def span(self) -> Terms:
         """Rule 4: antennas whose channels span the same space add the same."""
         past, one, other = self.past(), self.antennas(), self.antennas("other")
         live = [t for t in range(self.setting.T) if not self.setting.determines(past, t)]
@@ -367,21 +367,21 @@ class Step:
         need(len(ranks) == 1, "the two sets of antennas do not determine each other")
         return [(f(past, self.state(), one), 1), (f(past, self.state(), other), -1)]
 
-    def decoding(self) -> Form:
+    def decoding(self) -> Terms:
         """Rule 5: a receiver's output, with what it knows, determines what it wants."""
         past, r = self.past(), self.receiver()
         has_all = r in past.outputs and self.setting.messages_with("known_to", r) <= past.messages
         need(has_all, "the past lacks the receiver's output or something that it knows")
         return [(h(past.plus(self.setting.messages_with("wanted_by", r))), 1), (h(past), -1)]
 
-    def secrecy(self) -> Form:
+    def secrecy(self) -> Terms:
         """Rule 5: a receiver's output, with what it knows, is independent of what is secret from it."""
         r = self.receiver()
         past = Past(self.setting.messages_with("known_to", r), frozenset({r}))
         secrets = self.setting.messages_with("secret_from", r) - past.messages
         return [(h(past), 1), (h(past.plus(secrets)), -1), *((d(m), 1) for m in secrets)]
 
-    def fresh_is_best(self) -> Form:
+    def fresh_is_best(self) -> Terms:
         """Rule 6: fresh antennas add at least as much as so many others."""
         need(self.setting.linear, "it holds for linear schemes only")
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
@@ -397,7 +397,7 @@ class Step:
         need(self.setting.receiving[q] >= self.setting.receiving[r], "the receiver has too few antennas")
         return past, q, r
 
-    def least_alignment(self) -> Form:
+    def least_alignment(self) -> Terms:
         """Rule 7: a receiver of which the transmitters learn nothing hears the most."""
         past, q, r = self.compared()
         told = q in self.setting.learnt or any(q == source for source, _ in self.setting.fed_back)
@@ -405,7 +405,7 @@ class Step:
         need(q not in past.outputs, "the past holds the receiver's output")
         return [(h(past.plus(outputs=[r])), 1), (h(past.plus(outputs=[q])), -1)]
 
-    def separate_transmitters(self) -> Form:
+    def separate_transmitters(self) -> Terms:
         """Rule 8: h(past, r) - h(past, q) <= the sum over transmitters t of I(q; t's messages | past)."""
         (past, q, r), setting = self.compared(), self.setting
         need(not past.outputs, "the past holds an output")
@@ -413,7 +413,7 @@ class Step:
         separate = all(len(m.held_by) == 1 for m in setting.messages) and len(setting.accounted) == setting.T
         need(separate, "a message is shared between transmitters, or their noise is not listed")
         heard = past.plus(outputs=[q])
-        form: Form = [(h(past.plus(outputs=[r])), 1), (h(heard), -1)]
+        form: Terms = [(h(past.plus(outputs=[r])), 1), (h(heard), -1)]
         for t in range(setting.T):
             own = setting.messages_with("held_by", t)
             form += [(h(heard), -1), (h(past.plus(own)), -1), (h(heard.plus(own)), 1), (h(past), 1)]
@@ -426,7 +426,7 @@ class Step:
         need([antennas[i] for i in new] == antennas, f"{key} with unequal antennas are not alike")
         return new
 
-    def symmetry(self) -> Form:
+    def symmetry(self) -> Terms:
         """A term equals its image under a renaming that changes nothing the rules or the weights can see.
 
         Such a renaming maps the rules to themselves. So the average of a scheme's terms over all of them
@@ -496,7 +496,7 @@ def confirm(certificate: dict[str, Any]) -> Fraction:
             need(rule in RULES, f"there is no rule {rule[:40]!r}")
             need(setting.version > 1 or rule not in VERSION_2_RULES, f"version 1 has no rule {rule!r}")
             need(times >= 0 or rule in EQUALITIES, "an inequality is multiplied by a negative number")
-            for term, coefficient in getattr(Step(setting, record, spend), rule)():
+            for term, coefficient in getattr(Inference(setting, record, spend), rule)():
                 left[term] += times * coefficient
                 spend((bits := left[term].denominator.bit_length()) // 4)
                 if bits > MOST_BITS:

@@ -194,7 +194,7 @@ class Channel:
         return separately + scaled(-1, self.dim(case, spaces))
 
 
-class Step:
+class Inference:
     """One step. Each rule's method returns a sum that is at least 0, or for an equation exactly 0."""
 
     def __init__(self, channel: Channel, fields: dict[str, Any]) -> None:
@@ -312,7 +312,7 @@ def derive(channel: Channel, fields: Any) -> Sum:
     times = int(written(fields.get("times"), "times", "-?[0-9]+")[0])
     need(rule in INEQUALITIES + EQUATIONS, f"there is no rule {rule[:40]!a}")
     need(times >= 0 or rule in EQUATIONS, "an inequality is multiplied by a negative number")
-    return scaled(times, getattr(Step(channel, fields), rule)())
+    return scaled(times, getattr(Inference(channel, fields), rule)())
 
 
 def steps_of(certificate: dict[str, Any]) -> list[Any]:

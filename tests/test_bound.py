@@ -1,5 +1,6 @@
 """The values of bounds, and that no scheme passes its own."""
 
+import pickle
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import permutations, product
@@ -326,6 +327,13 @@ def test_few_numbers_of_antennas_give_what_all_do(linear, monkeypatch):
     assert bound(M=300, N=(300, 1), csit="DD,PD,DP", linear=linear).upper_bound == 300
     monkeypatch.setattr(inequalities, "_MOST_EVEN_COUNTS", 20)
     assert [bound(**case, linear=linear).upper_bound for case in cases] == [b.upper_bound for b in few]
+
+
+def test_a_bound_pickles_with_its_proof():
+    result = bound(parse(TWO_USER))
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy, str(copy), copy.certificate) == (result, str(result), result.certificate)
+    assert "The sum is d_A + d_B ≤ 4/3" in copy.proof() and r"\le \tfrac{4}{3}" in copy.proof(latex=True)
 
 
 def test_two_users_take_a_dozen_lines_at_most():

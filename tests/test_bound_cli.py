@@ -13,6 +13,7 @@ from samples import HEAD, TWO_USER
 
 from matverify import recheck_bound
 from matverify.bounding import driver, typed_slots
+from matverify.bounding.printing import WrittenProof
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -53,7 +54,7 @@ def test_the_x_channel_is_optimal_among_linear_schemes_only(cli):
 
 def test_typed_slots_are_used_only_in_their_own_setting(cli, monkeypatch):
     found = SimpleNamespace(
-        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=lambda latex, setting: ""
+        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=WrittenProof("", "", (), "")
     )
     monkeypatch.setattr(typed_slots, "find", lambda M, K: found)
 

@@ -93,7 +93,7 @@ def trials(seeds, most_atoms=6):
 
 
 def derived(setting, record):
-    return getattr(recheck_bound.Step(setting, record, lambda work: None), record["rule"])()
+    return getattr(recheck_bound.Inference(setting, record, lambda work: None), record["rule"])()
 
 
 def test_ranks_obey_every_inequality_that_is_generated():
@@ -207,7 +207,7 @@ def forgetting_feedback(trial):
 def fresh_adds_little(trial):
     """That two fresh antennas add at most half as much again as one."""
     one, two = (rules.Term("f", 0, 0, rules.Antennas(0, count)) for count in (1, 2))
-    return [rules.Step("planted", {}, [(two, 2), (one, -3)])]
+    return [rules.Inference("planted", {}, [(two, 2), (one, -3)])]
 
 
 @pytest.mark.parametrize(

@@ -78,14 +78,14 @@ def test_the_stored_bounds_hold_and_lie_between_the_record_and_theorem_2(M, K):
 
 
 def test_the_printed_lines_add_up_to_the_printed_sum(three_copies):
-    text, total = three_copies.proof(latex=False, setting=""), Counter()
-    for times, *sides in re.findall(r"^ *(\d+) ×  (.+) [=≤] (.+)  \(\w+\)$", text, re.MULTILINE):
+    text, total = three_copies.proof.as_text(), Counter()
+    for times, *sides in re.findall(r"^ *(\d+) ×  (.+) [=≤] (.+?) +\(\w+\)$", text, re.MULTILINE):
         for sign, side in zip((1, -1), sides, strict=True):
             for count, name in re.findall(r"(?:^| \+ )(?:(\d+) )?([dn]\d*|[rΔ]\d*\(.*?\))", side):
                 total[name] += sign * int(times) * int(count or 1)
     assert set(+total) == {"d"} and set(-total) == {"n"}
     assert f"{total['d']} d ≤ {-total['n']} n. So the sum DoF is 4 d/n ≤ 384/241, for linear schemes" in text
-    latex = three_copies.proof(latex=True, setting="")
+    latex = three_copies.proof.as_latex()
     assert latex.isascii() and latex.count(r"\times$ &") == text.count("×")
 
 

@@ -11,7 +11,7 @@ import pytest
 from flint import fmpq_mat
 
 from matverify.algebra.highs import Solver
-from matverify.algebra.linear_program import Constraint, LinearProgram, NoOptimum
+from matverify.algebra.linear_program import Constraint, LinearProgram, NoOptimum, cheapest_point
 from matverify.errors import InternalError
 
 
@@ -27,7 +27,7 @@ def best_corner(constraints, objective, size):
             x = [Fraction(str(v)) for v in matrix.solve(fmpq_mat([[b] for _, b in chosen])).entries()]
             if all(np.dot(row, x) <= b for row, b in planes):
                 values.append(sum(weight * x[i] for i, weight in objective.items()))
-    return max(values)
+    return max(values, default=None)
 
 
 @pytest.mark.parametrize("few", [False, True])
@@ -46,6 +46,20 @@ def test_point_and_multipliers_both_give_the_best_corner(few):
         )
         assert sum(objective[i] * x for i, x in best.point().items()) == expected
         assert sum(constraints[row].limit * y for row, y in best.multipliers(few).items()) == expected
+
+
+def test_the_exact_simplex_finds_the_cheapest_corner():
+    for seed in range(40):
+        dice = Random(seed)
+        rows = [
+            Constraint(tuple((i, dice.randint(-5, 1)) for i in range(3)), dice.randint(-9, 2))
+            for _ in range(4)
+        ]
+        rows += [Constraint(((0, 3), (1, -7)), 0, equation=True)] * (seed % 2)
+        costs = {i: dice.randint(0, 9) for i in range(3)}
+        point, best = cheapest_point(rows, costs), best_corner(rows, {i: -c for i, c in costs.items()}, 3)
+        assert best == (None if point is None else -sum(costs[i] * x for i, x in point.items()))
+    assert cheapest_point([Constraint(((0, 1),), -1)], {0: 1}) is None
 
 
 def test_a_program_grows_and_may_have_signed_unknowns():

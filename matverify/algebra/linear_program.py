@@ -162,6 +162,55 @@ class Optimum:
         return guess
 
 
+def cheapest_point(
+    constraints: Sequence[Constraint], costs: Mapping[int, Number]
+) -> dict[int, Fraction] | None:
+    """The x ≥ 0 of least cost, or ``None`` if none meets the constraints. No cost may be negative.
+
+    This is the dual simplex method in fractions, with Bland's rule against cycling. It is for small programs
+    whose numbers span more than floating point can hold.
+
+    >>> cheapest_point([Constraint(((0, -1),), -1), Constraint(((0, 1), (1, -(2**99))))], {0: 1, 1: 1})
+    {0: Fraction(1, 1), 1: Fraction(1, 633825300114114700748351602688)}
+    """
+    sides = [(sign, row) for row in constraints for sign in ((1, -1) if row.equation else (1,))]
+    # A row says that its terms add up to its value. Each has one basic unknown, at first its own slack,
+    # which is numbered below 0.
+    rows = [
+        {~n: Fraction(1)} | {c: Fraction(sign * v) for c, v in row.entries if v}
+        for n, (sign, row) in enumerate(sides)
+    ]
+    values, basic = [Fraction(sign * row.limit) for sign, row in sides], [~n for n in range(len(rows))]
+    reduced_costs = {column: Fraction(cost) for column, cost in costs.items()}
+    while negative := [n for n, value in enumerate(values) if value < 0]:
+        leaving = min(negative, key=basic.__getitem__)
+        row = rows[leaving]
+        ratios = [
+            (reduced_costs.get(column, 0) / -value, column) for column, value in row.items() if value < 0
+        ]
+        if not ratios:
+            return None
+        basic[leaving] = pivot = min(ratios)[1]
+        _subtract(reduced_costs, row, reduced_costs.get(pivot, 0) / row[pivot])
+        for n, other in enumerate(rows):
+            if n != leaving and pivot in other:
+                factor = other[pivot] / row[pivot]
+                values[n] -= factor * values[leaving]
+                _subtract(other, row, factor)
+        values[leaving] /= row[pivot]
+        rows[leaving] = {column: value / row[pivot] for column, value in row.items()}
+    return {
+        column: value for column, value in sorted(zip(basic, values, strict=True)) if column >= 0 and value
+    }
+
+
+def _subtract(row: dict[int, Fraction], other: Mapping[int, Fraction], factor: Fraction) -> None:
+    """Take a multiple of the other row from this one, and keep no 0."""
+    for column, value in other.items():
+        if left := row.pop(column, 0) - factor * value:
+            row[column] = left
+
+
 def _made_exact(
     constraints: Sequence[Constraint], guess: Floats, signed: Iterable[int]
 ) -> dict[int, Fraction]:
@@ -207,9 +256,9 @@ def _solution(
         for other in list(rows_with[pivot]):
             factor = rows[other][pivot] / row[pivot]
             limits[other] -= factor * limits[number]
-            for column, value in row.items():
-                if left := rows[other].pop(column, 0) - factor * value:
-                    rows[other][column] = left
+            _subtract(rows[other], row, factor)
+            for column in row:
+                if column in rows[other]:
                     rows_with[column].add(other)
                 else:
                     rows_with[column].discard(other)

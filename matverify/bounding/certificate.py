@@ -10,13 +10,13 @@ from typing import Any
 from matverify import recheck_bound
 from matverify.bounding.network import Network, members
 from matverify.bounding.program import Proof
-from matverify.bounding.rules import Antennas, Step
+from matverify.bounding.rules import Antennas, Inference
 from matverify.errors import InternalError
 
 _PASTS = ("past", "more", "first", "second")
 
 
-def step_record(network: Network, step: Step, times: Fraction) -> dict[str, Any]:
+def step_record(network: Network, step: Inference, times: Fraction) -> dict[str, Any]:
     """A step as a certificate lists it: the rule and where it is applied, but not its inequality."""
     record: dict[str, Any] = {"rule": step.rule, "times": str(times)}
     for key, value in step.where.items():

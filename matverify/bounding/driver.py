@@ -7,15 +7,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from matverify import recheck_bound
 from matverify.bounding import proof, wording
 from matverify.bounding.certificate import certify
 from matverify.bounding.inequalities import estimate, inequalities
-from matverify.bounding.limits import MOST_INEQUALITIES, check_size, lookups
-from matverify.bounding.network import Network, tidy
+from matverify.bounding.network import Network, lookups, tidy
 from matverify.bounding.pasts import Family, families
 from matverify.bounding.program import Program
 from matverify.bounding.request import broadcast_setting, read_weights
@@ -31,13 +29,13 @@ from matverify.scheme.reader import load_setting
 from matverify.scheme.setting import Message, Setting
 from matverify.theory.points import Coordinates
 
+MOST_INEQUALITIES = 120_000
 _CHEAP_INEQUALITIES, _CHEAP_LOOKUPS, _CHEAP_MESSAGES = 3_500, 20_000, 40
 _INEQUALITIES_A_SECOND = 7_000
 
 
 def network_of(setting: Setting, slots: int = 0) -> Network:
     """The setting as the rules see it. Raises :class:`InputError` if it is too large, or has no bound."""
-    check_size(setting)
     network = Network(setting, slots)
     if not network.wanted_messages:
         raise InputError("this setting has no symbols that a receiver wants, so there is nothing to bound")
@@ -97,11 +95,10 @@ class Prover:
             messages=names_of(network),
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
-            _heading=(*heading, proof.claim_text(family, padded, value)),
+            _heading=tuple(heading),
+            _sum=proof.weighted_sum(network, padded),
             _slots_covered=wording.slots_covered(network),
-            _proof=lambda latex: (proof.as_latex if latex else proof.as_text)(
-                family, steps, padded, value, linear
-            ),
+            _proof=proof.written(family, steps, padded, value, linear),
         )
         return result, point[: len(weights)]
 
@@ -122,14 +119,12 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     found = find(network.sending[0], network.K)
     if found is None or (value := found.upper_bound * result.weights[0]) >= result.upper_bound:
         return result
-    *setting, claim = result._heading
     return replace(
         result,
         upper_bound=value,
         assumes=found.assumes + wording.scheme_assumptions(network, True),
         certificate=found.certificate,
-        _heading=(*setting, f"{claim.rpartition(' ')[0]} {value}"),
-        _proof=partial(found.proof, setting=wording.whole_setting(network)),
+        _proof=found.proof._replace(setting=result._proof.setting),
     )
 
 
@@ -166,8 +161,7 @@ def bound_network(
 
     report = verify(scheme)
     size = f"{counted(scheme.symbols, 'symbol')} in {counted(scheme.slots, 'slot')}"
-    heading = (*result._heading, f"The scheme has {size}, and its verdict is {report.verdict}.")
-    result = replace(result, _heading=heading)
+    result = replace(result, _verdict=(f"The scheme has {size}, and its verdict is {report.verdict}.",))
     return _compared(result, network, scheme, report.holds, report.verdict == "probable")
 
 

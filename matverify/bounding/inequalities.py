@@ -9,7 +9,7 @@ from math import gcd
 from matverify.bounding import rules
 from matverify.bounding.network import Network
 from matverify.bounding.pasts import Family
-from matverify.bounding.rules import Antennas, Step, Term
+from matverify.bounding.rules import Antennas, Inference, Term
 
 _MOST_EVEN_COUNTS = 12
 
@@ -55,7 +55,7 @@ def estimate(family: Family, linear: bool) -> int:
     return total
 
 
-def _on_whole_pasts(family: Family, past: int) -> Iterator[Step]:
+def _on_whole_pasts(family: Family, past: int) -> Iterator[Inference]:
     """The chain rule, and rules 1 and 5."""
     network = family.network
     yield rules.chain(network, past)
@@ -69,7 +69,7 @@ def _on_whole_pasts(family: Family, past: int) -> Iterator[Step]:
             yield rules.secrecy(network, r)
 
 
-def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterator[Step]:
+def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterator[Inference]:
     """Rules 2, 3 and 6."""
     network, counts = family.network, fresh_counts(family.network, state, linear)
     live_antennas = sum(network.sending[t] for t in network.live(past))
@@ -100,7 +100,7 @@ def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterat
                     yield rules.fresh_is_best(network, base, extra)
 
 
-def _between_receivers(family: Family, past: int) -> Iterator[Step]:
+def _between_receivers(family: Family, past: int) -> Iterator[Inference]:
     """Rules 7 and 8."""
     network = family.network
     unseen = network.always_fresh & ~network.learnt & ~network.echoed
@@ -123,7 +123,7 @@ def _between_receivers(family: Family, past: int) -> Iterator[Step]:
             yield rules.separate_transmitters(network, past, receiver, versus)
 
 
-def inequalities(family: Family, linear: bool) -> Iterator[Step]:
+def inequalities(family: Family, linear: bool) -> Iterator[Inference]:
     """Yield the steps that a proof may use. Rule 4 and symmetry are in the family's names for terms."""
     network = family.network
     for past in family.pasts():

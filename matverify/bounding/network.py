@@ -10,8 +10,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from matverify.errors import InputError
+from matverify.recheck_bound import MOST_MATCHED
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
 
+MOST_RECEIVERS = 64
+MOST_MESSAGES = 1_000
+_MOST_LOOKUPS = 10**8
 _FIELDS_READ = {
     Setting: {"transmitters", "receivers", "messages", "delays", "feedbacks", "repeats", "absent"},
     TransmitterSpec: {"name", "antennas"},
@@ -82,6 +86,28 @@ def _refuse_unread_fields(setting: Setting) -> None:
                 raise InputError(f"a bound cannot take `{field.name.replace('_', ' ')}` into account")
 
 
+def lookups(setting: Setting) -> int:
+    """About how many times a statement is consulted, to find the state of every slot."""
+    statements = scopes(setting)
+    stretches = 1 + 2 * sum(len(scope.slots.runs) for scope in statements if scope.slots is not None)
+    return stretches * len(setting.receivers) * len(setting.transmitters) * (1 + len(statements))
+
+
+def _check_size(setting: Setting) -> None:
+    """Raise :class:`InputError` if the setting is too large even to be looked at."""
+    sizes = [
+        ("receivers", len(setting.receivers), MOST_RECEIVERS),
+        ("kinds of message", len(setting.messages), MOST_MESSAGES),
+        ("look-ups to sort its slots into states", lookups(setting), _MOST_LOOKUPS),
+    ]
+    if setting.absent:
+        antennas = max(len(setting.antenna_owner), len(setting.row_owner))
+        sizes.append(("antennas on one side, with absent links", antennas, MOST_MATCHED))
+    for what, size, most in sizes:
+        if size > most:
+            raise InputError(f"this setting has {size:,} {what}; a bound takes at most {most:,}")
+
+
 def period(setting: Setting, slots: int) -> int:
     """The slots whose states set the shares: a scheme's own, or if it has none, up to the last one named."""
     if not setting.varies:
@@ -141,6 +167,7 @@ class Network:
     """
 
     def __init__(self, setting: Setting, slots: int = 0) -> None:
+        _check_size(setting)
         _refuse_unread_fields(setting)
         self.setting = setting
         self.sending = [spec.antennas for spec in setting.transmitters]
@@ -149,6 +176,7 @@ class Network:
         self.outputs = (1 << self.K) - 1
 
         self.messages = _messages(setting)
+        self.all_messages = ((1 << len(self.messages)) - 1) << self.K
         self.wanted_messages = [message for message in self.messages if message.wanted_by]
         self.wanted, self.known, self.secret = (
             [self._having(role, r) for r in range(self.K)]

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
+from operator import mul
 
 import numpy as np
 
 from matverify.bounding.driver import Prover
-from matverify.bounding.limits import MOST_WEIGHT
 from matverify.bounding.network import Network
+from matverify.bounding.request import MOST_WEIGHT
 from matverify.errors import InputError
+from matverify.theory.polytope import enumerate_vertices
 
 Point = tuple[Fraction, ...]
 _MOST_ROUNDS = 20
@@ -59,28 +61,13 @@ def half_spaces(network: Network, linear: bool) -> dict[Point, Fraction]:
 
 def faces(bounds: dict[Point, Fraction]) -> dict[Point, set[Point]]:
     """The exact corners of the region on each half-space's boundary, and under the key () all corners."""
-    from flint import fmpq, fmpq_mat
-
     size = len(next(iter(bounds)))
-    planes = [
-        *bounds.items(),
-        *((tuple(Fraction(-(m == axis)) for m in range(size)), Fraction(0)) for axis in range(size)),
-    ]
-
-    def value(weights: Point, point: Point) -> Fraction:
-        return sum((w * d for w, d in zip(weights, point, strict=True)), Fraction(0))
-
-    corners = set()
-    for chosen in combinations(planes, size):
-        system = fmpq_mat(
-            [[fmpq(v.numerator, v.denominator) for v in (*weights, limit)] for weights, limit in chosen]
-        )
-        echelon, _ = system.rref()
-        if echelon[size - 1, size - 1] == 1:
-            point = tuple(Fraction(int(echelon[m, size].p), int(echelon[m, size].q)) for m in range(size))
-            if all(value(weights, point) <= limit for weights, limit in planes):
-                corners.add(point)
+    # The bounds on single messages are among them, so this first half-space cuts nothing off.
+    corners = enumerate_vertices(
+        [(Fraction(1),) * size, *bounds], [sum(bounds.values(), Fraction(1)), *bounds.values()]
+    )
     on_planes = {
-        weights: {c for c in corners if value(weights, c) == limit} for weights, limit in bounds.items()
+        weights: {corner for corner in corners if sum(map(mul, weights, corner)) == limit}
+        for weights, limit in bounds.items()
     }
     return {(): corners, **on_planes}

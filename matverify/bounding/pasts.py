@@ -16,7 +16,7 @@ from operator import or_
 
 from matverify.bounding import rules
 from matverify.bounding.network import Network, bits, members
-from matverify.bounding.rules import Antennas, Step, Term
+from matverify.bounding.rules import Antennas, Inference, Term
 from matverify.bounding.symmetry import Symmetry
 
 
@@ -178,7 +178,7 @@ class Family:
         """The one name for the terms that equal this one by rule 4 or by symmetry."""
         return self.in_order(self.spanned(term))
 
-    def steps_to_standard(self, term: Term) -> Iterator[Step]:
+    def steps_to_standard(self, term: Term) -> Iterator[Inference]:
         """Equalities that add up to: the term, less its standard name, is 0."""
         spanned, standard = self.spanned(term), self.standard(term)
         if spanned != term:
@@ -186,7 +186,7 @@ class Family:
         if standard != spanned:
             receivers = self._renaming(spanned)
             names = {"receivers": receivers, "transmitters": self.symmetry.transmitters(receivers)}
-            yield Step(
+            yield Inference(
                 "symmetry", rules.locate(self.network, spanned) | names, [(spanned, 1), (standard, -1)]
             )
 

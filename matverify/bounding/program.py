@@ -9,23 +9,23 @@ from fractions import Fraction
 from matverify.algebra.linear_program import Constraint, LinearProgram
 from matverify.bounding import rules
 from matverify.bounding.pasts import Family
-from matverify.bounding.rules import EQUALITIES, ONE, Form, Step, Term
+from matverify.bounding.rules import EQUALITIES, ONE, Inference, Term, Terms
 from matverify.errors import InternalError
 
 _MOST_TO_SHORTEN = 10_000  # rows; with more, seeking a short proof takes longer than finding one
 
-Proof = list[tuple[Step, Fraction]]
+Proof = list[tuple[Inference, Fraction]]
 """Steps, each with its multiplier."""
 
 
 class Program:
     """The steps as rows over the standard terms of a family, with each distinct row once."""
 
-    def __init__(self, family: Family, steps: Iterable[Step]) -> None:
+    def __init__(self, family: Family, steps: Iterable[Inference]) -> None:
         self.family = family
         self._columns: dict[Term, int] = {}
         self._column_of: dict[Term, int | None] = {ONE: None}
-        rows: dict[Constraint, tuple[Step, int]] = {}
+        rows: dict[Constraint, tuple[Inference, int]] = {}
         for step in steps:
             entries = self._entries(step.form)
             if entries:
@@ -36,9 +36,7 @@ class Program:
                         Constraint(tuple((column, -value) for column, value in entries)), (step, -1)
                     )
         self._steps = list(rows.values())
-        self._rates = rules.rates(
-            family.network, (1 << (family.network.K + len(family.network.messages))) - 1
-        )
+        self._rates = rules.rates(family.network, family.network.all_messages)
         self._rate_columns = [self._column(rate) for rate in self._rates]
         self._program = LinearProgram(rows)
 
@@ -51,7 +49,7 @@ class Program:
             )
         return self._column_of[term]
 
-    def _entries(self, form: Form) -> tuple[tuple[int, int], ...]:
+    def _entries(self, form: Terms) -> tuple[tuple[int, int], ...]:
         entries: dict[int, int] = {}
         for term, coefficient in form:
             if (column := self._column(term)) is not None:
@@ -67,11 +65,11 @@ class Program:
         best = self._program.maximise(objective)
         multipliers, point = best.multipliers(few=len(self._steps) <= _MOST_TO_SHORTEN), best.estimate
         proof = [(self._steps[row][0], times * self._steps[row][1]) for row, times in multipliers.items()]
-        claim: Form = [(rate, -weight) for rate, weight in zip(self._rates, weights, strict=True)]
+        claim: Terms = [(rate, -weight) for rate, weight in zip(self._rates, weights, strict=True)]
         bound, closing = self._closing(proof, claim)
         return bound, proof + closing, [point[column or 0] for column in self._rate_columns]
 
-    def _closing(self, proof: Proof, claim: Form) -> tuple[Fraction, Proof]:
+    def _closing(self, proof: Proof, claim: Terms) -> tuple[Fraction, Proof]:
         """The bound, and the steps that the rows took for granted: rule 4, symmetry, and terms ≥ 0."""
         left: dict[Term, Fraction] = defaultdict(Fraction)
         for form, times in [(claim, Fraction(1)), *((step.form, times) for step, times in proof)]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 from math import comb, gcd, lcm
 
-from matverify.bounding.limits import MOST_MESSAGES, MOST_RECEIVERS, MOST_WEIGHT
+from matverify.bounding.network import MOST_MESSAGES, MOST_RECEIVERS
 from matverify.display import abridged
 from matverify.errors import InputError, whole
 from matverify.scheme import limits
@@ -15,6 +15,7 @@ from matverify.scheme.names import default_receivers
 from matverify.scheme.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.theory.points import Coordinates, read_point
 
+MOST_WEIGHT = 10**6
 _DELAYS = {"P": 0, "D": 1, "N": None}
 _MOST_STATES = 100
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from matverify.bounding.printing import WrittenProof
 from matverify.display import Displayed, Paragraph, exact
 
 
@@ -33,12 +34,14 @@ class Bound(Displayed):
     probable: bool = False
     certificate: dict[str, Any] = field(repr=False, compare=False)
     _heading: tuple[str, ...] = field(repr=False, compare=False)
+    _sum: str = field(repr=False, compare=False)
+    _verdict: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _slots_covered: str = field(repr=False, compare=False)
-    _proof: Callable[[bool], str] = field(repr=False, compare=False)
+    _proof: WrittenProof = field(repr=False, compare=False)
 
     def proof(self, latex: bool = False) -> str:
         """The inequalities used, each with its multiplier and its reason: as text, or a LaTeX document."""
-        return self._proof(latex)
+        return self._proof.as_latex() if latex else self._proof.as_text()
 
     def to_dict(self) -> dict[str, Any]:
         """The bound as ``--json`` prints it, with exact values as strings."""
@@ -72,7 +75,7 @@ class Bound(Displayed):
         return text if self.optimal is None else f"{text} Only a scheme that holds is compared."
 
     def _blocks(self) -> Iterator[Paragraph]:
-        yield Paragraph("\n".join(self._heading))
+        yield Paragraph("\n".join([*self._heading, f"{self._sum} ≤ {self.upper_bound}", *self._verdict]))
         trusted = (f"  {assumption}" for assumption in self.assumes)
         yield Paragraph("\n".join(["The proof was confirmed in exact fractions. It assumes:", *trusted]))
         lead, _, rest = self.line().partition(":")

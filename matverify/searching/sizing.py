@@ -20,7 +20,7 @@ from matverify.searching.moves import Move
 from matverify.searching.shapes import Permutation, Want, is_new, kind_number
 from matverify.searching.symmetry import Generators, groups, orbits, representative
 
-Step = tuple[Move, Permutation]
+NamedMove = tuple[Move, Permutation]
 _NODES = 200  # of branch and bound: a limit that, unlike time, gives the same answer on every run
 
 
@@ -28,7 +28,7 @@ _NODES = 200  # of branch and bound: a limit that, unlike time, gives the same a
 class Schedule:
     """Moves in the order in which they are made, each with its names for the receivers."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[NamedMove, ...]
     symbols: int
     slots: int
 

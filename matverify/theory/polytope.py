@@ -7,20 +7,22 @@ from itertools import product
 Vector = tuple[Fraction, ...]
 
 
-def enumerate_vertices(rows: Sequence[Vector]) -> set[Vector]:
-    """Return the vertices of {d ≥ 0 : row · d ≤ 1 for every row}. The first row must be positive.
+def enumerate_vertices(rows: Sequence[Vector], limits: Sequence[Fraction] | None = None) -> set[Vector]:
+    """Return the vertices of {d ≥ 0 : row · d ≤ its limit for every row}.
+
+    The limits are 1 unless given. The first row and its limit must be positive.
 
     >>> len(enumerate_vertices([(Fraction(1), Fraction(1, 2)), (Fraction(1, 2), Fraction(1))]))
     4
     """
-    size = len(rows[0])
+    size, limits = len(rows[0]), limits or [Fraction(1)] * len(rows)
     # Each vertex, with the inequalities tight at it: 0 … size − 1 for the signs, then the rows.
     tight = {(Fraction(0),) * size: frozenset(range(size))}
     for axis, weight in enumerate(rows[0]):
-        on_axis = tuple(1 / weight if i == axis else Fraction(0) for i in range(size))
+        on_axis = tuple(limits[0] / weight if i == axis else Fraction(0) for i in range(size))
         tight[on_axis] = frozenset(range(size + 1)) - {axis}
-    for number, row in enumerate(rows[1:], size + 1):
-        slack = {v: 1 - sum(a * d for a, d in zip(row, v, strict=True)) for v in tight}
+    for number, (row, limit) in enumerate(zip(rows[1:], limits[1:], strict=True), size + 1):
+        slack = {v: limit - sum(a * d for a, d in zip(row, v, strict=True)) for v in tight}
         cut = {v: at | {number} if slack[v] == 0 else at for v, at in tight.items() if slack[v] >= 0}
         kept = [item for item in tight.items() if slack[item[0]] > 0]
         lost = [item for item in tight.items() if slack[item[0]] < 0]

@@ -6,23 +6,22 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from matverify.bounding.typed_slots.multipliers import Proof
-from matverify.bounding.typed_slots.program import Row
+from matverify.bounding.typed_slots.program import Inequality, WholeProof
 from matverify.bounding.typed_slots.spaces import Channel, Space, members
-from matverify.bounding.typed_slots.unknowns import Rank, Step, Unknowns
+from matverify.bounding.typed_slots.unknowns import Rank, RuleUse, Unknowns
 from matverify.recheck_linear import FORMAT
 
 
-def certificate_of(proof: Proof, unknowns: Unknowns) -> dict[str, Any]:
+def certificate_of(proof: WholeProof, unknowns: Unknowns) -> dict[str, Any]:
     """The certificate, ready for JSON."""
     channel = unknowns.channel
     heading = {"format": FORMAT, "version": 1, "M": channel.M, "K": channel.K}
     return {**heading, "upper_bound": str(proof.upper_bound), "steps": steps_of(proof.rows, unknowns)}
 
 
-def steps_of(rows: Iterable[tuple[int, Row]], unknowns: Unknowns) -> list[dict[str, Any]]:
+def steps_of(rows: Iterable[tuple[int, Inequality]], unknowns: Unknowns) -> list[dict[str, Any]]:
     """The rows' own steps, then the identities that turn their ranks into the program's unknowns."""
-    steps: Counter[Step] = Counter()
+    steps: Counter[RuleUse] = Counter()
     ranks: Counter[Rank] = Counter()
     for times, row in rows:
         for sign, step in row.steps:
@@ -35,7 +34,7 @@ def steps_of(rows: Iterable[tuple[int, Row]], unknowns: Unknowns) -> list[dict[s
     return [_written(step, times, unknowns.channel) for step, times in steps.items() if times]
 
 
-def _written(step: Step, times: int, channel: Channel) -> dict[str, Any]:
+def _written(step: RuleUse, times: int, channel: Channel) -> dict[str, Any]:
     conditions = [f"{space_text(p, channel)} {'>' if above else '<='} {r}" for p, r, above in step.when or ()]
     fields: dict[str, Any] = {"rule": step.rule, "times": str(times)}
     fields["case"] = "end" if step.when is None else conditions

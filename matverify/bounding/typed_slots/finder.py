@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
+from math import lcm
 from typing import Any
 
 from matverify import recheck_linear
+from matverify.algebra.linear_program import Constraint, LinearProgram
+from matverify.bounding.printing import WrittenProof
 from matverify.bounding.typed_slots import layout, wording
 from matverify.bounding.typed_slots.certificate import certificate_of
-from matverify.bounding.typed_slots.multipliers import Proof, prove
-from matverify.bounding.typed_slots.program import Program
-from matverify.bounding.typed_slots.unknowns import Unknowns
+from matverify.bounding.typed_slots.program import Program, WholeProof
+from matverify.bounding.typed_slots.spaces import EVERY_SLOT
+from matverify.bounding.typed_slots.unknowns import Rank
 from matverify.errors import InternalError
 from matverify.progress import expect
 
@@ -28,12 +32,7 @@ class Found:
     upper_bound: Fraction
     assumes: tuple[str, ...]
     certificate: dict[str, Any] = field(repr=False)
-    _proof: Proof = field(repr=False)
-    _unknowns: Unknowns = field(repr=False)
-
-    def proof(self, latex: bool, setting: str) -> str:
-        """Every inequality used, with its multiplier and its rule, as plain text or a LaTeX document."""
-        return (wording.as_latex if latex else wording.as_text)(self._proof, self._unknowns, setting)
+    proof: WrittenProof = field(repr=False)
 
 
 def find(M: int, K: int) -> Found | None:
@@ -52,6 +51,23 @@ def find(M: int, K: int) -> Found | None:
     return found if found.upper_bound < theorem_2 else None
 
 
+def prove(program: Program) -> WholeProof:
+    """The lowest bound that the program's rows give, with whole multipliers."""
+    matrix, equations, numbers = program.matrix()
+    symbols, slots = 0, program.unknowns.columns[Rank(EVERY_SLOT, ())]
+    entries = list(zip(matrix.indices.tolist(), (-matrix.data).tolist(), strict=True))
+    rows = [
+        Constraint(tuple(entries[start:end]), 0, equation)
+        for (start, end), equation in zip(pairwise(matrix.indptr), equations.tolist(), strict=True)
+    ]
+    one_slot = Constraint(((slots, 1),), 1, equation=True)
+    multipliers = LinearProgram([*rows, one_slot], signed=True).maximise({symbols: 1}).multipliers()
+    each = multipliers.pop(len(rows))  # the most symbols that one receiver gets in that slot
+    scale, K = lcm(*(times.denominator for times in multipliers.values())), program.channel.K
+    used = tuple((int(times * scale), program.row(int(numbers[row]))) for row, times in multipliers.items())
+    return WholeProof(K * each, used, Fraction(scale, K))
+
+
 def solve(program: Program) -> Found:
     """The program's bound, once the checker has confirmed it."""
     proof = prove(program)
@@ -61,4 +77,4 @@ def solve(program: Program) -> Found:
     except (recheck_linear.Rejected, recheck_linear.Unreadable) as complaint:
         raise InternalError(f"the checker refuses the bound found for linear schemes: {complaint}") from None
     assumes = wording.assumptions({step["rule"] for step in certificate["steps"]})
-    return Found(confirmed, assumes, certificate, proof, program.unknowns)
+    return Found(confirmed, assumes, certificate, wording.written(proof, program.unknowns))

@@ -30,7 +30,7 @@ class Rank(NamedTuple):
     spaces: Spaces
 
 
-class Step(NamedTuple):
+class RuleUse(NamedTuple):
     """One use of a rule, with the fields that a certificate gives it."""
 
     rule: str
@@ -38,15 +38,15 @@ class Step(NamedTuple):
     fields: tuple[tuple[str, Any], ...]
 
 
-def step(rule: str, when: When, **fields: Any) -> Step:
+def step(rule: str, when: When, **fields: Any) -> RuleUse:
     """Name a use of a rule."""
-    return Step(rule, when, tuple(fields.items()))
+    return RuleUse(rule, when, tuple(fields.items()))
 
 
 class Identity(NamedTuple):
     """A rank equals the sum of ``parts``, by this ``step``; or with none, by the meaning of the notation."""
 
-    step: Step | None
+    step: RuleUse | None
     parts: tuple[Rank, ...]
 
 
@@ -84,7 +84,7 @@ class Unknowns:
             self._simplest[rank] = tuple(parts)
         return self._simplest[rank]
 
-    def steps(self, rank: Rank) -> Iterator[Step]:
+    def steps(self, rank: Rank) -> Iterator[RuleUse]:
         """The equations that add up to: this rank, less its simplest parts, is zero."""
         if (identity := self.identity(rank)) is not None:
             if identity.step is not None:

@@ -1,16 +1,13 @@
-"""A proof for people: what it assumes, and its inequalities as text or as LaTeX."""
+"""A proof for people: what it assumes, and its inequalities."""
 
 from __future__ import annotations
 
-import re
-import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from matverify.bounding.latex import PREAMBLE, SETTING, latex_text
+from matverify.bounding.printing import WrittenProof
 from matverify.bounding.typed_slots.certificate import space_text
-from matverify.bounding.typed_slots.multipliers import Proof
-from matverify.bounding.typed_slots.program import Row
+from matverify.bounding.typed_slots.program import Inequality, WholeProof
 from matverify.bounding.typed_slots.spaces import Case
 from matverify.bounding.typed_slots.unknowns import Rank, Unknowns
 
@@ -49,21 +46,17 @@ def assumptions(rules: Collection[str]) -> tuple[str, ...]:
     )
 
 
-class _Text:
-    """The proof's parts in plain text."""
+class _Notation:
+    """The proof's parts as formulas."""
 
-    def __init__(self, proof: Proof, unknowns: Unknowns) -> None:
+    def __init__(self, proof: WholeProof, unknowns: Unknowns) -> None:
         self._proof, self._unknowns, self._channel = proof, unknowns, unknowns.channel
         self._ranks = {column: rank for rank, column in unknowns.columns.items()}
         used = {self._ranks[column].when for _, row in proof.rows for column in self._columns(row) if column}
         cases = sorted((case for case in used if case), key=lambda case: (len(case), case))
         self._cases = {case: number for number, case in enumerate(cases, 1)}
 
-    def formula(self, text: str) -> str:
-        """Mathematics, given in plain text."""
-        return text
-
-    def _columns(self, row: Row) -> dict[int, int]:
+    def _columns(self, row: Inequality) -> dict[int, int]:
         total = Counter({0: row.symbols})
         for coefficient, rank in row.terms:
             for column in self._unknowns.columns_of(rank):
@@ -85,14 +78,9 @@ class _Text:
 
     def _conditions(self, case: Case) -> str:
         return ", ".join(
-            self.formula(f"u({space_text(past, self._channel)}) {'>' if above else '≤'} {rank}")
+            f"$u({space_text(past, self._channel)}) {'>' if above else '≤'} {rank}$"
             for past, rank, above in case
         )
-
-    def legend(self) -> str:
-        """The notation."""
-        legend = " ".join(_LEGEND.format(M=self._channel.M, K=self._channel.K).split())
-        return re.sub(r"\$(.*?)\$", lambda found: self.formula(found[1]), legend)
 
     def cases(self) -> list[str]:
         """What each case's number stands for."""
@@ -104,52 +92,17 @@ class _Text:
         for times, row in sorted(self._proof.rows, key=lambda used: rules.index(used[1].steps[0][1].rule)):
             columns, sign = self._columns(row), 1 if times > 0 else -1
             sides = self._side(columns, -sign), "=" if row.equation else "≤", self._side(columns, sign)
-            yield self.formula(f"{abs(times)} ×"), self.formula(" ".join(sides)), row.steps[0][1].rule
-
-    def conclusion(self) -> str:
-        """What the lines add up to."""
-        scale, bound = self._proof.scale, self._proof.upper_bound
-        total = self.formula(f"{scale * self._channel.K} d ≤ {scale * bound} n")
-        dof = self.formula(f"{self._channel.K} d/n ≤ {bound}")
-        return f"The sum is {total}. So the sum DoF is {dof}, for linear schemes."
+            yield str(abs(times)), " ".join(sides), row.steps[0][1].rule
 
 
-class _Latex(_Text):
-    """The same in LaTeX."""
-
-    def formula(self, text: str) -> str:
-        text = re.sub(r"([WYnΔ])([0-9]+)", r"\1_{\2}", text)
-        for plain, command in ("Δ", r"\Delta "), ("≤", r"\le"), ("×", r"\times"), (", ", r",\allowbreak "):
-            text = text.replace(plain, command)
-        return f"${text}$"
-
-
-def as_text(proof: Proof, unknowns: Unknowns, setting: str) -> str:
-    """The proof as plain text, a line for each inequality."""
-    text = _Text(proof, unknowns)
-    lines = list(text.lines())
-    width = max(len(times) for times, _, _ in lines)
-    table = [f"{times:>{width}}  {statement}  ({rule})" for times, statement, rule in lines]
-    head = "\n".join(textwrap.fill(part, 108) for part in (f"{SETTING}: {setting}.", text.legend()))
-    parts = [head, "\n".join(text.cases()), "\n".join(table), text.conclusion()]
-    return "\n\n".join(parts) + "\n"
-
-
-def as_latex(proof: Proof, unknowns: Unknowns, setting: str) -> str:
-    """The proof as a LaTeX document."""
-    text = _Latex(proof, unknowns)
-    cases = "\\\\\n".join(text.cases())
-    table = "\n".join(" & ".join(line) + r" \\" for line in text.lines())
-    return rf"""{PREAMBLE}
-\noindent\textbf{{{SETTING}:}} {latex_text(setting)}.
-
-\medskip\noindent {text.legend()}
-
-\medskip\noindent {cases}
-
-\begin{{longtable}}{{r>{{\raggedright\arraybackslash}}p{{0.62\textwidth}}l}}
-{table}
-\end{{longtable}}
-\noindent {text.conclusion()}
-\end{{document}}
-"""
+def written(proof: WholeProof, unknowns: Unknowns) -> WrittenProof:
+    """The proof in words and formulas. The caller, who knows the receivers' names, adds the setting."""
+    notation, M, K = _Notation(proof, unknowns), unknowns.channel.M, unknowns.channel.K
+    return WrittenProof(
+        setting="",
+        legend=" ".join(_LEGEND.format(M=M, K=K).split()),
+        definitions=tuple(notation.cases()),
+        lines=tuple(notation.lines()),
+        conclusion=f"The sum is ${proof.scale * K} d ≤ {proof.scale * proof.upper_bound} n$. "
+        f"So the sum DoF is ${K} d/n ≤ {proof.upper_bound}$, for linear schemes.",
+    )

@@ -1,0 +1,125 @@
+"""A proof for people, as plain text or as a LaTeX document.
+
+Formulas come in one notation for both: plain text, with a subscript written ``_{A}``. In a sentence, a
+formula stands between dollar signs.
+"""
+
+import re
+import textwrap
+import unicodedata
+from typing import NamedTuple
+
+_SETTING = "The setting, as in a scheme file:"
+_WIDTH, _WIDEST_ALIGNED = 108, 76
+_SUBSCRIPT = r"_\{(.*?)\}"
+_SIGNS = {
+    "≤": r"\le",
+    "×": r"\times",
+    "Σ": r"\sum",
+    "Δ": r"\Delta ",
+    "Ỹ": r"\tilde{Y}",
+    "[<t]": "^{t-1}",
+    "|": r"\mid",
+    ", ": r",\allowbreak ",
+}
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030c", "`'^~=.\"v", strict=True))
+
+
+def _letter(letter: str) -> str:
+    if letter.isascii():
+        return r"\_" if letter == "_" else letter
+    if letter in _GREEK:
+        name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+        return rf"$\{name.title() if letter.isupper() else name.lower()}$"
+    parts = unicodedata.normalize("NFD", letter)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return rf"\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
+    return rf"\texttt{{<U+{ord(letter):04X}>}}"
+
+
+def _latex_words(text: str) -> str:
+    r"""Words and names as pdflatex takes them. A letter that it lacks is shown by its code point.
+
+    >>> print(_latex_words("A_1, α, Zoë, 甲"))
+    A\_1, $\alpha$, Zo\"{e}, \texttt{<U+7532>}
+    """
+    return "".join(map(_letter, text))
+
+
+def _latex_formula(formula: str) -> str:
+    parts = re.split(_SUBSCRIPT, formula)
+    for place in range(0, len(parts), 2):
+        part = re.sub("([WYnΔ])([0-9]+)", r"\1_{\2}", parts[place])
+        parts[place] = re.sub("([0-9]+)/([0-9]+)", r"\\tfrac{\1}{\2}", part)
+        for sign, command in _SIGNS.items():
+            parts[place] = parts[place].replace(sign, command)
+    parts[1::2] = (rf"_{{\textup{{{_latex_words(name)}}}}}" for name in parts[1::2])
+    return f"${''.join(parts)}$"
+
+
+def _latex(sentence: str) -> str:
+    parts = sentence.split("$")
+    return "".join(
+        _latex_formula(part) if place % 2 else _latex_words(part) for place, part in enumerate(parts)
+    )
+
+
+def plain(text: str) -> str:
+    """A formula or a sentence as plain text.
+
+    >>> plain("so $d_{A} ≤ 1$")
+    'so d_A ≤ 1'
+    """
+    return re.sub(_SUBSCRIPT, r"_\1", text).replace("$", "")
+
+
+class WrittenProof(NamedTuple):
+    """The ``lines`` each hold a multiplier, a formula and a reason. The other parts are sentences."""
+
+    setting: str
+    legend: str
+    lines: tuple[tuple[str, str, str], ...]
+    conclusion: str
+    definitions: tuple[str, ...] = ()
+
+    def as_text(self) -> str:
+        """Plain text, with a line for each inequality."""
+        lines = [(times, plain(formula), reason) for times, formula, reason in self.lines]
+        first = max(len(times) for times, _, _ in lines)
+        second = min(max(len(formula) for _, formula, _ in lines), _WIDEST_ALIGNED)
+        head = (f"{_SETTING} {self.setting}.", plain(self.legend))
+        parts = [
+            "\n".join(textwrap.fill(paragraph, _WIDTH) for paragraph in head),
+            "\n".join(map(plain, self.definitions)),
+            "\n".join(
+                f"{times:>{first}} ×  {formula:<{second}}  ({reason})" for times, formula, reason in lines
+            ),
+            plain(self.conclusion),
+        ]
+        return "\n\n".join(part for part in parts if part) + "\n"
+
+    def as_latex(self) -> str:
+        """A LaTeX document."""
+        table = (
+            _latex(f"${times} ×$ & ${formula}$ & {reason}") + r" \\" for times, formula, reason in self.lines
+        )
+        return "\n".join(
+            [
+                r"\documentclass{article}",
+                r"\usepackage[margin=2cm]{geometry}",
+                r"\usepackage{amsmath,array,longtable}",
+                r"\begin{document}",
+                rf"\noindent\textbf{{{_SETTING}}} {_latex_words(self.setting)}.",
+                "",
+                r"\medskip\noindent " + "\\\\\n".join(map(_latex, (self.legend, *self.definitions))),
+                "",
+                r"\renewcommand{\arraystretch}{1.4}",
+                r"\begin{longtable}{r>{\raggedright\arraybackslash}p{0.62\textwidth}l}",
+                *table,
+                r"\end{longtable}",
+                rf"\noindent {_latex(self.conclusion)}",
+                r"\end{document}",
+                "",
+            ]
+        )
