@@ -1,7 +1,7 @@
 """How often does ``check`` name the line of a slip? docs/mistakes.md has the figures.
 
 Slips are put into the text of files that hold, one at a time, by regular expressions that share nothing
-with matverify.locating. Run it from the repository's root: ``python benchmarks/slips.py``.
+with matverify.diagnosis. Run it from the repository's root: ``python benchmarks/slips.py``.
 """
 
 import argparse

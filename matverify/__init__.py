@@ -7,37 +7,30 @@ describes it. Each is imported on first use, so that a command loads only what i
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from matverify.checking.certificates import (  # at once, or the module of that name would take its place
+    Recheck,
+    recheck,
+)
 from matverify.errors import InputError
-from matverify.rechecking import Recheck, recheck  # at once, or the module of that name would take its place
 
 if TYPE_CHECKING:
     from matverify import theory
-    from matverify.bounding import Bound, bound
+    from matverify.bounds import Bound, bound
     from matverify.catalog import catalog_scheme
-    from matverify.claims.audit import Audit, prove
+    from matverify.checking.schemes import CheckReport, check
+    from matverify.diagnosis import verify
+    from matverify.explanation.driver import explain
     from matverify.explanation.graph import side_information
     from matverify.explanation.result import Explanation
-    from matverify.explanation.telling import explain
-    from matverify.locating import verify
-    from matverify.running.checking import CheckReport, check
-    from matverify.running.rows import SweepRow
-    from matverify.running.single import CatalogReport, verify_catalog
-    from matverify.running.sweeps import sweep
-    from matverify.scheme import (
-        Builder,
-        Coefficient,
-        Receiver,
-        Scheme,
-        SchemeFileError,
-        Transmitter,
-        Value,
-        export,
-        load,
-        parse,
-    )
-    from matverify.searching import search
-    from matverify.searching.result import SearchResult
+    from matverify.language import SchemeFileError, export, load, parse
+    from matverify.model import Builder, Coefficient, Receiver, Scheme, Transmitter, Value
+    from matverify.paper.catalog_report import CatalogReport, verify_catalog
+    from matverify.paper.claims.audit import Audit, prove
+    from matverify.paper.sweeps.driver import sweep
+    from matverify.paper.sweeps.rows import SweepRow
     from matverify.simulation import ErasureRun, Simulation, erasure, simulate
+    from matverify.synthesis.patterns import search
+    from matverify.synthesis.patterns.result import SearchResult
     from matverify.theory.overhead import Overhead, overhead
     from matverify.theory.region import Region, region
     from matverify.verifier import Report
@@ -46,31 +39,21 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
-    "bounding": ["Bound", "bound"],
+    "bounds": ["Bound", "bound"],
     "catalog": ["catalog_scheme"],
-    "claims.audit": ["Audit", "prove"],
+    "paper.claims.audit": ["Audit", "prove"],
     "explanation.graph": ["side_information"],
     "explanation.result": ["Explanation"],
-    "explanation.telling": ["explain"],
-    "locating": ["verify"],
-    "running.checking": ["CheckReport", "check"],
-    "running.rows": ["SweepRow"],
-    "running.single": ["CatalogReport", "verify_catalog"],
-    "running.sweeps": ["sweep"],
-    "scheme": [
-        "Builder",
-        "Coefficient",
-        "Receiver",
-        "Scheme",
-        "SchemeFileError",
-        "Transmitter",
-        "Value",
-        "export",
-        "load",
-        "parse",
-    ],
-    "searching": ["search"],
-    "searching.result": ["SearchResult"],
+    "explanation.driver": ["explain"],
+    "diagnosis": ["verify"],
+    "checking.schemes": ["CheckReport", "check"],
+    "paper.sweeps.rows": ["SweepRow"],
+    "paper.catalog_report": ["CatalogReport", "verify_catalog"],
+    "paper.sweeps.driver": ["sweep"],
+    "language": ["SchemeFileError", "export", "load", "parse"],
+    "model": ["Builder", "Coefficient", "Receiver", "Scheme", "Transmitter", "Value"],
+    "synthesis.patterns": ["search"],
+    "synthesis.patterns.result": ["SearchResult"],
     "simulation": ["ErasureRun", "Simulation", "erasure", "simulate"],
     "theory.overhead": ["Overhead", "overhead"],
     "theory.region": ["Region", "region"],

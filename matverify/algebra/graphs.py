@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matverify import compiled
+from matverify.runtime import compiled
 
 Nodes = NDArray[np.signedinteger[Any]]
 UNMATCHED = -1

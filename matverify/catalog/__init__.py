@@ -10,10 +10,10 @@ from matverify.catalog.superposed import Superposed
 from matverify.catalog.tdma import Tdma
 from matverify.catalog.zero_forcing import ZeroForcing
 from matverify.errors import InputError, whole
-from matverify.memory import check_memory
-from matverify.scheme import Builder, Scheme, limits
-from matverify.scheme.names import default_receivers
-from matverify.scheme.phase import Phase
+from matverify.model import Builder, Scheme, limits
+from matverify.model.names import default_receivers
+from matverify.model.phase import Phase
+from matverify.runtime.memory import check_memory
 
 SCHEMES: dict[str, type[Mat | Superposed | ZeroForcing]] = {
     "mat": Mat,

@@ -13,9 +13,9 @@ from math import comb, gcd
 import numpy as np
 
 from matverify.catalog.size import Size
-from matverify.scheme import Builder, Receiver
-from matverify.scheme.model import Indices
-from matverify.scheme.phase import Phase, Task, whole_rounds
+from matverify.model import Builder, Receiver
+from matverify.model.phase import Phase, Task, whole_rounds
+from matverify.model.scheme import Indices
 
 Subset = tuple[int, ...]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import astuple, dataclass, replace
 
-from matverify.memory import brief
+from matverify.runtime.memory import brief
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ import numpy as np
 from matverify.catalog import mat
 from matverify.catalog.size import Size
 from matverify.errors import InputError
-from matverify.scheme import Builder
-from matverify.scheme.model import Indices
-from matverify.scheme.phase import Phase, Task, whole_rounds
+from matverify.model import Builder
+from matverify.model.phase import Phase, Task, whole_rounds
+from matverify.model.scheme import Indices
 
 
 def superpose(b: Builder, symbols: Indices, pairs: Sequence[mat.Subset]) -> Indices:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from matverify.catalog.mat import Shape
 from matverify.catalog.size import Size
 from matverify.errors import InputError
-from matverify.scheme import Builder, limits
+from matverify.model import Builder, limits
 
 
 class ZeroForcing:

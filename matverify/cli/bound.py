@@ -3,19 +3,19 @@
 import argparse
 import sys
 
-from matverify.bounding.certificate import certificate_text
-from matverify.bounding.driver import bound_network, message_dofs, network_of
-from matverify.bounding.outer_region import check_drawable
-from matverify.bounding.plot import region_figure
-from matverify.bounding.request import broadcast_setting
+from matverify.bounds.driver import bound_network, message_dofs, network_of
+from matverify.bounds.entropy.certificate import certificate_text
+from matverify.bounds.outer_region import check_drawable
+from matverify.bounds.plot import region_figure
+from matverify.bounds.request import broadcast_setting
 from matverify.cli.output import add_json, check_destinations, console, emit, print_json
 from matverify.errors import InputError
-from matverify.files import write_gzipped_by_name
-from matverify.plotting import check_plot_path, save_figure
-from matverify.scheme import limits
-from matverify.scheme.model import Scheme
-from matverify.scheme.reader import load_setting, parse_setting
-from matverify.scheme.setting import Setting
+from matverify.language.reader import load_setting, parse_setting
+from matverify.model import limits
+from matverify.model.scheme import Scheme
+from matverify.model.setting import Setting
+from matverify.runtime.files import write_gzipped_by_name
+from matverify.runtime.plotting import check_plot_path, save_figure
 
 
 def _antennas(text: str) -> int | list[int]:

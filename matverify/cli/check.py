@@ -3,15 +3,15 @@
 import argparse
 from typing import Any
 
+from matverify.checking.schemes import CheckReport, with_bound
 from matverify.cli import endings
 from matverify.cli.output import print_json, progress_bar
 from matverify.cli.schemes import read_file
 from matverify.cli.verdicts import EXIT_CODES, add_method_arguments, check_certificate_request, finish
+from matverify.diagnosis import REPAIR_SECONDS, check_seconds, verify
 from matverify.errors import InputError
-from matverify.files import check_distinct
-from matverify.locating import REPAIR_SECONDS, check_seconds, verify
-from matverify.running.checking import CheckReport, with_bound
-from matverify.scheme import Scheme
+from matverify.model import Scheme
+from matverify.runtime.files import check_distinct
 from matverify.verifier.engine import check_options
 
 # The less that is known of a file, the worse: 1 then means that all were read and one is surely wrong.

@@ -18,11 +18,11 @@ from matverify.cli.schemes import add_catalog_arguments, catalog_choice, read_fi
 from matverify.cli.verdicts import EXIT_CODES
 from matverify.errors import InputError
 from matverify.explanation import graph_files, picture
+from matverify.explanation.driver import can_be_traced, explain, receiver_index
 from matverify.explanation.result import Explanation
-from matverify.explanation.telling import can_be_traced, explain, receiver_index
-from matverify.plotting import check_plot_path
-from matverify.running import single
-from matverify.scheme.names import default_receivers
+from matverify.model.names import default_receivers
+from matverify.paper import catalog_report as single
+from matverify.runtime.plotting import check_plot_path
 from matverify.verifier import Report
 
 

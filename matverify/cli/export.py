@@ -4,7 +4,7 @@ import argparse
 
 from matverify.cli.output import check_destinations, emit
 from matverify.cli.schemes import add_catalog_arguments, catalog_choice
-from matverify.scheme.writer import check_file_size, export
+from matverify.language.writer import check_file_size, export
 
 _BYTES_PER_OPERAND = 8  # a name such as uA1234 and a comma
 

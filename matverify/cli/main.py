@@ -16,8 +16,8 @@ from matverify import __version__
 from matverify.cli import endings
 from matverify.cli.spelling import Respelling, is_unicode
 from matverify.errors import InputError
-from matverify.files import recording_writes
-from matverify.progress import listening
+from matverify.runtime.files import recording_writes
+from matverify.runtime.progress import listening
 
 COMMANDS = {
     "verify": "build a catalog scheme and verify it (the default command)",
@@ -96,7 +96,7 @@ def _naming_written_files(args: argparse.Namespace) -> Iterator[None]:
 
 def _make_room_for_libraries() -> None:
     """OpenBLAS maps memory for each core as it loads, and exits with 1 or hangs if ``ulimit`` says no."""
-    from matverify import memory
+    from matverify.runtime import memory
 
     if memory.left_under_ulimit() is not None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

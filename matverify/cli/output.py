@@ -14,10 +14,10 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from matverify.cli.spelling import is_unicode
-from matverify.display import table as table
 from matverify.errors import InputError
-from matverify.files import check_distinct, check_writable, write_atomically
-from matverify.progress import Progress, silent
+from matverify.runtime.display import table as table
+from matverify.runtime.files import check_distinct, check_writable, write_atomically
+from matverify.runtime.progress import Progress, silent
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -6,11 +6,11 @@ from itertools import groupby
 
 from rich.padding import Padding
 
-from matverify.claims.assumed import CAVEAT
-from matverify.claims.audit import Audit, prove
-from matverify.claims.folder import Folder
 from matverify.cli.output import add_json, console, print_json, progress_bar
-from matverify.progress import expect
+from matverify.paper.claims.assumed import CAVEAT
+from matverify.paper.claims.audit import Audit, prove
+from matverify.paper.claims.folder import Folder
+from matverify.runtime.progress import expect
 from matverify.theory.checks import MOST_LIMIT
 
 

@@ -4,9 +4,9 @@ import argparse
 import sys
 from dataclasses import asdict
 
+from matverify.checking.certificates import Recheck, recheck
 from matverify.cli.output import add_json, print_json
 from matverify.recheck import exit_code
-from matverify.rechecking import Recheck, recheck
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 
 from matverify.cli.output import add_json, console, print_json, table
 from matverify.errors import InputError, InternalError
-from matverify.files import check_distinct, check_writable, write_atomically
-from matverify.plotting import check_plot_path, save_figure
+from matverify.runtime.files import check_distinct, check_writable, write_atomically
+from matverify.runtime.plotting import check_plot_path, save_figure
 from matverify.theory.plots import dof_figure, region_figure
 from matverify.theory.region import Region, region
 
@@ -50,8 +50,8 @@ def _few(items: Sequence[Any], gap: object = "...") -> list[Any]:
 
 def _verified(result: Region, out: str | None) -> tuple[dict[str, Any] | None, str | None]:
     """Build and verify the time-shared scheme; return what was measured, or why nothing was built."""
-    from matverify.claims.time_sharing import delivered, time_shared_scheme
-    from matverify.scheme import export
+    from matverify.language import export
+    from matverify.paper.claims.time_sharing import delivered, time_shared_scheme
     from matverify.verifier import verify
 
     try:

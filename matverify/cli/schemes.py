@@ -5,8 +5,9 @@ import sys
 
 from matverify.catalog import SCHEMES, Choice
 from matverify.errors import InputError
-from matverify.scheme import Scheme, load
-from matverify.scheme.reader import read
+from matverify.language import load
+from matverify.language.reader import read
+from matverify.model import Scheme
 
 _FLAGS = ("K", "M", "j", "N", "delay", "scheme")
 

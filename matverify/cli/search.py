@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from matverify.cli.output import add_json, console, print_json, progress_bar
-from matverify.files import check_writable, write_atomically
-from matverify.scheme import export
-from matverify.searching import SearchResult, search
-from matverify.searching.driver import DEFAULT_SLOTS, MOST_RECEIVERS
-from matverify.searching.known import heading
+from matverify.language import export
+from matverify.runtime.files import check_writable, write_atomically
+from matverify.synthesis.patterns import SearchResult, search
+from matverify.synthesis.patterns.driver import DEFAULT_SLOTS, MOST_RECEIVERS
+from matverify.synthesis.patterns.known import heading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

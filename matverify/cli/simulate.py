@@ -18,11 +18,11 @@ from matverify.cli.output import (
     progress_bar,
 )
 from matverify.cli.schemes import add_catalog_arguments, catalog_choice, read_file
-from matverify.display import exact
 from matverify.errors import InputError
-from matverify.plotting import check_plot_path, save_figure
-from matverify.scheme import Scheme
-from matverify.scheme.setting_text import describe
+from matverify.model import Scheme
+from matverify.model.setting_text import describe
+from matverify.runtime.display import exact
+from matverify.runtime.plotting import check_plot_path, save_figure
 from matverify.simulation import cost, rates
 from matverify.simulation.plot import rate_figure
 from matverify.simulation.result import Simulation

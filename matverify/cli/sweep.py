@@ -21,9 +21,9 @@ from matverify.cli.output import (
 )
 from matverify.cli.verdicts import EXIT_CODES, add_method_arguments
 from matverify.errors import InputError
-from matverify.running.rows import SweepRow
-from matverify.running.scratch import scratch_results
-from matverify.running.sweeps import check_sweep, sweep
+from matverify.paper.sweeps.driver import check_sweep, sweep
+from matverify.paper.sweeps.rows import SweepRow
+from matverify.paper.sweeps.scratch import scratch_results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from matverify.cli.output import add_json, console, print_json
-from matverify.files import check_writable
-from matverify.scheme import Scheme
+from matverify.model import Scheme
+from matverify.runtime.files import check_writable
 from matverify.verifier import METHODS, Report
 from matverify.verifier.certificate import NoCertificate, write_certificate
 

@@ -5,8 +5,8 @@ import argparse
 from matverify.cli.output import progress_bar
 from matverify.cli.schemes import add_catalog_arguments, catalog_choice
 from matverify.cli.verdicts import add_method_arguments, check_certificate_request, finish
-from matverify.running import single
-from matverify.running.workers import processes
+from matverify.paper import catalog_report as single
+from matverify.runtime.workers import processes
 from matverify.verifier.certificate import check_size
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from matverify.explanation.walks import Walker
-from matverify.scheme.coefficients import definition
-from matverify.scheme.evaluation import Form, behind, evaluate, unknowns
-from matverify.scheme.model import APPLY, SYMBOL
+from matverify.model.coefficients import definition
+from matverify.model.evaluation import Form, behind, evaluate, unknowns
+from matverify.model.scheme import APPLY, SYMBOL
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.point import Point

@@ -6,7 +6,7 @@ from itertools import islice
 from matverify.explanation.notation import Notation, listed
 from matverify.explanation.slots import LEFT_OUT, ChosenMixes, Definition
 from matverify.explanation.walks import Walker
-from matverify.scheme.model import Where
+from matverify.model.scheme import Where
 
 _MOST = 24  # definitions, and also wheres, in one place
 

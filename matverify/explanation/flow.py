@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from matverify import compiled
-from matverify.scheme.coefficients import definition
-from matverify.scheme.model import APPLY, CHANNELS, EARLY, SLOT, SUM, SYMBOL, Indices, Scheme, Where
+from matverify.model.coefficients import definition
+from matverify.model.scheme import APPLY, CHANNELS, EARLY, SLOT, SUM, SYMBOL, Indices, Scheme, Where
+from matverify.runtime import compiled
 
 # The roles of an operation's values.
 PRECODING = 0  # only brings symbols to the antennas

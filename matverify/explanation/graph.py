@@ -15,10 +15,10 @@ from matverify.explanation.notation import Notation
 from matverify.explanation.slots import CIRCUMSTANCES, vector
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.explanation.walks import Walker
-from matverify.memory import brief, check_memory
-from matverify.progress import expect
-from matverify.scheme.model import APPLY, EARLY, SLOT, Scheme, check_scheme
-from matverify.scheme.setting_text import describe
+from matverify.model.scheme import APPLY, EARLY, SLOT, Scheme, check_scheme
+from matverify.model.setting_text import describe
+from matverify.runtime.memory import brief, check_memory
+from matverify.runtime.progress import expect
 
 if TYPE_CHECKING:
     import networkx as nx

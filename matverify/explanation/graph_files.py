@@ -14,9 +14,9 @@ from matverify.explanation.flow import Flow
 from matverify.explanation.graph import side_information
 from matverify.explanation.notation import Notation, clipped
 from matverify.explanation.slots import CIRCUMSTANCES
-from matverify.memory import brief
-from matverify.scheme import Scheme
-from matverify.scheme.setting_text import ROLES
+from matverify.model import Scheme
+from matverify.model.setting_text import ROLES
+from matverify.runtime.memory import brief
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
-from matverify.display import counted
 from matverify.explanation.phase_table import PhaseRow
 from matverify.explanation.slots import (
     LEFT_OUT,
@@ -17,7 +16,8 @@ from matverify.explanation.slots import (
     Transmission,
     vector,
 )
-from matverify.memory import brief
+from matverify.runtime.display import counted
+from matverify.runtime.memory import brief
 from matverify.verifier import Report
 
 RECEIVERS = 6

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 
-from matverify.display import abridged
 from matverify.explanation.lettering import SIZE, SMALL, Lettering
 from matverify.explanation.notation import clipped
 from matverify.explanation.slots import Carrier, Reception, Transmission, vector
+from matverify.runtime.display import abridged
 
 WIRE = 0.06  # between two wires in a gutter
 LANE = 0.24

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from matverify.display import abridged
 from matverify.explanation.flow import PRECODING, UNSENT, Flow
-from matverify.scheme.model import APPLY, MIX, SLOT, SUM, Indices, Where
-from matverify.scheme.names import Names
-from matverify.scheme.writer import Writer
+from matverify.language.writer import Writer
+from matverify.model.names import Names
+from matverify.model.scheme import APPLY, MIX, SLOT, SUM, Indices, Where
+from matverify.runtime.display import abridged
 
 # An expression past these gets a name of its own.
 _NESTING, _OPERANDS, _CHARACTERS = 3, 8, 60

@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from matverify.display import Grid
 from matverify.explanation.flow import Flow
+from matverify.runtime.display import Grid
 
 
 @dataclass(frozen=True)

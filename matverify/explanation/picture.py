@@ -8,7 +8,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from matverify.display import counted
 from matverify.errors import InputError
 from matverify.explanation.colours import inks, tints
 from matverify.explanation.layout import LANE, Layout, sent_lines
@@ -16,8 +15,9 @@ from matverify.explanation.lettering import FONT, SIZE, SMALL, Lettering
 from matverify.explanation.notation import clipped
 from matverify.explanation.picture_notes import Notes
 from matverify.explanation.slots import Reception, Transmission
-from matverify.files import PathLike
-from matverify.plotting import COLUMN, PAGE, check_plot_path, new_figure, own_style, save_figure
+from matverify.runtime.display import counted
+from matverify.runtime.files import PathLike
+from matverify.runtime.plotting import COLUMN, PAGE, check_plot_path, new_figure, own_style, save_figure
 from matverify.verifier import Report
 
 _SLOTS, _ROWS, _LANES, _INCHES = 36, 8, 60, 80

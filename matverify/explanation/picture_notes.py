@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from matverify.display import counted
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
+from matverify.runtime.display import counted
 from matverify.verifier import Report
 
 _STEPS, _WHERES, _MESSAGES = 16, 6, 40

@@ -8,7 +8,6 @@ from itertools import groupby
 from textwrap import fill, indent
 from typing import Any
 
-from matverify.display import Displayed, Grid, Paragraph, counted
 from matverify.errors import InputError
 from matverify.explanation import graph_files, latex, picture
 from matverify.explanation.phase_table import PhaseRow, phase_grid
@@ -16,9 +15,10 @@ from matverify.explanation.picture_notes import Notes
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
-from matverify.files import PathLike
-from matverify.scheme import Scheme
-from matverify.scheme.setting_text import describe
+from matverify.model import Scheme
+from matverify.model.setting_text import describe
+from matverify.runtime.display import Displayed, Grid, Paragraph, counted
+from matverify.runtime.files import PathLike
 from matverify.verifier.report import Report, _public_items
 
 _KEY = (

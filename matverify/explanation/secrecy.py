@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from matverify.display import counted
 from matverify.explanation.notation import Notation, listed
+from matverify.runtime.display import counted
 from matverify.verifier import Report
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from matverify.display import abridged
 from matverify.explanation.notation import listed
-from matverify.scheme.setting_text import ROLES
+from matverify.model.setting_text import ROLES
+from matverify.runtime.display import abridged
 
 LONE_TRANSMITTER = "the transmitter"  # stands in a list of transmitters for one that has no name
 

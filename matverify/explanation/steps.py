@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from matverify.explanation.flow import PRECODING, UNSENT, Flow
-from matverify.explanation.grounds import NeededConditions
+from matverify.explanation.needed_conditions import NeededConditions
 from matverify.explanation.notation import Notation, listed
-from matverify.scheme.coefficients import definition
-from matverify.scheme.model import APPLY, CHANNELS, SLOT, SYMBOL
-from matverify.verifier.identities import Step
-from matverify.verifier.planner import Plan
+from matverify.model.coefficients import definition
+from matverify.model.scheme import APPLY, CHANNELS, SLOT, SYMBOL
+from matverify.verifier.plans.identities import Step
+from matverify.verifier.plans.planner import Plan
 
 _CONDITIONS_QUOTED = 60  # characters
 

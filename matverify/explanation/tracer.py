@@ -11,7 +11,7 @@ from matverify.explanation.flow import CARRIER
 from matverify.explanation.notation import Notation
 from matverify.explanation.slots import LONE_TRANSMITTER, Carrier, MessageGroup, Reception, Transmission
 from matverify.explanation.walks import Walker
-from matverify.scheme.model import APPLY, CHANNELS, SYMBOL
+from matverify.model.scheme import APPLY, CHANNELS, SYMBOL
 from matverify.verifier.conditions import Conditions
 
 Needs = Mapping[str, set[int]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from matverify.explanation.flow import PRECODING, Flow
-from matverify.scheme.model import EARLY
+from matverify.model.scheme import EARLY
 
 WORK = 3_000_000  # terms followed, which takes a few seconds
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matverify.scheme import Scheme
-from matverify.scheme.setting import Message, Scope, Setting
+from matverify.model import Scheme
+from matverify.model.setting import Message, Scope, Setting
 from matverify.simulation.floats import Real
 
 _STEP = 0.005

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from matverify.errors import InputError, whole
-from matverify.memory import brief
-from matverify.scheme.evaluation import unknowns
-from matverify.scheme.model import SYMBOL, Scheme
+from matverify.model.evaluation import unknowns
+from matverify.model.scheme import SYMBOL, Scheme
+from matverify.runtime.memory import brief
 
 _MOST_ANTENNAS = 64  # of one receiver; the TDMA integral is tested this far
 _MOST_ENTRIES, _BATCH_ENTRIES = 2**23, 2**22  # complex numbers held for one trial, and for a batch

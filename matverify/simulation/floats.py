@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from matverify.scheme.coefficients import Monomial, Variable, coefficient
-from matverify.scheme.model import MIX, Scheme
+from matverify.model.coefficients import Monomial, Variable, coefficient
+from matverify.model.scheme import MIX, Scheme
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.floating[Any]]

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from matverify.field.elimination import eliminate
+from matverify.algebra.elimination import eliminate
 
 PRIME = 2**256 + 297
 """The least prime whose field holds every payload of 32 bytes."""

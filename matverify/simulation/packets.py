@@ -10,9 +10,9 @@ from numbers import Real
 from random import Random
 from typing import Protocol, TypeVar
 
-from matverify.display import Displayed, Grid, Paragraph, counted
 from matverify.errors import InputError, check_seed, whole
-from matverify.progress import Progress, expect, silent
+from matverify.runtime.display import Displayed, Grid, Paragraph, counted
+from matverify.runtime.progress import Progress, expect, silent
 from matverify.simulation import packet_xor
 
 DEFAULT_PACKETS = 5000

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from matverify.plotting import COLUMN, new_figure, own_style
+from matverify.runtime.plotting import COLUMN, new_figure, own_style
 from matverify.simulation.result import Simulation
 
 if TYPE_CHECKING:

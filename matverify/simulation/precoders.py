@@ -3,9 +3,9 @@
 import numpy as np
 
 from matverify.errors import InputError
-from matverify.scheme.coefficients import Monomial
-from matverify.scheme.evaluation import CONSTANT, Forms, equations, unknowns
-from matverify.scheme.model import Where
+from matverify.model.coefficients import Monomial
+from matverify.model.evaluation import CONSTANT, Forms, equations, unknowns
+from matverify.model.scheme import Where
 from matverify.simulation.floats import Complex, Draws, Floats, Signal
 from matverify.simulation.structure import Structure, named
 

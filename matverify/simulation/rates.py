@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.errors import InputError, check_seed, whole
-from matverify.memory import check_memory
-from matverify.progress import Progress, expect, silent
-from matverify.scheme.model import SYMBOL, Scheme, check_scheme
-from matverify.scheme.setting_text import describe
+from matverify.model.scheme import SYMBOL, Scheme, check_scheme
+from matverify.model.setting_text import describe
+from matverify.runtime.memory import check_memory
+from matverify.runtime.progress import Progress, expect, silent
 from matverify.simulation import baselines, cost
 from matverify.simulation.floats import Complex, Real
 from matverify.simulation.result import SEARCHED_DB, SLOPE_DB, RatesAtSnr, ReceiverRate, Simulation

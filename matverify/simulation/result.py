@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from matverify.display import Displayed, Grid, Paragraph
+from matverify.runtime.display import Displayed, Grid, Paragraph
 
 SLOPE_DB = (80, 120)
 SEARCHED_DB = range(-20, 121, 4)  # where the crossover is looked for; it holds both ends of SLOPE_DB

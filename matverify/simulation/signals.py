@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from matverify.scheme.evaluation import evaluate
-from matverify.scheme.model import Scheme, Where
+from matverify.model.evaluation import evaluate
+from matverify.model.scheme import Scheme, Where
 from matverify.simulation.floats import Complex, Draws, Floats, Real, Signal, mix_matrices, norm
 from matverify.simulation.precoders import solve
 from matverify.simulation.structure import Structure

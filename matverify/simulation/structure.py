@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from matverify.errors import InputError
-from matverify.scheme.coefficients import Variable
-from matverify.scheme.evaluation import behind, equations, evaluate, unknowns
-from matverify.scheme.model import Scheme, Where
+from matverify.model.coefficients import Variable
+from matverify.model.evaluation import behind, equations, evaluate, unknowns
+from matverify.model.scheme import Scheme, Where
 from matverify.verifier.causality import find_violation
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler

@@ -10,7 +10,7 @@ from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 from matverify.errors import InputError, whole
-from matverify.plotting import COLUMN, new_figure, own_style
+from matverify.runtime.plotting import COLUMN, new_figure, own_style
 from matverify.theory.formulas import achievable, upper_bound
 from matverify.theory.region import Region
 

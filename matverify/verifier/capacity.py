@@ -4,10 +4,10 @@ import os
 from dataclasses import dataclass
 from math import ceil
 
-from matverify import cgroups
 from matverify.errors import InputError
-from matverify.memory import brief, check_memory
-from matverify.progress import expect
+from matverify.runtime import cgroups
+from matverify.runtime.memory import brief, check_memory
+from matverify.runtime.progress import expect
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import cached_property
 
-from matverify.scheme.availability import NEVER, Availability, counted_operands
-from matverify.scheme.model import APPLY, CHANNELS, EARLY, SLOT, SYMBOL, Indices, Scheme
-from matverify.scheme.names import Names
+from matverify.model.availability import NEVER, Availability, counted_operands
+from matverify.model.names import Names
+from matverify.model.scheme import APPLY, CHANNELS, EARLY, SLOT, SYMBOL, Indices, Scheme
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.forwarding import Decoder, Forwarding
 from matverify.verifier.report import Decoded, Violation

@@ -6,10 +6,10 @@ from math import ceil, inf
 from typing import Any
 
 from matverify.errors import InputError
-from matverify.files import PathLike, write_gzipped_by_name
-from matverify.memory import brief
+from matverify.model.scheme import Scheme, check_scheme
 from matverify.recheck import WORK_A_BYTE, Work
-from matverify.scheme.model import Scheme, check_scheme
+from matverify.runtime.files import PathLike, write_gzipped_by_name
+from matverify.runtime.memory import brief
 from matverify.verifier.engine import verify
 from matverify.verifier.proof import MOST_TERMS, MOST_WORK, Proof
 from matverify.verifier.report import Report

@@ -15,14 +15,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from matverify.field.basis import Basis
-from matverify.field.draws import Draw
-from matverify.field.elimination import eliminate
-from matverify.scheme.coefficients import definition
-from matverify.scheme.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
-from matverify.scheme.model import SYMBOL, Indices, Scheme, Where
+from matverify.algebra.basis import Basis
+from matverify.algebra.draws import Draw
+from matverify.algebra.elimination import eliminate
+from matverify.model.coefficients import definition
+from matverify.model.evaluation import CONSTANT, Form, Forms, behind, equations, evaluate, unknowns
+from matverify.model.scheme import SYMBOL, Indices, Scheme, Where
+from matverify.verifier.plans.polynomials import TOTAL, Polynomials, TooLong, variables_in
 from matverify.verifier.point import Point, Polynomial
-from matverify.verifier.polynomials import TOTAL, Polynomials, TooLong, variables_in
 
 EquationKey = tuple[int, int]
 """A condition, and the value of the cut whose coefficient in it must be zero."""

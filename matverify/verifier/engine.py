@@ -4,22 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from matverify.display import abridged, counted
+from matverify.algebra.primes import DEFAULT_PRIME, check_prime
 from matverify.errors import InputError, check_seed
-from matverify.field.primes import DEFAULT_PRIME, check_prime
-from matverify.progress import Progress, silent
-from matverify.scheme import Scheme
-from matverify.scheme.model import Where, check_scheme
-from matverify.scheme.names import Names
-from matverify.scheme.setting_text import describe
-from matverify.verifier import capacity, dense
+from matverify.model import Scheme
+from matverify.model.names import Names
+from matverify.model.scheme import Where, check_scheme
+from matverify.model.setting_text import describe
+from matverify.runtime.display import abridged, counted
+from matverify.runtime.progress import Progress, silent
+from matverify.verifier import capacity
 from matverify.verifier.causality import Causality
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small, meets_its_goals
-from matverify.verifier.nesting import quick_proof
-from matverify.verifier.planner import Planner, spare_primes
+from matverify.verifier.plans.nesting import quick_proof
+from matverify.verifier.plans.planner import Planner, spare_primes
 from matverify.verifier.point import Point
 from matverify.verifier.proof import MOST_TERMS, Proof, ProofByRanks
+from matverify.verifier.ranks import dense
 from matverify.verifier.report import Report
 
 METHODS = ("auto", "plan", "dense", "galois", "phases")

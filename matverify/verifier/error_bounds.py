@@ -17,14 +17,14 @@ from math import ceil, log2
 
 import numpy as np
 
+from matverify.algebra.draws import Draw
+from matverify.algebra.elimination import eliminate
+from matverify.algebra.primes import COMPOSITE_CHANCE, DEFAULT_PRIME, random_prime
 from matverify.errors import InputError
-from matverify.field.draws import Draw
-from matverify.field.elimination import eliminate
-from matverify.field.primes import COMPOSITE_CHANCE, DEFAULT_PRIME, random_prime
-from matverify.progress import expect
-from matverify.scheme import limits
-from matverify.scheme.evaluation import CONSTANT, behind, equations, evaluate, unknowns
-from matverify.scheme.model import SUM, Indices, Scheme, Where, ranges
+from matverify.model import limits
+from matverify.model.evaluation import CONSTANT, behind, equations, evaluate, unknowns
+from matverify.model.scheme import SUM, Indices, Scheme, Where, ranges
+from matverify.runtime.progress import expect
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.point import Point
 

@@ -8,20 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
-from matverify import compiled
-from matverify.field.draws import Draw
-from matverify.progress import Progress, silent
-from matverify.scheme.model import Scheme
-from matverify.scheme.names import Names
-from matverify.scheme.order import longest_paths
-from matverify.verifier import capacity, dense
-from matverify.verifier.diagnosis import diagnose
+from matverify.algebra.draws import Draw
+from matverify.model.names import Names
+from matverify.model.order import longest_paths
+from matverify.model.scheme import Scheme
+from matverify.runtime import compiled
+from matverify.runtime.progress import Progress, silent
+from matverify.verifier import capacity
 from matverify.verifier.error_bounds import Sampler, weights
-from matverify.verifier.planner import Planner
+from matverify.verifier.plans.planner import Planner
+from matverify.verifier.plans.rank_bounds import HeardRanks
 from matverify.verifier.proof import MOST_TERMS, Proof
-from matverify.verifier.rank_bounds import HeardRanks
-from matverify.verifier.reference import Reference
-from matverify.verifier.remainder import measure_deficit
+from matverify.verifier.ranks import dense
+from matverify.verifier.ranks.interference import diagnose
+from matverify.verifier.ranks.reference import Reference
+from matverify.verifier.ranks.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport
 
 _FEW_SYMBOLS, _MANY_TERMS_EACH = 64, 500

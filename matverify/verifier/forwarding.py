@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matverify.field.basis import Basis
-from matverify.scheme.availability import Availability, counted_operands
-from matverify.scheme.evaluation import Form, behind, evaluate
-from matverify.scheme.order import longest_paths
+from matverify.algebra.basis import Basis
+from matverify.model.availability import Availability, counted_operands
+from matverify.model.evaluation import Form, behind, evaluate
+from matverify.model.order import longest_paths
 from matverify.verifier.error_bounds import Sampler, weights
-from matverify.verifier.planner import Plan, Planner
+from matverify.verifier.plans.planner import Plan, Planner
 from matverify.verifier.point import Point
 
 

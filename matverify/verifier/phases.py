@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from matverify.field.primes import DEFAULT_PRIME
-from matverify.scheme.phase import Counts, Phase, Task, chained, totals
-from matverify.scheme.setting_text import describe
+from matverify.algebra.primes import DEFAULT_PRIME
+from matverify.model.phase import Counts, Phase, Task, chained, totals
+from matverify.model.setting_text import describe
 from matverify.verifier.causality import find_violation
 from matverify.verifier.engine import SMALL_PRIME
 from matverify.verifier.error_bounds import Sampler
-from matverify.verifier.planner import Plan, Planner
-from matverify.verifier.remainder import measure_deficit
+from matverify.verifier.plans.planner import Plan, Planner
+from matverify.verifier.ranks.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport, Report, Verdict
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from matverify.field.draws import Draw
-from matverify.scheme.coefficients import Monomial, Variable
-from matverify.scheme.evaluation import Form, Forms, behind, evaluate
-from matverify.scheme.model import SYMBOL, Scheme
+from matverify.algebra.draws import Draw
+from matverify.model.coefficients import Monomial, Variable
+from matverify.model.evaluation import Form, Forms, behind, evaluate
+from matverify.model.scheme import SYMBOL, Scheme
 
 Polynomial = Mapping[tuple[Variable, ...], int]
 """The integer that multiplies each product of random variables."""

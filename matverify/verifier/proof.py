@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from matverify.algebra.draws import Draw
 from matverify.errors import InternalError
-from matverify.field.draws import Draw
+from matverify.language.writer import Writer
+from matverify.model.scheme import Scheme
 from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, Work, confirm
-from matverify.scheme.model import Scheme
-from matverify.scheme.writer import Writer
 from matverify.verifier.conditions import Reading
 from matverify.verifier.forwarding import Forwarding
-from matverify.verifier.identities import Identity, Step
-from matverify.verifier.planner import Plan, Planner
+from matverify.verifier.plans.identities import Identity, Step
+from matverify.verifier.plans.planner import Plan, Planner
+from matverify.verifier.plans.rank_bounds import Secrecy
+from matverify.verifier.plans.rank_proof import RankProof
+from matverify.verifier.plans.worlds import Tie
 from matverify.verifier.point import Polynomial
-from matverify.verifier.rank_bounds import Secrecy
-from matverify.verifier.rank_proof import RankProof
-from matverify.verifier.worlds import Tie
 
 MOST_TERMS = 5_000_000
 """Past these a scheme gets no certificate, and its report keeps no plans."""

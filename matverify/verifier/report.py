@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor, log2
 from typing import TYPE_CHECKING, Any, Literal
 
-from matverify.display import Displayed, Grid, Paragraph, abridged, cell, counted, exact
+from matverify.runtime.display import Displayed, Grid, Paragraph, abridged, cell, counted, exact
 
 if TYPE_CHECKING:
     from matverify.verifier.proof import Proof

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
+
 from support import chromium
 
 ROOT = Path(__file__).parent.parent.parent

@@ -1,6 +1,0 @@
-"""Outer bounds on the DoF, by linear programming over entropies. docs/bounds.md has the method."""
-
-from matverify.bounding.driver import bound, cheap_bound, is_about
-from matverify.bounding.result import Bound
-
-__all__ = ["Bound", "bound", "cheap_bound", "is_about"]

@@ -1,0 +1,248 @@
+"""From a setting to a bound: choose a program that is small enough, solve it, and compare a scheme."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from matverify import recheck_bound
+from matverify.bounds import wording
+from matverify.bounds.entropy import proof
+from matverify.bounds.entropy.certificate import certify
+from matverify.bounds.entropy.inequalities import estimate, inequalities
+from matverify.bounds.entropy.pasts import Family, families
+from matverify.bounds.entropy.program import Program
+from matverify.bounds.network import Network, lookups, tidy
+from matverify.bounds.request import broadcast_setting, read_weights
+from matverify.bounds.result import Bound
+from matverify.bounds.symmetry import Symmetry
+from matverify.errors import InputError, InternalError
+from matverify.language.reader import load_setting
+from matverify.model.scheme import Kind, Scheme
+from matverify.model.setting import Message, Setting
+from matverify.runtime.display import counted
+from matverify.runtime.files import PathLike
+from matverify.runtime.memory import brief
+from matverify.runtime.progress import expect
+from matverify.theory.points import Coordinates
+
+MOST_INEQUALITIES = 120_000
+_CHEAP_INEQUALITIES, _CHEAP_LOOKUPS, _CHEAP_MESSAGES = 3_500, 20_000, 40
+_INEQUALITIES_A_SECOND = 7_000
+
+
+def network_of(setting: Setting, slots: int = 0) -> Network:
+    """The setting as the rules see it. Raises :class:`InputError` if it is too large, or has no bound."""
+    network = Network(setting, slots)
+    if not network.wanted_messages:
+        raise InputError("this setting has no symbols that a receiver wants, so there is nothing to bound")
+    if any(set(message.wanted_by) <= set(message.known_to) for message in network.wanted_messages):
+        raise InputError("some symbols are known to all who want them, so the DoF has no bound")
+    return network
+
+
+def names_of(network: Network) -> tuple[str, ...]:
+    """The names of the messages that someone wants."""
+    receivers, _ = wording.node_names(network)
+    return tuple(wording.message_names(network.wanted_messages, receivers))
+
+
+def _with_noise(network: Network, weights: Sequence[Fraction]) -> list[Fraction]:
+    """The weights, followed by 0 for each message that nobody wants."""
+    return [*weights, *[Fraction(0)] * (len(network.messages) - len(weights))]
+
+
+def _choose_family(network: Network, weights: Sequence[Fraction], linear: bool) -> tuple[Family, int, bool]:
+    """The finest family that is small enough, its size, and whether a finer one had to be passed over."""
+    sizes: list[int] = []
+    for family in families(network, Symmetry(network, _with_noise(network, weights))):
+        sizes.append(estimate(family, linear))
+        if sizes[-1] <= MOST_INEQUALITIES:
+            return family, sizes[-1], len(sizes) > 1
+    raise InputError(
+        f"a bound for this setting needs about {brief(min(sizes))} inequalities, and the limit is "
+        f"{MOST_INEQUALITIES:,}; try fewer receivers, antennas or states, or more receivers that are alike"
+    )
+
+
+class Prover:
+    """One program for a network. It serves any weights that treat alike the receivers that these do."""
+
+    def __init__(self, network: Network, weights: Sequence[Fraction], linear: bool) -> None:
+        self._network, self._linear = network, linear
+        self._family, size, self._coarse = _choose_family(network, weights, linear)
+        expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
+        self._program = Program(self._family, inequalities(self._family, linear))
+
+    def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:
+        """The bound on this weighted sum, and DoF at which the program reaches it."""
+        network, family, linear = self._network, self._family, self._linear
+        padded = _with_noise(network, weights)
+        value, steps, point = self._program.prove(padded)
+        heading = wording.setting_lines(network)
+        if self._coarse:
+            heading.append(
+                "The full program is too large, so a part of it was used, which can make the bound loose."
+            )
+        result = Bound(
+            upper_bound=value,
+            linear=linear,
+            assumes=wording.assumptions(step.rule for step, _ in steps)
+            + wording.scheme_assumptions(network, linear),
+            messages=names_of(network),
+            weights=tuple(weights),
+            certificate=certify(network, padded, linear, value, steps),
+            _heading=tuple(heading),
+            _sum=proof.weighted_sum(network, padded),
+            _slots_covered=wording.slots_covered(network),
+            _proof=proof.written(family, steps, padded, value, linear),
+        )
+        return result, point[: len(weights)]
+
+
+def _is_delayed_broadcast(network: Network) -> bool:
+    """Whether it is the paper's setting with private messages, or one with even less CSIT."""
+    private = [Message((r,)) for r in range(network.K)]
+    plain = network.T == 1 and network.messages == private and set(network.receiving) == {1}
+    return plain and network.always_fresh == network.outputs and not network.echoed
+
+
+def _with_typed_slots(network: Network, result: Bound) -> Bound:
+    """The bound of the larger program that sorts slots by type, where that applies and is smaller."""
+    if not (result.linear and len(set(result.weights)) == 1 and _is_delayed_broadcast(network)):
+        return result
+    from matverify.bounds.linear import find
+
+    found = find(network.sending[0], network.K)
+    if found is None or (value := found.upper_bound * result.weights[0]) >= result.upper_bound:
+        return result
+    return replace(
+        result,
+        upper_bound=value,
+        assumes=found.assumes + wording.scheme_assumptions(network, True),
+        certificate=found.certificate,
+        _proof=found.proof._replace(setting=result._proof.setting),
+    )
+
+
+def message_dofs(network: Network, scheme: Scheme) -> list[Fraction]:
+    """The scheme's symbols of each wanted message, over its slots."""
+    symbols: Counter[Message] = Counter()
+    declared = scheme.kind == Kind.SYMBOL
+    for index, message in enumerate(scheme.setting.messages):
+        symbols[tidy(message)] += int(scheme.heights[declared & (scheme.param == index)].sum())
+    return [Fraction(symbols[message], scheme.slots) for message in network.wanted_messages]
+
+
+def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool, probable: bool) -> Bound:
+    if not holds:
+        return replace(result, optimal=False)
+    dofs = message_dofs(network, scheme)
+    achieved = sum((weight * dof for weight, dof in zip(result.weights, dofs, strict=True)), Fraction(0))
+    if achieved > result.upper_bound:
+        raise InternalError(
+            f"a scheme that holds reaches {achieved}, above the outer bound {result.upper_bound}"
+        )
+    return replace(result, achieved=achieved, optimal=achieved == result.upper_bound, probable=probable)
+
+
+def bound_network(
+    network: Network, scheme: Scheme | None, weights: Coordinates | None, linear: bool
+) -> Bound:
+    """Bound a network, and verify and compare its scheme if it has one."""
+    values = read_weights(weights, names_of(network))
+    result = _with_typed_slots(network, Prover(network, values, linear).prove(values)[0])
+    if scheme is None:
+        return result
+    from matverify.verifier import verify
+
+    report = verify(scheme)
+    size = f"{counted(scheme.symbols, 'symbol')} in {counted(scheme.slots, 'slot')}"
+    result = replace(result, _verdict=(f"The scheme has {size}, and its verdict is {report.verdict}.",))
+    return _compared(result, network, scheme, report.holds, report.verdict == "probable")
+
+
+def bound(
+    source: Scheme | PathLike | None = None,
+    *,
+    M: int | None = None,
+    K: int | None = None,
+    j: int | None = None,
+    N: int | Sequence[int] | None = None,
+    csit: str | None = None,
+    linear: bool = False,
+    weights: Coordinates | None = None,
+) -> Bound:
+    """Prove an upper bound on the sum DoF of a setting: of any scheme, or with ``linear`` of linear ones.
+
+    ``source`` is a :class:`Scheme`, or the path of a scheme file, which needs no slots. A scheme is verified
+    and compared with the bound. Without a source, the setting has one transmitter with M antennas (by default
+    as many as all receivers have), K receivers with N antennas (one number, or one each), and a message for
+    each j of them. ``csit`` has a letter for each receiver: P if its channel is known at once, D if after a
+    delay (the default), and N if never. ``"PD,DP"`` takes turns from slot to slot.
+
+    ``weights`` has a number for each message, in the order of the result's ``messages``.
+
+    Raises :class:`InputError` for bad arguments, or a setting that is too large.
+
+    >>> bound(M=2, K=4).upper_bound
+    Fraction(8, 5)
+    >>> print(bound(M=3, csit="PDD", linear=True).line())
+    outer bound: 9/5 ≈ 1.8000 for linear schemes in this setting.
+    """
+    if not isinstance(linear, bool):
+        raise InputError(f"linear must be True or False, not {linear!r}")
+    scheme: Scheme | None = None
+    if source is None:
+        setting = broadcast_setting(M, K, 1 if j is None else j, 1 if N is None else N, csit)
+    elif any(value is not None for value in (M, K, j, N, csit)):
+        raise InputError(
+            "a scheme or a file states its own setting, so M, K, j, N and csit do not go with it"
+        )
+    elif isinstance(source, Scheme):
+        setting, scheme = source.setting, source
+    elif isinstance(source, str | os.PathLike):
+        setting, scheme = load_setting(source)
+    else:
+        raise InputError(f"bound takes a Scheme or a path, not {type(source).__name__}; or bound(M=2, K=4)")
+    return bound_network(network_of(setting, scheme.slots if scheme else 0), scheme, weights, linear)
+
+
+def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | None:
+    """The bound on a scheme's setting, or ``None`` at once unless its size makes it a matter of a moment.
+
+    It is for linear schemes only if that is smaller, and the scheme does not meet the bound for all.
+    ``probable`` says that the scheme holds without being proved.
+    """
+    setting = scheme.setting
+    if lookups(setting) > _CHEAP_LOOKUPS or len(setting.messages) > _CHEAP_MESSAGES:
+        return None
+    try:
+        network = network_of(setting, scheme.slots)
+        weights = read_weights(None, names_of(network))
+        if _choose_family(network, weights, False)[1] > _CHEAP_INEQUALITIES:
+            return None
+    except InputError:
+        return None
+    general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)
+    has_linear_rules = any(network.named) or network.T > 1 or network.learnt != network.outputs
+    if general.optimal or not has_linear_rules:
+        return general
+    linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds, probable)
+    return linear if linear.upper_bound < general.upper_bound else general
+
+
+def is_about(certificate: dict[str, Any], setting: Setting, slots: int) -> bool:
+    """Whether a bound's certificate is about this setting, over so many slots (0 for a file with none)."""
+    try:
+        network = network_of(setting, slots)
+    except InputError:
+        return False
+    if certificate.get("format") == recheck_bound.FORMAT:
+        return bool(certificate.get("setting") == network.described())
+    sizes = certificate.get("M"), certificate.get("K")
+    return _is_delayed_broadcast(network) and sizes == (network.sending[0], network.K)

@@ -1,0 +1,1 @@
+"""Checking what a user hands in: a scheme file, or a certificate of any kind."""

@@ -1,1 +1,0 @@
-"""Arithmetic mod p: primes, draws, ranks and batches of small solves."""

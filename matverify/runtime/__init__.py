@@ -1,0 +1,1 @@
+"""The machine and the screen: files, memory, cores, compiling, progress and display."""

@@ -1,0 +1,1 @@
+"""Finding schemes. Nothing found here is reported until the verifier has accepted it."""

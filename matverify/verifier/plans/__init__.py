@@ -1,0 +1,1 @@
+"""Finding proofs: for each goal, the definitions to solve and the order to solve them in."""

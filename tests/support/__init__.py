@@ -1,0 +1,1 @@
+"""Oracles, generators and samples that several test files share."""
