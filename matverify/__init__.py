@@ -7,10 +7,7 @@ describes it. Each is imported on first use, so that a command loads only what i
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from matverify.checking.certificates import (  # at once, or the module of that name would take its place
-    Recheck,
-    recheck,
-)
+from matverify.checking.certificates import Recheck, recheck  # at once, or recheck.py takes the name
 from matverify.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ one tree; version 1 has one for each controller, with other file names. Elsewher
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from math import ceil
 from pathlib import Path, PurePosixPath
 
 _PROCESS = Path("/proc/self")
@@ -68,3 +69,9 @@ def _text(path: Path) -> str:
 def _number(path: Path) -> int | None:
     text = _text(path).strip()
     return int(text) if text.isdigit() else None
+
+
+def cores() -> int:
+    """The cores that this process may use: those it may run on, within any quota of processor time."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([allowed, *map(ceil, core_quotas())])

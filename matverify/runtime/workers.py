@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from matverify.errors import InputError, InternalError
-from matverify.verifier.capacity import cores
+from matverify.runtime.cgroups import cores
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -1,11 +1,9 @@
 """What each method can hold, from counts alone, so that too large a run is refused before it starts."""
 
-import os
 from dataclasses import dataclass
-from math import ceil
 
 from matverify.errors import InputError
-from matverify.runtime import cgroups
+from matverify.runtime.cgroups import cores
 from matverify.runtime.memory import brief, check_memory
 from matverify.runtime.progress import expect
 
@@ -29,12 +27,6 @@ _DENSE = {
 _MATRIX_BYTES = 24  # for each entry: the matrix, the copy that is reduced, and working space
 _SECONDS_A_STEP = 1.3e-8  # of a plan: to peel one value, or to take one term through a rank
 _PLAN_WORK = 2 * 10**12
-
-
-def cores() -> int:
-    """The cores that this process may use: those it may run on, within any quota of processor time."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([allowed, *map(ceil, cgroups.core_quotas())])
 
 
 def threads(receivers: int) -> int:

@@ -44,7 +44,7 @@ def test_limits_above_our_own_group_in_version_2(groups):
         "v 2/other/cpu.max": "1 100000",
     }
     groups("0::/job/step", [("/", "v 2", "cgroup2 cgroup2 rw")], files)
-    assert (memory.available(), capacity.cores()) == (150 * MIB, 3)
+    assert (memory.available(), cgroups.cores()) == (150 * MIB, 3)
     with pytest.raises(InputError, match="160 MiB of memory, and 150 MiB is free"):
         memory.check_memory("this", 160 * MIB, "")
     memory.check_memory("this", 140 * MIB, "", mapped=400 * MIB)
@@ -64,11 +64,11 @@ def test_limits_in_version_1_wherever_the_tree_is_mounted(groups, top, job):
     }
     mounts = [(top, "m", "cgroup cgroup rw,memory"), (top, "c", "cgroup cgroup rw,cpu,cpuacct")]
     groups("4:memory:/slurm/job/step\n3:cpu,cpuacct:/slurm/job/task\n0::/", mounts, files)
-    assert (memory.available(), capacity.cores()) == (120 * MIB, 1)
+    assert (memory.available(), cgroups.cores()) == (120 * MIB, 1)
 
 
 def test_a_system_with_no_groups(groups):
-    assert list(cgroups.memory_left()) == [] and capacity.cores() == 64
+    assert list(cgroups.memory_left()) == [] and cgroups.cores() == 64
 
 
 @pytest.mark.parametrize(("platform", "expected"), [("win32", 61), ("linux", 128)])

@@ -12,13 +12,14 @@ from matverify.errors import InputError, whole
 from matverify.paper import catalog_report as single
 from matverify.paper.sweeps.results_file import ResultsFile
 from matverify.paper.sweeps.rows import MOST_K, SweepRow
+from matverify.runtime.cgroups import cores
 from matverify.runtime.display import counted
 from matverify.runtime.files import PathLike
 from matverify.runtime.memory import available
 from matverify.runtime.progress import Progress, expect, silent
 from matverify.runtime.workers import on_cluster, on_cores
 from matverify.theory.formulas import upper_bound
-from matverify.verifier.capacity import cores, dense_seconds, plan_bytes
+from matverify.verifier.capacity import dense_seconds, plan_bytes
 from matverify.verifier.engine import check_options
 
 Case = tuple[int, int, int]
