@@ -8,8 +8,8 @@ from typing import BinaryIO
 import numpy as np
 
 from matverify.errors import InputError
-from matverify.language.encoding import PackedLines, lines_of
 from matverify.language.expressions import Expressions
+from matverify.language.file_lines import PackedLines, lines_of
 from matverify.language.plain_lines import PlainLines, reading_seconds
 from matverify.language.setting_statements import SettingStatements
 from matverify.language.spans import SpannedExpressions, TextSpans

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from matverify.errors import InputError
-from matverify.language.encoding import lines_of
+from matverify.language.file_lines import lines_of
 from matverify.paper.sweeps.rows import SweepRow, number, read_row
 from matverify.runtime.files import PathLike, check_writable, note_written, write_atomically
 
