@@ -11,7 +11,8 @@ from selenium.webdriver import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from support import chromium
-from support.pages import ROOT, build
+from support.pages import build
+from support.paths import ROOT
 
 DESKTOP, PHONE = 1280, 360
 

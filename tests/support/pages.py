@@ -4,14 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from filelock import FileLock
 
 from support import chromium
-
-ROOT = Path(__file__).parent.parent.parent
+from support.paths import ROOT
 
 
 def build(source, out):
