@@ -1,1 +1,1 @@
-"""Exact arithmetic, and the solver whose guesses it confirms."""
+"""Exact arithmetic: primes, draws and ranks mod p; graphs; linear programs, with the solver behind them."""

@@ -19,8 +19,6 @@ class DenseEchelon:
     """The rows are lists; or they are dictionaries, of which only ``columns`` count, in that order."""
 
     def __init__(self, rows: Sequence[Any], prime: int, columns: Sequence[Any] | None = None) -> None:
-        from flint import fmpz_mod_mat, nmod_mat
-
         self._columns = range(len(rows[0])) if columns is None else columns
         entry_bytes = 8 if prime < WORD else 32 + prime.bit_length() // 4
         copies = 3  # the matrix, the one that is reduced, and working space
@@ -28,14 +26,21 @@ class DenseEchelon:
         # FLINT aborts the process when an allocation fails.
         check_memory(f"a dense rank of {len(rows):,} equations", needed, "try a smaller scheme")
 
-        given = [rows] if columns is None else [len(rows), len(columns)]
-        self._matrix = nmod_mat(*given, prime) if prime < WORD else fmpz_mod_mat(*given, wide_field(prime))
+        self._prime = prime
+        self._matrix = self._on_flint(rows) if columns is None else self._on_flint(len(rows), len(columns))
         if columns is not None:
             place = {column: index for index, column in enumerate(columns)}
             for index, row in enumerate(rows):
                 for column, entry in row.items():
                     if column in place:
                         self._matrix[index, place[column]] = entry
+
+    def _on_flint(self, *rows_or_shape: Any) -> Any:
+        from flint import fmpz_mod_mat, nmod_mat
+
+        if self._prime < WORD:
+            return nmod_mat(*rows_or_shape, self._prime)
+        return fmpz_mod_mat(*rows_or_shape, wide_field(self._prime))
 
     @cached_property
     def rank(self) -> int:
@@ -60,6 +65,15 @@ class DenseEchelon:
         (reduced, pivots), columns = self._reduced, self._columns
         free = sorted(set(range(len(columns))).difference(pivots))
         return [(columns[p], {columns[c]: int(reduced[i, c]) for c in free}) for i, p in enumerate(pivots)]
+
+    def solution(self, values: Sequence[int]) -> list[int]:
+        """The solution of the homogeneous system that has these values in the columns that are no pivot."""
+        (reduced, pivots), solution = self._reduced, list(values)
+        if pivots:
+            excess = reduced * self._on_flint([[value] for value in values])
+            for row, pivot in enumerate(pivots):
+                solution[pivot] = int(values[pivot] - excess[row, 0])
+        return solution
 
 
 class ArrayEchelon:

@@ -1,7 +1,7 @@
 """The way in to Gaussian elimination mod p: :func:`eliminate` picks the method that suits the matrix.
 
-Two jobs have ways of their own: basis.py takes rows one at a time, and batch.py only shows that matrices are
-invertible.
+Two jobs have ways of their own: basis.py takes rows one at a time, and invertible.py only shows that
+matrices are invertible.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -13,7 +13,7 @@ from matverify.runtime.memory import check_memory
 
 COMPILE_ABOVE = 500_000
 """Below this many elements, loading numba takes longer than interpreting the loop."""
-_PATIENCE = 4_000_000  # nor is it worth interpreting more than this over many calls
+_MOST_INTERPRETED = 4_000_000  # elements over all calls, past which numba is loaded for smaller loops too
 _NUMBA_BYTES = 300 * 2**20
 _interpreted = 0
 _compiling = Lock()  # so that two threads do not both compile one loop
@@ -45,7 +45,7 @@ def worth_it(size: int) -> bool:
     """
     global _interpreted
     _interpreted += size
-    worth = size > COMPILE_ABOVE or (size > COMPILE_ABOVE // 100 and _interpreted > _PATIENCE)
+    worth = size > COMPILE_ABOVE or (size > COMPILE_ABOVE // 100 and _interpreted > _MOST_INTERPRETED)
     if worth and "numba" not in sys.modules:
         check_memory("loading numba", 0, "raise the limit, or try a smaller scheme", mapped=_NUMBA_BYTES)
     return worth
@@ -54,7 +54,7 @@ def worth_it(size: int) -> bool:
 def foresee(size: int) -> None:
     """Work on so many elements is coming in small pieces. If it would load numba in the end, do so first."""
     global _interpreted
-    if size > _PATIENCE:
+    if size > _MOST_INTERPRETED:
         _interpreted += size
 
 

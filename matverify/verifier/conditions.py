@@ -168,14 +168,11 @@ class Conditions:
         variables = unknowns(self.scheme, reading.where)
         if len(reading.kept) > len(variables):
             return False
-        column = {variable: index for index, variable in enumerate([*variables, CONSTANT])}
-        matrix = [{column[variable]: entry for variable, entry in rows[key].items()} for key in reading.kept]
-        reduced = eliminate(matrix, point.prime, range(len(column))).rows
-        if sum(pivot < len(variables) for pivot, _ in reduced) < len(matrix):
+        reduced = eliminate([rows[key] for key in reading.kept], point.prime, [*variables, CONSTANT])
+        if len(reduced.pivots) < len(reading.kept) or CONSTANT in reduced.pivots:
             return False
-        drawn = [*map(point.variable, variables), 1]
-        for pivot, rest in reduced:
-            point.chosen[variables[pivot]] = -sum(entry * drawn[c] for c, entry in rest.items()) % point.prime
+        solution = dict(zip(variables, reduced.solution([*map(point.variable, variables), 1]), strict=False))
+        point.chosen.update({pivot: solution[pivot] for pivot in reduced.pivots})
         return all(point.polynomial(next(iter(implication.values()))) for implication in reading.implied)
 
     def _drop_dependent(self, reading: Reading, point: Point, rows: dict[EquationKey, Form]) -> None:

@@ -1,27 +1,21 @@
 """Running an engine on a causal scheme: what it finds of each receiver."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
-from matverify.algebra.draws import Draw
 from matverify.model.names import Names
-from matverify.model.order import longest_paths
 from matverify.model.scheme import Scheme
 from matverify.runtime import compiled
 from matverify.runtime.progress import Progress, silent
 from matverify.verifier import capacity
-from matverify.verifier.error_bounds import Sampler, weights
+from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.plans.planner import Planner
 from matverify.verifier.plans.rank_bounds import HeardRanks
 from matverify.verifier.proof import MOST_TERMS, Proof
 from matverify.verifier.ranks import dense
 from matverify.verifier.ranks.interference import diagnose
-from matverify.verifier.ranks.reference import Reference
 from matverify.verifier.ranks.remainder import measure_deficit
 from matverify.verifier.report import ReceiverReport
 
@@ -161,37 +155,13 @@ class ByPlans:
 def by_dense_ranks(scheme: Scheme, method: str, sampler: Sampler, progress: Progress) -> list[Finding]:
     """Measure each receiver's whole matrix, with the engine ``dense`` or ``galois``."""
     reports = [_unsettled_report(scheme, receiver) for receiver in range(len(scheme.receivers))]
-    most_antennas = max(receiver.antennas for receiver in scheme.receivers)
-    # A minor takes each heard equation at most once.
-    degree, height = (
-        most_antennas * int(longest_paths(scheme, w)[scheme.slot_ops].sum()) for w in weights(scheme)
-    )
-    sample, doubt = sampler.sample(degree, height), sampler.doubt_in_conditions()
-    if sample is None or doubt is None or sampler.too_small(degree):
+    if (measured := dense.generic_ranks(scheme, method, sampler, progress)) is None:
         return [Finding(report) for report in reports]
-    measured = []
-    for draw in sample.draws:
-        for ranks in _ranks_at(scheme, method, sampler, draw):
-            measured.append(ranks)
-            progress(len(measured), len(reports) * len(sample.draws))
-    if not measured:
-        return [Finding(report) for report in reports]
-    highest = np.reshape(measured, (-1, len(reports), 3)).max(axis=0).tolist()  # over the draws
+    ranks, error = measured
     return [
         Finding(
             replace(report, decodable=whole - unwanted, interference=unwanted, leaked=whole - not_secret),
-            error=sample.error + doubt,
+            error=error,
         )
-        for report, (whole, unwanted, not_secret) in zip(reports, highest, strict=True)
+        for report, (whole, unwanted, not_secret) in zip(reports, ranks, strict=True)
     ]
-
-
-def _ranks_at(scheme: Scheme, method: str, sampler: Sampler, draw: Draw) -> Iterator[tuple[int, int, int]]:
-    """Each receiver's ranks at a draw, or nothing if some ``where`` loses rank there."""
-    if method == "dense":
-        if (point := sampler.conditions.point(draw)).generic:
-            yield from dense.ranks(scheme, point)
-        return
-    reference = Reference(scheme, draw.prime, f"{draw.seed} {draw.index}")
-    if reference.where_ranks == [len(reading.kept) for reading in sampler.conditions.readings]:
-        yield from map(reference.ranks, range(len(scheme.receivers)))

@@ -14,11 +14,10 @@ from sympy.polys.matrices import DomainMatrix
 
 from matverify import InputError
 from matverify.algebra import montgomery
-from matverify.algebra.batch import drawn_minors_nonzero, leading_minors_nonzero
-from matverify.algebra.blocked import product as blas_product
-from matverify.algebra.blocked import shown_invertible
 from matverify.algebra.draws import GOLDEN, Draw, reduce
 from matverify.algebra.elimination import eliminate
+from matverify.algebra.invertible import drawn_minors_nonzero, leading_minors_nonzero, shown_invertible
+from matverify.algebra.invertible import product as blas_product
 from matverify.algebra.primes import check_prime, random_prime
 from matverify.algebra.sparse_kernels import CompiledEchelon
 from matverify.recheck import Point, Work, is_prime
@@ -75,6 +74,7 @@ def test_elimination_of_a_dense_piece(p, inner):
 def test_empty_matrices():
     assert eliminate([], 5, [0]).rank == eliminate([{0: 1}], 5, []).rank == eliminate([{}], 5).rank == 0
     assert eliminate([], 5, [0]).rows == eliminate([{0: 1}], 2**89 - 1, []).rows == []
+    assert eliminate([], 5, "xy").solution([1, 2]) == [1, 2]
 
 
 @pytest.mark.parametrize("p", [7, 2**31 - 1, 2**89 - 1])
@@ -83,6 +83,7 @@ def test_each_reduced_form_is_the_one_worked_by_hand(p):
     matrix = [[2, 4, 1, 11], [1, 2, 0, 3], [3, 6, 1, 14]]
     for form in (eliminate(matrix, p), eliminate(sparse(matrix), p, range(4))):
         assert (form.pivots, form.rows) == ([0, 2], [(0, {1: 2, 3: 3}), (2, {1: 0, 3: 5})])
+        assert form.solution([6, 1, 6, 1]) == [p - 5, 1, p - 5, 1]
     if p < 2**31:
         assert eliminate(np.array(matrix) % p, p).matrix.tolist() == [
             [1, 2, 0, 3],

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import structural_rank
 
 from matverify import catalog_scheme, export, parse, verify, verify_catalog
-from matverify.algebra import batch, graphs
+from matverify.algebra import graphs, invertible
 from matverify.model.coefficients import definition
 from matverify.runtime import compiled
 from matverify.verifier.plans import peeling, steps
@@ -28,7 +28,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(peeling, "_WIDE", 2)
     monkeypatch.setattr(graphs, "_GREEDY_FROM", 0)
     monkeypatch.setattr(graphs, "_SCIPY_FROM", 0)
-    monkeypatch.setattr(batch, "_FEWEST_COMPILED", 1)
+    monkeypatch.setattr(invertible, "_FEWEST_COMPILED", 1)
 
 
 def test_random_schemes_get_the_counts_of_the_oracle(as_if_large):

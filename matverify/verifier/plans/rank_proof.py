@@ -80,18 +80,14 @@ class _Solution:
         read = {operand for value in where.values for _, operand in definition(scheme, value)}
         evaluate(scheme, point.ring, self._forms, behind(scheme, read - set(where.values), self._forms))
         variables = unknowns(scheme, where)
-        column = {variable: index for index, variable in enumerate([*variables, CONSTANT])}
-        rows = equations(scheme, point.ring, where, self._forms).values()
-        matrix = [{column[variable]: entry for variable, entry in row.items()} for row in rows]
-        reduced = eliminate(matrix, point.prime, range(len(column))).rows
-        if any(pivot == len(variables) for pivot, _ in reduced):
+        rows = list(equations(scheme, point.ring, where, self._forms).values())
+        reduced = eliminate(rows, point.prime, [*variables, CONSTANT])
+        if CONSTANT in reduced.pivots:
             return False
         for draw, chosen in ((point.draw, point.chosen), (replace(point.draw, index=1), self._second)):
-            numbers = [*(draw.element(*variable) for variable in variables), 1]
-            for pivot, rest in reduced:
-                numbers[pivot] = -sum(entry * numbers[c] for c, entry in rest.items()) % point.prime
-            chosen.update(zip(variables, numbers, strict=False))
-        self.ranks.append(len(reduced))
+            drawn = [draw.element(*variable) for variable in variables]
+            chosen.update(zip(variables, reduced.solution([*drawn, 1]), strict=False))
+        self.ranks.append(len(reduced.pivots))
         return True
 
     def rows(self) -> list[list[int]]:

@@ -8,17 +8,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from matverify.algebra.batch import (
+from matverify.algebra.draws import reduce
+from matverify.algebra.elimination import Echelon, eliminate
+from matverify.algebra.graphs import renumber
+from matverify.algebra.invertible import (
     CHUNK,
     LARGEST_BATCHED,
     drawn_minors_nonzero,
     leading_minors_nonzero,
+    shown_invertible,
     worth_compiling,
 )
-from matverify.algebra.blocked import shown_invertible
-from matverify.algebra.draws import reduce
-from matverify.algebra.elimination import Echelon, eliminate
-from matverify.algebra.graphs import renumber
 from matverify.model.scheme import SUM, Indices, Kind, Mask, ranges
 from matverify.runtime import compiled
 from matverify.verifier.plans.peeling import Knowledge, unsigned

@@ -22,6 +22,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
+from matverify.algebra.elimination import eliminate
 from matverify.verifier.plans.spans import Span, Spans
 
 Tie = tuple[int, int, int]
@@ -111,17 +112,12 @@ class Worlds:
             rows.append([*row, -self._worlds[i][value] if i < first else 0])
         if not rows:
             return 0
-        kernel, nullity = nmod_mat(rows, prime).nullspace()
-        columns = len(rows[0])
-        solvable, scale = any(kernel[columns - 1, n] for n in range(nullity)), 0
-        while not scale:
-            weights = nmod_mat(columns, 1, [self._dice.randrange(prime) for _ in range(columns)], prime)
-            *symbols, last = (kernel * weights).entries()
-            scale = pow(int(last), -1, prime) if last else int(not solvable)
-        for start in range(0, len(symbols), width):
-            world = nmod_mat(width, 1, symbols[start : start + width], prime) * scale
+        reduced, last = eliminate(rows, prime), len(rows[0]) - 1
+        symbols = reduced.solution([*(self._dice.randrange(prime) for _ in range(last)), 1])
+        for start in range(0, last, width):
+            world = nmod_mat(width, 1, symbols[start : start + width], prime)
             self._worlds.append(list(map(int, (self._matrix * world).entries())))
-        return int(columns - nullity) - (0 if solvable else 1)  # with no solution, the last column adds one
+        return len([pivot for pivot in reduced.pivots if pivot != last])  # with no solution, the last is one
 
     def _links(self, value: int, pairs: Sequence[tuple[int, int]]) -> list[tuple[int, int, Any]]:
         """Ties on a value that join these pairs of worlds, each with a span, an intersection or no reason."""

@@ -1,4 +1,4 @@
-"""The elimination of batch.py, compiled. Importing this file loads numba.
+"""The elimination of invertible.py, compiled. Importing this file loads numba.
 
 Matrices have the axes (row, column, lane). They are eliminated side by side, one in each lane of the vector
 instructions.
