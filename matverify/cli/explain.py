@@ -17,7 +17,7 @@ from matverify.cli.output import (
 from matverify.cli.schemes import add_catalog_arguments, catalog_choice, read_file
 from matverify.cli.verdicts import EXIT_CODES
 from matverify.errors import InputError
-from matverify.explanation import graph_files, picture
+from matverify.explanation import graph, picture
 from matverify.explanation.driver import can_be_traced, explain, receiver_index
 from matverify.explanation.result import Explanation
 from matverify.model.names import default_receivers
@@ -90,7 +90,7 @@ def _check_sizes(args: argparse.Namespace, slots: int, rows: int, values: int, t
         picture.check_size(slots, rows)
     for form, path in (("GraphML", args.graphml), ("DOT", args.dot)):
         if path is not None:
-            graph_files.check_size(form, values, terms)
+            graph.check_size(form, values, terms)
 
 
 def _from_catalog(args: argparse.Namespace, choice: Choice) -> Explanation:

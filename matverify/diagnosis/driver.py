@@ -9,12 +9,10 @@ from math import isfinite
 from numbers import Real
 
 from matverify import verifier
-from matverify.diagnosis import places
-from matverify.diagnosis.causes import plain_causes
-from matverify.diagnosis.irregularities import oddities
-from matverify.diagnosis.places import MOST_PLACES, Pointer
+from matverify.diagnosis.guesses import guesses
+from matverify.diagnosis.places import MOST_PLACES, Pointer, of_the_refutation, plain_causes
 from matverify.diagnosis.repairs import find_repairs
-from matverify.diagnosis.sketch import WrittenScheme, has_room
+from matverify.diagnosis.written_scheme import WrittenScheme, has_room
 from matverify.errors import InputError
 from matverify.model import Scheme
 from matverify.model.scheme import Source
@@ -89,14 +87,10 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
         search = "stopped" if ran_out and not is_mended else "finished"
     elif seconds:
         search = "too large"
-    certain = list(_certain(report, scheme))
-    guesses: list[Pointer] = []
-    if not repairs and any(receiver._lacking for receiver in report.receivers):
-        guesses += islice(oddities(scheme), 2 * MOST_PLACES)
-        guesses += islice(places.of_receivers(scheme, report), 2 * MOST_PLACES)
-
     mended = [Pointer(repair.line, str(repair)) for repair in repairs]
-    reasons = [*certain, *causes, *(Pointer(line, f"a guess: {why}") for line, why in guesses)]
+    reasons = [*of_the_refutation(scheme, report), *causes]
+    if not repairs and any(receiver._lacking for receiver in report.receivers):
+        reasons += guesses(scheme, report)
     found = []
     for line in islice(dict.fromkeys(pointer.line for pointer in mended + reasons), MOST_PLACES):
         notes = [pointer.why for pointer in reasons if pointer.line == line][:_MOST_NOTES]
@@ -109,13 +103,3 @@ def _located(report: Report, scheme: Scheme, source: Source, seconds: float) -> 
         repairs=tuple(repairs),
         repair_search=search,
     )
-
-
-def _certain(report: Report, scheme: Scheme) -> Iterator[Pointer]:
-    """The lines that the refutation itself is about."""
-    if report.violation:
-        yield from places.of_violation(scheme, report.violation)
-    yield from places.of_conditions(report)
-    yield from places.of_leaks(scheme, report)
-    if claim := places.false_claim_line(scheme):
-        yield Pointer(claim, f"the scheme has {report._size}")

@@ -9,15 +9,13 @@ column g says how strongly the node shows in each equation. Such a change moves 
 So one elimination of M serves for all edits. This fails for a node that a ``where`` depends on.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from matverify.algebra.dense import Residues
 from matverify.algebra.elimination import eliminate
 from matverify.diagnosis.budget import Budget
 from matverify.diagnosis.edits import Edits, Replacements
-from matverify.diagnosis.values import PRIME, Evaluation, RankGap, times
+from matverify.diagnosis.random_point import PRIME, Evaluation, RankGap, times
 from matverify.model.scheme import Indices
 
 
@@ -25,21 +23,18 @@ class _Eliminated:
     """Some columns of what a receiver hears, and what tells how their rank moves."""
 
     def __init__(self, evaluation: Evaluation, rows: list[int], columns: list[int], pool: Residues) -> None:
-        heard, random = (
-            np.array([evaluation.of[row] for row in rows])[:, columns],
-            evaluation.point.draw.element,
-        )
+        heard = np.array([evaluation.of[row] for row in rows])[:, columns]
         echelon = eliminate(np.hstack([heard, np.eye(len(rows), dtype=np.int64)]), PRIME, range(len(columns)))
-        both, pivots = echelon.matrix, echelon.pivots
-        self.rank = rank = len(pivots)
-        reduced, steps = both[:rank, : len(columns)], both[:, len(columns) :]
+        self.rank = rank = echelon.rank
+        pivots = echelon.pivots
+        reduced, steps = echelon.matrix[:rank, : len(columns)], echelon.matrix[:, len(columns) :]
         self._pivots, self._steps = np.array(columns, int)[pivots], steps[:rank].astype(float)
 
         # A vector lies in a span iff a random vector that annuls the span annuls it too.
-        self._annuls_columns = times(
-            np.array([random("rows", 0, row) for row in rows[rank:]]), steps[rank:]
-        ).astype(float)
-        null = np.array([random("columns", 0, column) for column in columns], np.int64)
+        random = np.random.default_rng(evaluation.point.draw.seed)
+        weights = random.integers(PRIME, size=len(rows) - rank)
+        self._annuls_columns = times(weights, steps[rank:]).astype(float)
+        null = random.integers(PRIME, size=len(columns))
         null[pivots] = 0
         null[pivots] = -times(reduced, null) % PRIME
         self._annuls_rows = np.zeros(pool.shape[1])
@@ -65,38 +60,15 @@ class _Eliminated:
 
 
 class _GoalCheck:
-    """One goal, whose two matrices are eliminated when first needed."""
+    """One goal's two matrices. The gap between their ranks is ``short`` of what it must be by so much."""
 
-    def __init__(
-        self, goal: RankGap, places: Indices, evaluation: Evaluation, pool: Residues, budget: Budget
-    ) -> None:
-        self.goal, self.places, self._evaluation, self._pool, self._budget = (
-            goal,
-            places,
-            evaluation,
-            pool,
-            budget,
-        )
-
-    def _eliminated(self, columns: list[int]) -> _Eliminated:
-        rows = len(self.goal.rows)
-        self._budget.charge(
-            steps=100 + 25 * rows, entries=rows**2 * (rows + len(columns)) / 2 + self._pool.size
-        )
-        return _Eliminated(self._evaluation, self.goal.rows, columns, self._pool)
-
-    @cached_property
-    def whole(self) -> _Eliminated:
-        return self._eliminated(self.goal.whole)
-
-    @cached_property
-    def part(self) -> _Eliminated:
-        return self._eliminated(self.goal.part)
-
-    @cached_property
-    def short(self) -> int:
-        """By how much the gap between the two ranks must grow."""
-        return self.goal.gap - (self.whole.rank - self.part.rank)
+    def __init__(self, goal: RankGap, evaluation: Evaluation, pool: Residues, budget: Budget) -> None:
+        rows = len(goal.rows)
+        budget.charge(steps=200 + 50 * rows, entries=rows**2 * (rows + len(goal.whole)) + 2 * pool.size)
+        self.places = np.searchsorted(list(evaluation.written.heard.values()), goal.rows)
+        self.whole = _Eliminated(evaluation, goal.rows, goal.whole, pool)
+        self.part = _Eliminated(evaluation, goal.rows, goal.part, pool)
+        self.short = goal.gap - (self.whole.rank - self.part.rank)
 
     def may_mend(self, shows: Residues) -> bool:
         """Whether any change to a node that shows so could meet the goal, which is not met now."""
@@ -110,18 +82,15 @@ class EditFilter:
 
     def __init__(self, evaluation: Evaluation, pool: Replacements, budget: Budget) -> None:
         self._evaluation, self._budget = evaluation, budget
-        heard = list(evaluation.written.heard.values())  # ascending
         rows = np.array([evaluation.of[node] for node in pool.nodes], float)
-        tests = [
-            _GoalCheck(g, np.searchsorted(heard, g.rows), evaluation, rows, budget) for g in evaluation.goals
-        ]
+        tests = [_GoalCheck(goal, evaluation, rows, budget) for goal in evaluation.goals]
         self._failing = [test for test in tests if test.short]
         self._tests = self._failing + [test for test in tests if not test.short]
-        self._shows = self._how_nodes_show(heard)
+        self._shows = self._how_nodes_show()
 
-    def _how_nodes_show(self, heard: list[int]) -> dict[int, Residues]:
+    def _how_nodes_show(self) -> dict[int, Residues]:
         """For each node, its coefficient in each equation heard: the chain rule, run backwards."""
-        evaluation = self._evaluation
+        evaluation, heard = self._evaluation, self._evaluation.written.heard.values()
         shows = dict(zip(heard, np.eye(len(heard), dtype=np.int64), strict=True))
         for statement in reversed(evaluation.written.statements):
             for node in reversed(statement.nodes):

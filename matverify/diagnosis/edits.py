@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matverify.diagnosis.rewrites import text_of
-from matverify.diagnosis.sketch import ONE, ZERO, ChannelRow, Summand, WrittenScheme, WrittenValue
+from matverify.diagnosis.written_scheme import ONE, ZERO, ChannelRow, Summand, WrittenScheme, WrittenValue
 from matverify.language.spans import Syntax
 from matverify.model.coefficients import Monomial
 from matverify.model.scheme import APPLY, Indices

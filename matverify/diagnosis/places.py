@@ -1,18 +1,25 @@
-"""Finding the lines that a refutation is about."""
+"""The lines that a refutation is about, and plain causes: facts that are read off a scheme with no rank."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from matverify.algebra.elimination import eliminate
-from matverify.model.scheme import Scheme
-from matverify.runtime.display import abridged
+from matverify.diagnosis.written_scheme import WrittenScheme
+from matverify.language.spans import Syntax
+from matverify.model.coefficients import coefficient
+from matverify.model.scheme import SLOT, SYMBOL, Indices, Mask, Scheme
+from matverify.runtime.display import abridged, counted
 from matverify.verifier.engine import false_claim
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import is_small
 from matverify.verifier.report import Report, Violation
 
 MOST_PLACES = 3
+_NUMBERS = {2: "two", 3: "three", 4: "four"}
 
 
 class Pointer(NamedTuple):
@@ -33,7 +40,18 @@ def false_claim_line(scheme: Scheme) -> int | None:
     return scheme.source.claim_line if scheme.source and false_claim(scheme) else None
 
 
-def of_violation(scheme: Scheme, violation: Violation) -> Iterator[Pointer]:
+def of_the_refutation(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """The lines that the refutation itself is about."""
+    if report.violation:
+        yield from _of_violation(scheme, report.violation)
+    if line := report._where_line:
+        yield Pointer(line, f"these conditions have no solution{' but zero' if report.receivers else ''}")
+    yield from _of_leaks(scheme, report)
+    if line := false_claim_line(scheme):
+        yield Pointer(line, f"the scheme has {report._size}")
+
+
+def _of_violation(scheme: Scheme, violation: Violation) -> Iterator[Pointer]:
     """The two ends of the chain from a slot to what it may not use, and the last link between them."""
     chain = violation.chain
 
@@ -51,30 +69,7 @@ def of_violation(scheme: Scheme, violation: Violation) -> Iterator[Pointer]:
         yield Pointer(line, f"{name} uses {chain[link]}{but}")
 
 
-def of_conditions(report: Report) -> Iterator[Pointer]:
-    """The ``where`` that the reason names."""
-    if line := report._where_line:
-        yield Pointer(line, f"these conditions have no solution{' but zero' if report.receivers else ''}")
-
-
-def of_receivers(scheme: Scheme, report: Report) -> Iterator[Pointer]:
-    """For each receiver that fails: the last slots with interference in the way, or else its last chance."""
-    for receiver in report.receivers:
-        shortfall = receiver.shortfall
-        if shortfall and shortfall.undecodable and receiver._lacking > 2 and not scheme.wheres:
-            # One wrong value cannot cost so much, but a wrong receiver after `for` can.
-            first = shortfall.undecodable[0]
-            yield Pointer(line_of(scheme, first), f"{receiver.name} is to decode {first}, but cannot")
-        for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
-            why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
-            yield Pointer(scheme.lines[slot.slot], why)
-        if receiver._lacking and not (shortfall and shortfall.slots):
-            lost = abridged(shortfall.undecodable, 4, shortfall.undecodable_count) if shortfall else ""
-            why = f"after the last slot {receiver.name} still lacks an equation in {lost or 'its symbols'}"
-            yield Pointer(scheme.lines[scheme.slots], why)
-
-
-def of_leaks(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+def _of_leaks(scheme: Scheme, report: Report) -> Iterator[Pointer]:
     """The first slot after which a receiver knows something of a secret, where that is cheap to find."""
     for index, receiver in enumerate(report.receivers):
         if receiver.leaked:
@@ -94,3 +89,88 @@ def _first_leak(scheme: Scheme, receiver: int, seed: int) -> int:
         return eliminate(rows, point.prime, whole).rank > eliminate(rows, point.prime, not_secret).rank
 
     return 1 + bisect_left(range(1, scheme.slots), True, key=leaks_by)
+
+
+def plain_causes(scheme: Scheme, written: WrittenScheme | None, report: Report) -> list[Pointer]:
+    """Each cause as a sentence, with its line."""
+    if not any(receiver._lacking for receiver in report.receivers):
+        return []
+    used = np.zeros(scheme.size, bool)
+    used[scheme.operands] = True
+    return [
+        *_symbols_unsent(scheme, _sent(scheme, used)),
+        *_too_few_slots(scheme, report),
+        *islice(_antennas_unused(scheme, written, used) if written else (), MOST_PLACES),
+        *_names_unused(scheme, used),
+        *_slots_repeated(scheme),
+    ]
+
+
+def _sent(scheme: Scheme, used: Mask) -> Mask:
+    """Which values some slot is made from. Those are the values used, unless some operation leads nowhere."""
+    leads_on = np.logical_or.reduceat(used, scheme.first[:-1]) | np.isin(scheme.kind, (SLOT, SYMBOL))
+    if leads_on[1:].all():
+        return used
+    sent = np.zeros(scheme.size, bool)
+    for op in reversed(range(len(scheme.kind))):
+        if scheme.kind.item(op) == SLOT or sent[scheme.first.item(op) : scheme.first.item(op + 1)].any():
+            sent[scheme.inputs(op)] = True
+    return sent
+
+
+def _subject(scheme: Scheme, values: Indices) -> str:
+    """``u is``, or ``u, v are``."""
+    names = abridged([scheme.names[value] for value in values[:8].tolist()], total=len(values))
+    return f"{names} {'is' if len(values) == 1 else 'are'}"
+
+
+def _symbols_unsent(scheme: Scheme, sent: Mask) -> Iterator[Pointer]:
+    needed = scheme.symbol_values(lambda message: set(message.wanted_by) - set(message.known_to))
+    if len(unsent := needed[~sent[needed]]):
+        yield Pointer(line_of(scheme, scheme.names[int(unsent[0])]), f"{_subject(scheme, unsent)} in no slot")
+
+
+def _too_few_slots(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    for index, receiver in enumerate(report.receivers):
+        needed = np.setdiff1d(scheme.wanted(index), scheme.known(index))
+        if len(needed) > receiver.heard:
+            counts = f"{counted(len(needed), 'symbol')}, but hears only {counted(receiver.heard, 'equation')}"
+            yield Pointer(line_of(scheme, scheme.names[int(needed[-1])]), f"{receiver.name} needs {counts}")
+            return
+
+
+def _antennas_unused(scheme: Scheme, written: WrittenScheme, used: Mask) -> Iterator[Pointer]:
+    """Where ``B[1]`` is written as if it were all that B heard, and another antenna's is never used."""
+    told: set[int] = set()
+    for statement in written.statements:
+        for node, (receiver, slot, _) in written.bare_channels(statement):
+            name, antennas = scheme.receivers[receiver].name, scheme.receivers[receiver].antennas
+            if node.syntax is not Syntax.USE or antennas == 1 or receiver in told or slot > scheme.slots:
+                continue
+            rows = scheme.heard(receiver).reshape(-1, antennas)[slot - 1]
+            if unused := [f"{name}[{slot}, {row + 1}]" for row in np.flatnonzero(~used[rows]).tolist()]:
+                told.add(receiver)
+                one_of = f"{name}[{slot}] is one of {name}'s {_NUMBERS.get(antennas, antennas)} antennas"
+                never = f"{abridged(unused, 3)} {'is' if len(unused) == 1 else 'are'} never used"
+                yield Pointer(statement.line.number_of(node.words[0]), f"{one_of}, and {never}")
+
+
+def _names_unused(scheme: Scheme, used: Mask) -> Iterator[Pointer]:
+    named = np.fromiter(scheme.names, np.int32, len(scheme.names))
+    unused = named[~used[named]]
+    unused = unused[scheme.kind[scheme.ops_of(unused)] != SYMBOL]
+    if len(unused):
+        yield Pointer(line_of(scheme, scheme.names[int(unused[0])]), f"{_subject(scheme, unused)} never used")
+
+
+def _slots_repeated(scheme: Scheme) -> Iterator[Pointer]:
+    """A slot that sends just one value, which an earlier slot sent alone to all, tells nobody more."""
+    first_sent: dict[int, int] = {}
+    for slot in (np.flatnonzero(scheme.widths[scheme.slot_ops] == 1) + 1).tolist():
+        value = int(scheme.inputs(scheme.slot_ops[slot - 1])[0])
+        if value in first_sent:
+            why = f"slot {slot} only repeats slot {first_sent[value]}, so it tells nobody more"
+            yield Pointer(scheme.lines[slot], why)
+            return
+        if value and all(coefficient(scheme, row, 0)[0] for row in scheme.outputs(scheme.slot_ops[slot - 1])):
+            first_sent[value] = slot

@@ -10,9 +10,9 @@ from matverify.diagnosis import rewrites
 from matverify.diagnosis.budget import Budget
 from matverify.diagnosis.candidates import Candidate, Candidates
 from matverify.diagnosis.places import MOST_PLACES, false_claim_line
+from matverify.diagnosis.random_point import Evaluation
 from matverify.diagnosis.rewrites import Rewrite
-from matverify.diagnosis.sketch import WrittenScheme
-from matverify.diagnosis.values import Evaluation
+from matverify.diagnosis.written_scheme import WrittenScheme
 from matverify.errors import InputError
 from matverify.language.reader import parse
 from matverify.model.scheme import Scheme

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from matverify.diagnosis.sketch import WrittenScheme
+from matverify.diagnosis.written_scheme import WrittenScheme
 from matverify.language.tokens import Line
 from matverify.model.statement_table import HEADER
 

@@ -4,27 +4,65 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from matverify.errors import InputError
 from matverify.explanation.colours import inks, tints
-from matverify.explanation.layout import LANE, Layout, sent_lines
-from matverify.explanation.lettering import FONT, SIZE, SMALL, Lettering
+from matverify.explanation.layout import FONT, LANE, SIZE, SMALL, Layout, Lettering, sent_lines
 from matverify.explanation.notation import clipped
-from matverify.explanation.picture_notes import Notes
-from matverify.explanation.slots import Reception, Transmission
+from matverify.explanation.secrecy import Eavesdropping
+from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Reception, Transmission
+from matverify.explanation.steps import Decoding
 from matverify.runtime.display import counted
 from matverify.runtime.files import PathLike
 from matverify.runtime.plotting import COLUMN, PAGE, check_plot_path, new_figure, own_style, save_figure
 from matverify.verifier import Report
 
+_STEPS, _WHERES, _MESSAGES = 16, 6, 40
 _SLOTS, _ROWS, _LANES, _INCHES = 36, 8, 60, 80
 _ADVICE = "try a smaller scheme, or the graph as DOT or GraphML"
 _LINE, _GAP, _MARGIN = 0.165, 0.08, 0.05
 _USUAL_SCALE, _LEAST_SCALE = 0.85, 6 / SMALL  # so no text has fewer than 6 points
 _DARK, _GREY, _RED = "#222222", "#555555", "#c00000"
+
+
+@dataclass(frozen=True)
+class Notes:
+    """The parts of an explanation that a picture gives in words."""
+
+    messages: Sequence[MessageGroup]
+    decodings: Sequence[Decoding]
+    definitions: Sequence[Definition]
+    secrecy: Sequence[Eavesdropping]
+
+    def setting(self, report: Report) -> list[str]:
+        """The paragraphs under the title."""
+        paragraphs = [f"Setting: {report.setting}."]
+        if self.messages:
+            groups = [str(group) for group in self.messages[:_MESSAGES]]
+            if more := len(self.messages) - len(groups):
+                groups.append(f"and {counted(more, 'more group')} of symbols")
+            paragraphs.append("; ".join(groups) + ".")
+        return paragraphs
+
+    def decoding(self) -> Decoding | None:
+        """The first decoding that is complete and short."""
+        return next((d for d in self.decodings if d.complete and 0 < len(d.steps) <= _STEPS), None)
+
+    def names(self, slots: Sequence[Transmission]) -> list[str]:
+        """Paragraphs that define the carriers, the names in the steps, and what each ``where`` chooses."""
+        named = {carrier.name for slot in slots for heard in slot.heard for carrier in heard.carriers}
+        if decoding := self.decoding():
+            named.update(name for step in decoding.steps for name in step.uses + step.gets)
+        defined = [*(definition for slot in slots for definition in slot._defined), *self.definitions]
+        lines = [str(definition) for definition in defined if definition.name in named]
+        wheres = [f"{chosen}." for slot in slots for chosen in slot.wheres]
+        if len(wheres) > _WHERES:
+            wheres[_WHERES - 1 :] = [str(LEFT_OUT)]
+        return [f"Here {'; '.join(lines)}.", *wheres] if lines else wheres
 
 
 def check_size(slots: int, rows: int) -> None:

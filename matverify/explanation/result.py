@@ -9,9 +9,9 @@ from textwrap import fill, indent
 from typing import Any
 
 from matverify.errors import InputError
-from matverify.explanation import graph_files, latex, picture
+from matverify.explanation import graph, latex, picture
 from matverify.explanation.phase_table import PhaseRow, phase_grid
-from matverify.explanation.picture_notes import Notes
+from matverify.explanation.picture import Notes
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
 from matverify.explanation.steps import Decoding
@@ -92,11 +92,11 @@ class Explanation(Displayed):
 
     def to_graphml(self) -> str:
         """The graph of :func:`side_information` as GraphML. Raises :class:`InputError` if it is too large."""
-        return graph_files.graphml(self._built())
+        return graph.graphml(self._built())
 
     def to_dot(self) -> str:
         """The graph of :func:`side_information` as DOT. Raises :class:`InputError` if it is too large."""
-        return graph_files.dot(self._built())
+        return graph.dot(self._built())
 
     def save_picture(self, path: PathLike, *, wide: bool = False) -> None:
         """Draw receivers by slots as .png, .svg or .pdf. Raises :class:`InputError` if they are too many.

@@ -4,18 +4,142 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
 
-from matverify.explanation.arrivals import Arrivals
-from matverify.explanation.definitions import Glossary
 from matverify.explanation.flow import CARRIER
-from matverify.explanation.notation import Notation
-from matverify.explanation.slots import LONE_TRANSMITTER, Carrier, MessageGroup, Reception, Transmission
+from matverify.explanation.notation import Notation, listed
+from matverify.explanation.slots import (
+    LEFT_OUT,
+    LONE_TRANSMITTER,
+    Carrier,
+    ChosenMixes,
+    Definition,
+    MessageGroup,
+    Reception,
+    Transmission,
+)
 from matverify.explanation.walks import Walker
-from matverify.model.scheme import APPLY, CHANNELS, SYMBOL
+from matverify.model.coefficients import definition
+from matverify.model.evaluation import Form, behind, evaluate, unknowns
+from matverify.model.scheme import APPLY, CHANNELS, SYMBOL, Where
 from matverify.verifier.conditions import Conditions
+from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.point import Point
 
+_MOST_TOLD = 24  # definitions, and also wheres, in one place
 Needs = Mapping[str, set[int]]
 """The values that each receiver's steps use."""
+
+
+class _Arrivals:
+    """Which of a slot's symbols reach each antenna, as found at one random point.
+
+    ``conditions`` are the scheme's, if the verifier has read them already.
+    """
+
+    def __init__(self, walker: Walker, conditions: Conditions | None) -> None:
+        self._walker, self._scheme, self._conditions = walker, walker.scheme, conditions
+        self._written_out: dict[int, Form] = {}
+
+    @cached_property
+    def _point(self) -> Point:
+        sampler = Sampler(self._scheme, 0, None)
+        conditions = self._conditions or sampler.conditions
+        point = conditions.point(sampler.draw(0))
+        if conditions.unsolvable:  # it nulls nothing, so its mixes stay random
+            for unknown in unknowns(self._scheme, conditions.unsolvable):
+                point.chosen.pop(unknown, None)
+        return point
+
+    def of(self, slot: int) -> Iterator[tuple[list[int], list[int]]]:
+        """For each receive antenna: the symbols that arrive, and those that have a link to it but cancel."""
+        scheme, walker = self._scheme, self._walker
+        heard, symbols = scheme.outputs(scheme.slot_ops[slot - 1]), walker.symbols_in(walker.sent(slot))
+        precoding = [v for v in walker.behind(walker.sent(slot), walker.precodes) if walker.precodes(v)]
+        ops = scheme.op_of[precoding]
+        uses_own_channel = ((scheme.kind[ops] == APPLY) & (scheme.param[ops] == slot)).any()
+        if not (uses_own_channel or len(scheme.irregular)):
+            yield from [(symbols, [])] * len(heard)
+            return
+        forms = self._evaluated({symbol: {symbol: 1} for symbol in symbols}, [*precoding, *heard])
+        for value in heard:
+            linked = walker.symbols_in([operand for _, operand in definition(scheme, value)])
+            arriving = [symbol for symbol in linked if forms[value].get(symbol)]
+            if scheme.setting.repeats:  # a beam made with an earlier slot's channel passes for a carrier
+                arriving = [s for s in arriving if self._messages(s) & self._messages(value)]
+            yield arriving, sorted(set(linked) - set(arriving))
+
+    def _messages(self, value: int) -> set[int]:
+        """The messages that are in a value once all has cancelled."""
+        scheme, forms = self._scheme, self._written_out
+        needed = behind(scheme, [value], forms)
+        forms.update({v: {v: 1} for v in needed if self._walker.kind(v) == SYMBOL})
+        return {symbol for symbol, entry in self._evaluated(forms, needed)[value].items() if entry}
+
+    def _evaluated(self, forms: dict[int, Form], values: list[int]) -> dict[int, Form]:
+        scheme, ring = self._scheme, self._point.ring
+        for value in values:
+            if value not in forms:
+                operands = scheme.inputs(scheme.op_of[value]).tolist()
+                self._walker.spend(sum(len(forms.get(operand, ())) for operand in operands))
+                evaluate(scheme, ring, forms, [value])
+        return forms
+
+
+class Glossary:
+    """Defines each name where an explanation first uses it."""
+
+    def __init__(self, notation: Notation, walker: Walker) -> None:
+        self._notation, self._walker = notation, walker
+        self._defined: set[int] = set()
+        wheres = walker.scheme.wheres
+        self._statement = {mix: (*where.mixes, *where.conditions) for where in wheres for mix in where.mixes}
+        self._conditions = {condition for where in wheres for condition in where.conditions}
+
+    def behind(self, values: Sequence[int]) -> tuple[tuple[Definition, ...], tuple[ChosenMixes, ...]]:
+        """Define the new names behind these values: the plain ones, and those that a ``where`` chooses."""
+        notation = self._notation
+
+        def is_new(value: int) -> bool:
+            return notation.is_defined(value) and value not in self._defined
+
+        untold = {mix: rest for mix, rest in self._statement.items() if mix not in self._defined}
+        new = [value for value in self._walker.behind(values, is_new, untold) if is_new(value)]
+        wheres = list(dict.fromkeys(notation.where_of[v] for v in new if v in self._statement))
+        # What a condition writes out has no name so far.
+        new = [value for value in new if value in values or value not in notation.in_conditions]
+        self._defined.update(new)
+        plain = [value for value in new if value not in self._statement and value not in self._conditions]
+        lines = self._lines(values, plain)
+        if len(wheres) > _MOST_TOLD and LEFT_OUT not in lines:
+            lines += (LEFT_OUT,)
+        return lines, tuple(_chosen_mixes(where, notation) for where in wheres[:_MOST_TOLD])
+
+    def _lines(self, values: Sequence[int], new: list[int]) -> tuple[Definition, ...]:
+        notation, walker = self._notation, self._walker
+        named = list(islice((value for value in new if not notation.is_inline(value)), _MOST_TOLD + 1))
+        if len(named) <= _MOST_TOLD:
+            return tuple(Definition(notation[value], notation.definition(value)) for value in named)
+        lines = []
+        for value in sorted(set(values).intersection(new))[:_MOST_TOLD]:
+            if notation.is_inline(value):
+                continue
+            if walker.precodes(value):
+                symbols = listed([notation.shown(v) for v in walker.symbols_in([value])])
+                lines.append(Definition(notation[value], f"a combination of {symbols}", is_formula=False))
+            else:
+                lines.append(Definition(notation[value], notation.definition(value)))
+        return (*lines, LEFT_OUT)
+
+
+def _chosen_mixes(where: Where, notation: Notation) -> ChosenMixes:
+    """A ``where`` as it is told."""
+    mixes = (mix for mix in where.mixes if mix not in notation.in_conditions)
+    return ChosenMixes(
+        tuple(f"{notation[mix]} = {notation.definition(mix)}" for mix in mixes),
+        tuple(map(notation.condition, where.conditions)),
+    )
 
 
 class Tracer:
@@ -24,7 +148,7 @@ class Tracer:
     def __init__(self, notation: Notation, work: float, conditions: Conditions | None = None) -> None:
         self.notation, self.flow, self.scheme = notation, notation.flow, notation.flow.scheme
         self._walker = walker = Walker(self.flow, work)
-        self._arrivals, self.definitions = Arrivals(walker, conditions), Glossary(notation, walker)
+        self._arrivals, self.definitions = _Arrivals(walker, conditions), Glossary(notation, walker)
         self._compared_with = self.flow.stands_for | self.flow.matched_to
         self._carried: dict[int, dict[tuple[int, bool], list[int]]] = defaultdict(dict)
         for slot in range(1, self.scheme.slots + 1):

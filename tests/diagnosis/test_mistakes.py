@@ -10,8 +10,8 @@ from matverify.diagnosis.budget import Budget
 from matverify.diagnosis.candidates import Candidate, Candidates
 from matverify.diagnosis.edit_filter import EditFilter
 from matverify.diagnosis.edits import Replacements, edited_terms, edits_of
-from matverify.diagnosis.sketch import WrittenScheme
-from matverify.diagnosis.values import Evaluation
+from matverify.diagnosis.random_point import Evaluation
+from matverify.diagnosis.written_scheme import WrittenScheme
 from matverify.language.spans import Syntax
 from support import arbitrary
 from support.paths import ROOT

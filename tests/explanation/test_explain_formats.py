@@ -10,8 +10,7 @@ import pytest
 
 from matverify import InputError, catalog_scheme, parse
 from matverify.explanation.driver import explain
-from matverify.explanation.layout import Layout
-from matverify.explanation.lettering import Lettering
+from matverify.explanation.layout import Layout, Lettering
 
 # `red[1]`, `b[…]` and `node` are markup to rich and keywords to Graphviz, and _ and ' are markup to TeX.
 NAMES = ["ψ_A", "u'", "é_x__y", "ब्रह्म''", "Жора", "甲_b", "node", "_x_1'", "u_A"]

@@ -1,32 +1,32 @@
-"""Breaks in a scheme's regularity. They are only guesses, but they cost little in a file of any size."""
+"""Lines that stand out, or on which interference arrives. They may be innocent, but are cheap to find."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
-from matverify.diagnosis.places import Pointer, line_of
+from matverify.diagnosis.places import MOST_PLACES, Pointer, line_of
 from matverify.model.names import Names
 from matverify.model.scheme import MIX, SLOT, Indices, Scheme
 from matverify.runtime.display import abridged
+from matverify.verifier.report import Report
 
 _RARE = 8  # more breaks of a kind than this are the scheme's own way
 
 
-def oddities(scheme: Scheme) -> Iterator[Pointer]:
-    """The lines that stand out, if few do."""
-    yield from _mixes_that_differ(scheme)
-    yield from _values_used_again(scheme)
+def guesses(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """A few of each kind, each with a note that calls it a guess."""
+    irregular = chain(_mixes_that_differ(scheme), _values_used_again(scheme))
+    for kind in (irregular, _in_the_way(scheme, report)):
+        yield from (Pointer(line, f"a guess: {why}") for line, why in islice(kind, 2 * MOST_PLACES))
 
 
 def _line_of_op(scheme: Scheme, op: int) -> int:
     """The line of an operation: that of its ``where``, or else of the first name or slot from it on."""
+    first, last = scheme.first[op], scheme.first[op + 1] - 1
     for where in scheme.wheres:
-        if (
-            where.line
-            and where.values[0] <= scheme.first[op + 1] - 1
-            and scheme.first[op] <= where.values[-1]
-        ):
+        if where.line and where.values[0] <= last and first <= where.values[-1]:
             return where.line
     for later in range(op, len(scheme.kind)):
         if scheme.kind[later] == SLOT:
@@ -70,3 +70,20 @@ def _values_used_again(scheme: Scheme) -> Iterator[Pointer]:
             for op in users[::-1][:2].tolist():
                 why = f"{spelt} is used more than once, and few values are"
                 yield Pointer(_line_of_op(scheme, op), why)
+
+
+def _in_the_way(scheme: Scheme, report: Report) -> Iterator[Pointer]:
+    """For each receiver that fails: the last slots with interference in the way, or else its last chance."""
+    for receiver in report.receivers:
+        shortfall = receiver.shortfall
+        if shortfall and shortfall.undecodable and receiver._lacking > 2 and not scheme.wheres:
+            # One wrong value cannot cost so much, but a wrong receiver after `for` can.
+            first = shortfall.undecodable[0]
+            yield Pointer(line_of(scheme, first), f"{receiver.name} is to decode {first}, but cannot")
+        for slot in reversed(shortfall.slots[-MOST_PLACES:]) if shortfall else ():
+            why = f"{abridged(slot.symbols, 4)} ({slot._whose}) in the way of {receiver.name}"
+            yield Pointer(scheme.lines[slot.slot], why)
+        if receiver._lacking and not (shortfall and shortfall.slots):
+            lost = abridged(shortfall.undecodable, 4, shortfall.undecodable_count) if shortfall else ""
+            why = f"after the last slot {receiver.name} still lacks an equation in {lost or 'its symbols'}"
+            yield Pointer(scheme.lines[scheme.slots], why)

@@ -12,7 +12,7 @@ from matverify.algebra.dense import Residues
 from matverify.algebra.draws import Draw
 from matverify.algebra.elimination import eliminate
 from matverify.diagnosis.budget import Budget
-from matverify.diagnosis.sketch import ONE, ZERO, LetOrSlot, Summand, WrittenScheme
+from matverify.diagnosis.written_scheme import ONE, ZERO, LetOrSlot, Summand, WrittenScheme
 from matverify.model.coefficients import Monomial
 from matverify.model.evaluation import CONSTANT, combination, equations
 from matverify.model.scheme import Scheme, Where
