@@ -215,7 +215,7 @@ def bound(
 def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | None:
     """The bound on a scheme's setting, or ``None`` at once unless its size makes it a matter of a moment.
 
-    It is for linear schemes only if that is smaller, and the scheme does not meet the bound for all.
+    It is for linear schemes only if that is smaller and cheap too, and the scheme misses the bound for all.
     ``probable`` says that the scheme holds without being proved.
     """
     setting = scheme.setting
@@ -224,16 +224,23 @@ def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | 
     try:
         network = network_of(setting, scheme.slots)
         weights = read_weights(None, names_of(network))
-        if _choose_family(network, weights, False)[1] > _CHEAP_INEQUALITIES:
-            return None
     except InputError:
+        return None
+    if not _is_cheap(network, weights, linear=False):
         return None
     general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)
     has_linear_rules = any(network.named) or network.T > 1 or network.learnt != network.outputs
-    if general.optimal or not has_linear_rules:
+    if general.optimal or not has_linear_rules or not _is_cheap(network, weights, linear=True):
         return general
     linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds, probable)
     return linear if linear.upper_bound < general.upper_bound else general
+
+
+def _is_cheap(network: Network, weights: Sequence[Fraction], linear: bool) -> bool:
+    try:
+        return _choose_family(network, weights, linear)[1] <= _CHEAP_INEQUALITIES
+    except InputError:
+        return False
 
 
 def is_about(certificate: dict[str, Any], setting: Setting, slots: int) -> bool:

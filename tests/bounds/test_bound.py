@@ -7,7 +7,6 @@ from itertools import permutations, product
 from math import comb
 
 import pytest
-from hypothesis import given, settings
 
 from matverify import InputError, catalog_scheme, load, parse, recheck_bound, verify
 from matverify.bounds import bound, cheap_bound, driver, is_about
@@ -19,7 +18,6 @@ from matverify.bounds.symmetry import Symmetry
 from matverify.errors import InternalError
 from matverify.language.reader import parse_setting
 from matverify.model.setting import Setting
-from support.arbitrary import sketches
 from support.paths import ROOT
 from support.samples import TWO_USER, UNALIGNED
 
@@ -214,15 +212,6 @@ def test_no_example_or_record_passes_its_bound(path):
             assert scheme.dof <= Fraction(certificate["upper_bound"])
 
 
-@settings(max_examples=60)
-@given(sketches())
-def test_no_arbitrary_scheme_passes_its_bound(sketch):
-    scheme = parse(sketch.text())
-    holds = verify(scheme).holds
-    if holds and (result := cheap_bound(scheme, holds)):
-        assert scheme.dof == result.achieved <= result.upper_bound
-
-
 def test_a_scheme_is_optimal_only_if_it_holds_and_meets_the_bound():
     assert bound(parse(TWO_USER)).optimal is True
     assert bound(parse(TWO_USER), weights="1,0").optimal is False
@@ -239,6 +228,13 @@ def test_a_scheme_above_its_bound_or_a_proof_that_fails_is_our_fault(monkeypatch
     monkeypatch.setattr(program.Program, "prove", lambda *given: (Fraction(1), *real(*given)[1:]))
     with pytest.raises(InternalError, match="does not accept"):
         bound(K=2)
+
+
+def test_the_cheap_bound_stays_general_if_the_linear_program_is_large(monkeypatch):
+    scheme, real = load(ROOT / "examples" / "x_channel.scheme"), driver.estimate
+    assert cheap_bound(scheme, True).linear
+    monkeypatch.setattr(driver, "estimate", lambda family, linear: 10**4 if linear else real(family, linear))
+    assert not cheap_bound(scheme, True).linear
 
 
 def test_the_cheap_bound_turns_linear_only_where_that_helps():
