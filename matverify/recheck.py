@@ -178,9 +178,11 @@ class Checker:
     def check_step(self, step: Any) -> tuple[set[str], set[str]]:
         """The relations have full column rank in the values sought. Return the others used, and those.
 
-        A bare name is the step that computes that value from its definition.
+        A bare name computes that value from its definition, which needs no rank.
         """
-        sources, unknowns, draw = ([step], [step], 0) if isinstance(step, str) else step
+        if isinstance(step, str):
+            return {value for _, _, value in self.relation(step)} - {step} - self.zeros, {step}
+        sources, unknowns, draw = step
         sought, used, rows = set(unknowns), set[str](), []
         for terms in map(self.relation, sources):
             used.update([value for _, _, value in terms])
@@ -756,8 +758,9 @@ class Program:
     def place(self, value: str) -> int:
         """A value's place, which is after those of its operands. The value must exist by now."""
         if value not in self.places:
-            need(re.fullmatch(ROW, value), "{} is not declared", value)
-            self.hear(value, *match(ROW, value))
+            if (row := compiled(ROW).fullmatch(value)) is None:
+                raise Rejected(f"{value!r:.80} is not declared")
+            self.hear(value, *row.groups())
         return self.places[value]
 
     def vector(self, text: str) -> list[str]:
@@ -957,7 +960,8 @@ class Setting:
 
     def wait(self, keyword: str, receiver: str, transmitter: str, slot: int) -> float:
         """The `delay` or `feedback` that applies: the line with the most clauses wins."""
-        found = [(-1, 1 if keyword == "delay" else inf), *self.stated(keyword, receiver, transmitter, slot)]
+        if not (found := self.rules[keyword] and self.stated(keyword, receiver, transmitter, slot)):
+            return 1 if keyword == "delay" else inf
         most, number = max(found)
         need(all(n == number for clauses, n in found if clauses == most), f"two {keyword} lines disagree")
         return number
@@ -981,9 +985,12 @@ class Setting:
         ]
 
 
+compiled = cache(re.compile)
+
+
 def match(pattern: str, text: str) -> tuple[Any, ...]:
     """The groups of a pattern that the whole text must fit."""
-    if (found := re.fullmatch(pattern, text)) is None:
+    if (found := compiled(pattern).fullmatch(text)) is None:
         raise Rejected(f"cannot read {text[:60]!r}")
     return found.groups()
 
@@ -1043,19 +1050,23 @@ def completed(certificate: dict[str, Any]) -> dict[str, Any]:
 
 def fits(data: Any, shape: Any) -> bool:
     """Whether JSON data has this shape."""
+    if type(data) is shape:
+        return True
     if shape == "step":
-        return type(data) is str or fits(data, ([str | int], [str], int))
+        return type(data) is str or fits(data, (["relation"], [str], int))
+    if shape == "relation":
+        return type(data) in (str, int)
     if isinstance(shape, set):
         return type(data) is str and data in shape
     if isinstance(shape, list):
-        return type(data) is list and all(fits(item, shape[0]) for item in data)
+        return type(data) is list and all(map(fits, data, shape * len(data)))
     if isinstance(shape, tuple):
         return type(data) is list and len(data) == len(shape) and all(map(fits, data, shape))
     if isinstance(shape, dict) and str in shape:
         return type(data) is dict and all(fits(item, shape[str]) for item in data.values())
     if isinstance(shape, dict):
         return type(data) is dict and all(key in data and fits(data[key], shape[key]) for key in shape)
-    return isinstance(data, shape) and type(data) is not bool
+    return False
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Any, int]:
@@ -1099,7 +1110,8 @@ def tidied(data: Any) -> Any:
     if isinstance(data, str):
         if not data.isascii():  # word by word, as the time is quadratic in a run of accents
             data = re.sub(r"\S{1,4000}", lambda word: unicodedata.normalize("NFC", word[0]), data)
-        return data.translate(AS_TYPED).strip()
+            data = data.translate(AS_TYPED)
+        return data.strip()
     if isinstance(data, list):
         return list(map(tidied, data))
     return int(data) if isinstance(data, float) and data.is_integer() else data
