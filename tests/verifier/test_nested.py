@@ -277,6 +277,21 @@ def test_no_failing_scheme_is_proved_at_any_small_prime():
 # ---- What is written is read ----
 
 
+@pytest.mark.parametrize(
+    "added",
+    [
+        {"more": [[[0, 2**20 - 1, ["a1"]]]]},
+        {"more": [[[0, n, ["a1"]]] for n in range(2, 3000)], "steps": ["A[1]"] * 100},
+        {"more": [[[i, j, ["A[1]", "B[2]"]] for j in range(2, 80) for i in range(j)]] * 9},
+    ],
+    ids=["a far world", "many worlds and steps", "many ties"],
+)
+def test_a_costly_bound_meets_the_work_limit(added):
+    assert checker.confirm(HONEST, work=checker.Work(0, 100_000))
+    with pytest.raises(checker.TooMuchWork):
+        checker.confirm(with_bounds(WHERE, also(FOR_A, **added), FOR_B), work=checker.Work(0, 100_000))
+
+
 def costly(monkeypatch):
     """A plan with a dense step, beside a limit that is low enough for it to pass."""
     monkeypatch.setattr(checker, "FREE_WORK", 1_000)

@@ -16,7 +16,8 @@ UNKNOWN = 2**31 - 1
 """The step at which a value that is not yet known becomes known."""
 BLOCK = -1
 """In place of an operation, marks a step that solves a block of relations."""
-_WIDE = 20_000  # steps in a wave that is worth sorting
+_USED, _VISITED = 1, 2  # an unknown value that a relation or a target needs; and once it has been followed
+_WIDE_WAVE = 20_000  # steps; so many are worth sorting
 
 
 def unsigned(*arrays: Indices) -> tuple[Indices, ...]:
@@ -73,14 +74,17 @@ def _peel(
     steps: Indices,
     unknowns: Indices,
     counts: Indices,
-    fresh: Indices,
+    learnt: Indices,
 ) -> int:
-    """Spread the news of the fresh values, and peel wave after wave, stopping before a wide one.
+    """Count the values ``learnt`` as known, and peel every operation that becomes ready.
 
+    A *wave* is the operations that the wave before made ready. The loop stops before a wide one, to sort it.
+    ``gap`` is each operation's unknown operands less its known outputs, and it is ready at 0.
     ``steps`` is also the queue: ``counts`` holds how many are taken, and how many are taken or ready.
     """
 
-    def tell_users(value: int, ready: int) -> int:
+    def count_as_operand(value: int, ready: int) -> int:
+        """Narrow the gap of each operation that reads the value."""
         for place in range(user_start[value], user_start[value + 1]):
             op = users[place]
             gap[op] -= 1
@@ -89,21 +93,22 @@ def _peel(
                 ready += 1
         return ready
 
-    def tell_all(value: int, ready: int) -> int:
-        op = op_of[value]  # it is a known output of its own operation, too
+    def count_as_known(value: int, ready: int) -> int:
+        """The same, and for the operation that defines it."""
+        op = op_of[value]
         gap[op] -= 1
         if gap[op] == 0:
             steps[ready] = op
             ready += 1
-        return tell_users(value, ready)
+        return count_as_operand(value, ready)
 
     taken, ready = counts[0], counts[1]
     wave_end = ready
-    for value in fresh:
-        ready = tell_all(value, ready)
+    for value in learnt:
+        ready = count_as_known(value, ready)
     while taken < ready:
         if taken == wave_end:
-            if ready - taken >= _WIDE:
+            if ready - taken >= _WIDE_WAVE:
                 break
             wave_end = ready
         op = steps[taken]
@@ -113,12 +118,12 @@ def _peel(
             if when[value] == UNKNOWN:
                 when[value] = taken
                 unknowns[taken - 1] += 1
-                ready = tell_all(value, ready)
+                ready = count_as_known(value, ready)
         for value in range(first[op], first[op + 1]):
             if when[value] == UNKNOWN:
                 when[value] = taken
                 if user_start[value] < user_start[value + 1]:  # much that is heard is never used
-                    ready = tell_users(value, ready)
+                    ready = count_as_operand(value, ready)
     counts[0], counts[1] = taken, ready
     return 0
 
@@ -144,12 +149,12 @@ def _reach(
                 for position in range(start[op], start[op + 1]):
                     waiting[op] = 1
                     if when[operands[position]] == UNKNOWN:
-                        used[operands[position]] = 1
+                        used[operands[position]] = _USED
                 break
 
     def visit(value: int, count: int) -> int:
-        if used[value] == 1:
-            used[value] = 2
+        if used[value] == _USED:
+            used[value] = _VISITED
             for place in range(user_start[value] - 1, user_start[value + 1]):
                 op = users[place] if place >= user_start[value] else op_of[value]
                 if waiting[op]:
@@ -223,15 +228,15 @@ class Knowledge:
         self.when[0] = self.when[given] = 0
         self._peel_from(_distinct(np.append(0, given)))
 
-    def _peel_from(self, fresh: Indices) -> None:
+    def _peel_from(self, learnt: Indices) -> None:
         self._latest, counts = None, np.array([self.count, self.count])
         state = *self.wiring.arrays, self.when, self._gap, *unsigned(self.steps), self.unknowns, counts
-        news = unsigned(fresh.astype(np.int32))[0]
-        compiled.run(_peel, self.scheme.size, *state, news)
+        pending = unsigned(learnt.astype(np.int32))[0]
+        compiled.run(_peel, self.scheme.size, *state, pending)
         while counts[0] < counts[1]:
             # In the scheme's own order a wave goes through memory once, several times faster.
             self.steps[counts[0] : counts[1]].sort()
-            compiled.run(_peel, self.scheme.size, *state, news[:0])
+            compiled.run(_peel, self.scheme.size, *state, pending[:0])
         self.count = int(counts[0])
 
     def add_blocks(self, values: Indices, blocks: Indices) -> Indices:
@@ -259,7 +264,7 @@ class Knowledge:
         scheme = self.scheme
         used, waiting = np.zeros(scheme.size, np.int8), np.zeros(len(scheme.kind), np.int8)
         found = np.empty(ops, np.int32)
-        used[self.missing(targets)] = 1
+        used[self.missing(targets)] = _USED
         state = (
             self.when,
             ops,
