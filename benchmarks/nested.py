@@ -12,7 +12,7 @@ from statistics import median
 from matverify import parse, verify
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from nested_schemes import holding_schemes
+from support.nested_schemes import holding_schemes
 
 PEERS = 20  # dense ranks need wide primes here, and are timed on the first few only
 

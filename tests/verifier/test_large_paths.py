@@ -25,7 +25,7 @@ from support.samples import decodable
 def as_if_large(monkeypatch):
     monkeypatch.setattr(compiled, "worth_it", lambda _: True)
     monkeypatch.setattr(compiled, "_ready", {})  # or later tests would never interpret a loop
-    monkeypatch.setattr(peeling, "_WIDE", 2)
+    monkeypatch.setattr(peeling, "_WIDE_WAVE", 2)
     monkeypatch.setattr(graphs, "_GREEDY_FROM", 0)
     monkeypatch.setattr(graphs, "_SCIPY_FROM", 0)
     monkeypatch.setattr(invertible, "_FEWEST_COMPILED", 1)
