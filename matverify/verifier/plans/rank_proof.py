@@ -17,7 +17,7 @@ from matverify.model.coefficients import Variable, definition
 from matverify.model.evaluation import CONSTANT, Form, behind, equations, evaluate, unknowns
 from matverify.model.scheme import Indices, Scheme, Where
 from matverify.verifier.plans.identities import Step
-from matverify.verifier.plans.spans import Spans, on_unknowns
+from matverify.verifier.plans.inclusions import Inclusions, on_unknowns
 from matverify.verifier.plans.worlds import Intersection, RankBound, Tie, Worlds
 from matverify.verifier.point import Point
 
@@ -39,8 +39,8 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
     solution = _Solution(scheme, draw)
     if not all(map(solution.solve, scheme.wheres)):
         return None
-    spans = Spans(scheme, solution.point)
-    worlds = Worlds(solution.rows(), draw.prime, spans, solution.intersections(spans))
+    inclusions = Inclusions(scheme, solution.point)
+    worlds = Worlds(solution.rows(), draw.prime, inclusions, solution.intersections(inclusions))
 
     goals = [_ties_of(scheme, where) for where in scheme.wheres]
     if any(worlds.rank(ties) != rank for ties, rank in dict(zip(goals, solution.ranks, strict=True)).items()):
@@ -62,7 +62,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
             return None
         bounds.append(bound)
         bounded.add(ties)
-    return RankProof(draw, list(zip(_steps_before(spans, bounds), bounds, strict=True)), interference)
+    return RankProof(draw, list(zip(_steps_before(inclusions, bounds), bounds, strict=True)), interference)
 
 
 class _Solution:
@@ -95,13 +95,13 @@ class _Solution:
         forms = evaluate(self._scheme, self.point.ring, self._forms, range(self._scheme.size))
         return [[forms[v].get(symbol, 0) for symbol in self._symbols] for v in range(self._scheme.size)]
 
-    def intersections(self, spans: Spans) -> dict[int, Intersection]:
+    def intersections(self, inclusions: Inclusions) -> dict[int, Intersection]:
         """Each unknown mix that its conditions put in further spans."""
         found = {}
         for where in self._scheme.wheres:
             for mix in where.mixes:
-                own, *others = spans.of[mix]
-                further = [span for span in others if mix not in span.step.relations]
+                own, *others = inclusions.of[mix]
+                further = [inclusion for inclusion in others if mix not in inclusion.step.relations]
                 if len(further) == len(where.conditions):
                     probe = [(self._second[u], v) for (_, (u,)), v in definition(self._scheme, mix)]
                     found[mix] = Intersection([own, *further], probe)
@@ -135,14 +135,14 @@ def _ties_of(scheme: Scheme, where: Where) -> frozenset[Tie]:
     return frozenset(ties)
 
 
-def _steps_before(spans: Spans, bounds: list[RankBound]) -> list[list[Step]]:
+def _steps_before(inclusions: Inclusions, bounds: list[RankBound]) -> list[list[Step]]:
     """The steps that any bound uses, in order, each put before the first bound that comes after its place."""
-    used = set().union(*(bound.spans for bound in bounds))
-    starts = [spans.place[values[0]] for values in spans.solved.values()]
+    used = set().union(*(bound.inclusions for bound in bounds))
+    starts = [inclusions.place[values[0]] for values in inclusions.solved.values()]
     steps: list[list[Step]] = [[] for _ in bounds]
-    for value in sorted(spans.of, key=spans.place.__getitem__):
-        for span in spans.of[value]:
-            if span in used:
-                used.remove(span)
-                steps[bisect(starts, spans.place[value])].append(span.step)
+    for value in sorted(inclusions.of, key=inclusions.place.__getitem__):
+        for inclusion in inclusions.of[value]:
+            if inclusion in used:
+                used.remove(inclusion)
+                steps[bisect(starts, inclusions.place[value])].append(inclusion.step)
     return steps

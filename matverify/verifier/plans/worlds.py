@@ -5,9 +5,9 @@ equation that value v is the same in worlds i and j. So the rank of some values 
 worlds 0 and 1. If r *given* ties imply some others, then those have rank at most r.
 
 The given ties are found from the last value back to the first, guided by random worlds that meet the ties. A
-tie on v follows if the two worlds agree on one of v's spans, and then those ties are sought in its place.
-Otherwise it is given. For a random vector of a span that loses nothing: such a vector lies in an earlier
-space only if all the span does.
+tie on v follows if the two worlds agree on the inputs of one of v's inclusions, and then those ties are
+sought in its place. Otherwise it is given. For a random vector of a span that loses nothing: such a vector
+lies in an earlier space only if all the span does.
 
 Worlds i and j agree on P ∩ Q just if some further world agrees with i on Q and with j on P. So a vector of an
 intersection brings in *more* worlds and ties. Those add at least the rank that they have in the new worlds
@@ -23,40 +23,49 @@ from itertools import count
 from typing import Any
 
 from matverify.algebra.elimination import eliminate
-from matverify.verifier.plans.spans import Span, Spans
+from matverify.verifier.plans.inclusions import Inclusion, Inclusions
 
 Tie = tuple[int, int, int]
 """Two worlds, the lesser first, and a value that is the same in both."""
 _MOST_WORLDS = 200
-_NEW_WORLD_COST = 100  # in a path between two worlds, where an existing span costs 1
+_NEW_WORLD_COST = 100  # in a path between two worlds, where an existing inclusion costs 1
 
 
 @dataclass(frozen=True)
 class Intersection:
-    """The ``spans`` that a value lies in, and a second random vector of them all, as multiples of values."""
+    """A value's ``inclusions``, and a second random vector of all their spans, as multiples of values."""
 
-    spans: Sequence[Span]
+    inclusions: Sequence[Inclusion]
     probe: Sequence[tuple[int, int]]
 
 
 @dataclass
 class RankBound:
-    """By the ``spans``, the ties ``given`` imply those to be bounded, and each group of ``more``."""
+    """By the ``inclusions``, the ties ``given`` imply those to be bounded, and each group of ``more``."""
 
     given: list[Tie] = field(default_factory=list)
     more: list[list[Tie]] = field(default_factory=list)
-    spans: set[Span] = field(default_factory=set)
+    inclusions: set[Inclusion] = field(default_factory=set)
 
 
 class Worlds:
     """Finds bounds for one scheme. ``forms`` has each value at a point, as a row over the symbols."""
 
     def __init__(
-        self, forms: list[list[int]], prime: int, spans: Spans, intersections: Mapping[int, Intersection]
+        self,
+        forms: list[list[int]],
+        prime: int,
+        inclusions: Inclusions,
+        intersections: Mapping[int, Intersection],
     ) -> None:
         from flint import nmod_mat
 
-        self._forms, self._prime, self._spans, self._intersections = forms, prime, spans, intersections
+        self._forms, self._prime, self._inclusions, self._intersections = (
+            forms,
+            prime,
+            inclusions,
+            intersections,
+        )
         self._matrix, self._dice = nmod_mat(forms, prime), random.Random(0)
         self._worlds: list[list[int]] = []  # what each value comes to in each
 
@@ -71,18 +80,18 @@ class Worlds:
         sought = defaultdict[int, set[tuple[int, int]]](set)
         for i, j, value in ties:
             sought[value].add((i, j))
-        for value in sorted(self._spans.place, key=self._spans.place.__getitem__, reverse=True):
+        for value in sorted(self._inclusions.place, key=self._inclusions.place.__getitem__, reverse=True):
             if value not in sought:
                 continue
             for i, j, reason in self._links(value, sorted(sought.pop(value))):
                 if reason is None:
                     found.given.append((i, j, value))
                     continue
-                if isinstance(reason, Span):
-                    found.spans.add(reason)
+                if isinstance(reason, Inclusion):
+                    found.inclusions.add(reason)
                     needed = [(i, j, operand) for operand in reason.inputs]
                 else:
-                    found.spans.update(reason.spans)
+                    found.inclusions.update(reason.inclusions)
                     found.more.append(needed := self._bridge(i, j, reason))
                     allowed += self._add_worlds(needed)
                 for a, b, operand in needed:
@@ -92,11 +101,11 @@ class Worlds:
         return found if len(found.given) <= allowed else None
 
     def _bridge(self, i: int, j: int, intersection: Intersection) -> list[Tie]:
-        """Ties that lead from world i to world j through new worlds, along each of the spans in turn."""
+        """Ties that lead from world i to world j through new worlds, by each inclusion in turn."""
         first = len(self._worlds)
-        path = [i, *range(first, first + len(intersection.spans) - 1), j]
-        links = zip(path, path[1:], intersection.spans, strict=False)
-        return [(min(a, b), max(a, b), value) for a, b, span in links for value in span.inputs]
+        path = [i, *range(first, first + len(intersection.inclusions) - 1), j]
+        links = zip(path, path[1:], intersection.inclusions, strict=False)
+        return [(min(a, b), max(a, b), value) for a, b, inclusion in links for value in inclusion.inputs]
 
     def _add_worlds(self, ties: Collection[Tie]) -> int:
         """Draw the new worlds that these ties name so as to meet them, and return their rank in those."""
@@ -120,10 +129,16 @@ class Worlds:
         return len([pivot for pivot in reduced.pivots if pivot != last])  # with no solution, the last is one
 
     def _links(self, value: int, pairs: Sequence[tuple[int, int]]) -> list[tuple[int, int, Any]]:
-        """Ties on a value that join these pairs of worlds, each with a span, an intersection or no reason."""
+        """Ties on a value that join these pairs of worlds, each with its reason, or None if it is given."""
         ways: list[tuple[int, Any, list[list[int]]]] = []  # cost, reason, and the worlds alike to each
-        for span in self._spans.of.get(value, ()):
-            ways.append((1, span, self._alike(lambda world, span=span: tuple(world[v] for v in span.inputs))))
+        for inclusion in self._inclusions.of.get(value, ()):
+            ways.append(
+                (
+                    1,
+                    inclusion,
+                    self._alike(lambda world, inclusion=inclusion: tuple(world[v] for v in inclusion.inputs)),
+                )
+            )
         if intersection := self._intersections.get(value):
             probe = intersection.probe
             alike = self._alike(lambda world: sum(n * world[v] for n, v in probe) % self._prime)

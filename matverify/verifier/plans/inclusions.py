@@ -2,7 +2,7 @@
 
 A value lies in the span of its operands. Conditions give more. After ``v = mix(P) where v = mix(Q)``, v lies
 in the span of Q too. A beam that is hidden from a receiver drops out of what that receiver hears, and its
-last entry follows from the others. Each such fact is one step of a plan, which the checker can confirm.
+last entry follows from the others. Each such *inclusion* is one step of a plan, which the checker confirms.
 """
 
 from collections import defaultdict
@@ -23,7 +23,7 @@ Vector = dict[tuple[int, int], int]
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class Inclusion:
     """By this ``step``, its unknowns lie in the span of the ``inputs``."""
 
     inputs: tuple[int, ...]
@@ -39,8 +39,8 @@ def on_unknowns(scheme: Scheme, where: Where) -> list[int]:
     return sorted(found)
 
 
-class Spans:
-    """``of`` lists each value's spans. Their inputs are earlier in ``place``.
+class Inclusions:
+    """``of`` lists each value's inclusions. Their inputs are earlier in ``place``.
 
     That is the scheme's order, but that the values ``solved`` by a ``where`` follow the rest of it.
     """
@@ -53,7 +53,7 @@ class Spans:
         for where, values in self.solved.items():
             self.place.update({value: (where.values[-1], value) for value in values})
             self._holds_from.update(dict.fromkeys(where.conditions, self.place[values[0]]))
-        self.of: dict[int, list[Span]] = defaultdict(list)
+        self.of: dict[int, list[Inclusion]] = defaultdict(list)
         self._add_definitions()
         for where in scheme.wheres:
             self._add_conditions(where)
@@ -83,9 +83,9 @@ class Spans:
         if eliminate(rows, self._point.prime, unknowns).rank == len(unknowns):
             relations = tuple(source for source in sources if not isinstance(source, Identity))
             identities = tuple(source for source in sources if isinstance(source, Identity))
-            span = Span(tuple(inputs), Step(relations, tuple(unknowns), 0, identities))
+            inclusion = Inclusion(tuple(inputs), Step(relations, tuple(unknowns), 0, identities))
             for value in found:
-                self.of[value].append(span)
+                self.of[value].append(inclusion)
 
     def _add_definitions(self) -> None:
         """Each value follows from its operands, and from an earlier value with the same definition."""
@@ -95,7 +95,7 @@ class Spans:
             if scheme.kind[scheme.op_of[value]] != SYMBOL:
                 terms = tuple(definition(scheme, value))
                 operands = tuple(dict.fromkeys(operand for _, operand in terms))
-                self.of[value].append(Span(operands, Step((value,), (value,))))
+                self.of[value].append(Inclusion(operands, Step((value,), (value,))))
                 if terms in first_with:
                     self._add([Identity({first_with[terms]: {(): 1}, value: {(): -1}})], [value])
                 elif terms and value in used:
