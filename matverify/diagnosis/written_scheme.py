@@ -150,7 +150,9 @@ class WrittenScheme:
     def bare_channels(self, statement: LetOrSlot) -> list[tuple[WrittenValue, ChannelRow]]:
         """The nodes of a statement that name a receiver and a slot, but no antenna."""
         nodes = (self.nodes[value] for value in statement.nodes)
-        return [(n, n.channel) for n in nodes if n.channel and statement.line.words[n.words[3]] == "]"]
+        return [
+            (n, n.channel) for n in nodes if n.channel and n.words and statement.line.words[n.words[3]] == "]"
+        ]
 
     def behind(self, values: Iterable[int]) -> set[int]:
         """The nodes among these values and all that they depend on.

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 
-from matverify.language.tokens import END, NESTS, Line, nearest, quoted
+from matverify.language.tokens import END, NESTS, PUNCTUATION, Line, nearest, quoted
 from matverify.model import limits
 from matverify.model.builder import Builder
 from matverify.model.names import Ranges
@@ -13,6 +14,7 @@ Meaning = Value | Coefficient | Receiver | Transmitter
 Factors = list[int | Coefficient]
 """A product of numbers and coefficients, with no value among them."""
 _AFTER_A_TERM = frozenset([",", ")", "+", "-", END])
+_ONLY_IN_A_LIST = "a range stands for a list, so it cannot be part of a sum or a product, or be one value"
 _CLOSER = {"(": ")", "[": "]"}
 
 
@@ -38,7 +40,7 @@ class Expressions:
         values: list[Value] = []
         while line.peek() != closer or values:
             at = line.at
-            values += self._range() if line.at_range() else [self.value()]
+            values += self._range() if line.at_range() or _at_outputs(line.words, at) else [self.value()]
             if most is not None and len(values) > most:
                 line.fail(f"too many entries: there are {most} antenna(s) to send on", at)
             if not line.skip(","):
@@ -66,14 +68,34 @@ class Expressions:
         return line.peek() == "[" or (line.peek() == "(" and _opens_vector(line.words, line.at))
 
     def _range(self) -> list[Value]:
-        """Read the values that a range of names stands for."""
+        """Read the values that a range of names, or of outputs, stands for."""
+        line, at = self._line, self._line.at
+        values = self._named_range() if line.at_range() else self._outputs()
+        if line.peek() in ("+", "-", "*", "("):
+            line.fail(_ONLY_IN_A_LIST, at)
+        return values
+
+    def _outputs(self) -> list[Value]:
+        """Read ``B[1..4]``, ``B[1..4, 2]`` or ``B[1..4, 1..2]``: slot by slot, and antenna by antenna."""
+        line, at = self._line, self._line.at
+        if not isinstance(receiver := self._meanings.get(line.peek()), Receiver):
+            hint = nearest(line.peek(), [receiver.name for receiver in self._builder.receivers])
+            line.fail(f"{quoted(line.peek())} is not a receiver, so it hears no slot{hint}")
+        line.at += 2
+        slots, antennas = line.span("a slot", limits.SLOTS), range(1, 2)
+        if line.skip(","):
+            antennas = line.span(f"an antenna of {receiver.name}", len(receiver.rows))
+        line.expect("]")
+        with line.blaming(at):
+            self._ranges.spend(len(slots) * len(antennas))
+        return [receiver[slot, antenna] for slot in slots for antenna in antennas]
+
+    def _named_range(self) -> list[Value]:
         line, at, values = self._line, self._line.at, []
         for name in line.names("a value", self._ranges):
             if not isinstance(value := self._meanings.get(name), Value):
                 line.fail(f"{quoted(name)}, in this range, is not {'a value' if value else 'declared'}", at)
             values.append(value)
-        if line.peek() in ("+", "-", "*"):
-            line.fail("a range stands for a list, so it cannot be part of a sum or a product", at)
         return values
 
     def _missing(self) -> str:
@@ -223,6 +245,8 @@ class Expressions:
     def _heard(self, receiver: Receiver) -> Value:
         """Read what follows a receiver's name: ``[slot]`` or ``[slot, antenna]``, and then any vector."""
         line = self._line
+        if _at_outputs(line.words, line.at - 1):
+            line.fail(_ONLY_IN_A_LIST, line.at - 1)
         if not line.skip("["):
             line.fail(
                 f"{quoted(receiver.name)} is a receiver; what it heard needs a slot, as in B[1]", line.at - 1
@@ -242,6 +266,14 @@ class Expressions:
         return heard(*self.values(")", self._builder.antennas)) if line.skip("(") else heard
 
 
+def _at_outputs(words: list[str], at: int) -> bool:
+    """Whether a range of outputs, such as ``B[1..4]``, begins at this word."""
+    if words[at] == END or words[at + 1] != "[" or words[at] in PUNCTUATION:
+        return False
+    inside = takewhile(lambda word: word != "]", words[at + 2 : at + 9])  # `1 .. 4 , 1 .. 2` is the longest
+    return any(".." in word for word in inside)
+
+
 def _opens_vector(words: list[str], opener: int) -> bool:
     """Whether this round bracket holds a list, and not one expression."""
     depth = 0
@@ -249,6 +281,6 @@ def _opens_vector(words: list[str], opener: int) -> bool:
         depth += NESTS.get(words[at], 0)
         if depth == 0:
             break
-        if depth == 1 and (words[at] == "," or ".." in words[at]):
+        if depth == 1 and (words[at] == "," or ".." in words[at] or _at_outputs(words, at)):
             return True
     return False

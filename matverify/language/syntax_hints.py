@@ -114,7 +114,7 @@ _EXPRESSIONS = [
     (_COMPUTES + r".*»[0-9]+e", "write the number out in digits"),
     (r"\bmix »(?!\()", "list the values in round brackets, as in mix(u, v)"),
     (r"\w \[ »(?:[^\W\d]|-)|\w \[ [0-9]+ »[-+]", "write the slot's own number, as in B[3]"),
-    (r"\w \[ (?:»[0-9]+\.\.|[0-9]+ »:)|\] »\.\.", "list what was heard slot by slot, as in B[1], B[2]"),
+    (r"\w \[ [0-9]+ »:|\] »\.\.", "write what was heard in several slots as in mix(B[1..4])"),
     (r"\] »\[", "write the antenna after a comma, as in B[1, 2]"),
     (
         _COMPUTES + r".*»\[",

@@ -79,10 +79,14 @@ class Ranges:
     def _counted(self, first: int, last: int, reversed_text: str) -> range:
         if first > last:
             raise InputError(f"a range must ascend: write {reversed_text}")
-        self._room -= last - first + 1
+        self.spend(last - first + 1)
+        return range(first, last + 1)
+
+    def spend(self, count: int) -> None:
+        """Count so many more names, or outputs, against the limit."""
+        self._room -= count
         if self._room < 0:
             raise InputError(f"ranges may stand for at most {limits.RANGED:,} names together")
-        return range(first, last + 1)
 
 
 def split_names(text: str) -> list[str]:

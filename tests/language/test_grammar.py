@@ -44,6 +44,8 @@ WORDS = {
     "receivers": ["B", "R1..R2"],
     "transmitters": ["S1", "S1..S2"],
     "slots": ["1", "2..3"],
+    "slot_range": ["1..2", "2 .. 2"],
+    "antenna_range": ["1..1"],
     "NUMBER": ["1"],
     "DECIMAL": ["1.5"],
     "ZERO": ["0"],
