@@ -15,20 +15,12 @@ from matverify.explanation.steps import deductions
 from matverify.model.scheme import MIX, SUM, SYMBOL
 from matverify.verifier import verify
 from matverify.verifier.plans import planner
-from support.paths import ROOT
+from support.explanations import equations, example
+from support.paths import EXAMPLES
 from support.sendable_networks import sendable_network
 
-EXAMPLES = ROOT / "examples"
 TWO = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\nslot 1: uA, vA\nslot 2: uB, vB\n"
 PRIME = 2**61 - 1
-
-
-def example(name, receiver=None):
-    return explain(load(EXAMPLES / f"{name}.scheme"), receiver)
-
-
-def equations(explanation):
-    return {equation.name: equation for slot in explanation.transmissions for equation in slot.heard}
 
 
 def test_two_receivers_are_told_as_in_the_paper():

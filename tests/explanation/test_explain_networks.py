@@ -2,9 +2,10 @@
 
 import networkx as nx
 import pytest
-from test_explain import EXAMPLES, equations, example
 
 from matverify import explain, load, parse, side_information
+from support.explanations import equations, example
+from support.paths import EXAMPLES
 
 KNOWN_AT_ONCE = "antennas 2\nreceivers A B\ndelay 0\nsymbols u for A\nsymbols v for B\n"
 

@@ -16,22 +16,12 @@ from matverify.simulation.signals import Network
 from matverify.simulation.structure import check_causal
 from support.arbitrary import sketch
 from support.oracle import heard_rows, is_causal
+from support.rates import ONE_LINK, near, rayleigh
 
 HEAD = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\ncoefficients a\n"
 TWO_SLOTS = HEAD + "slot 1: uA, vA\nslot 2: uB, vB\n"
 TWO_USER = TWO_SLOTS + "slot 3: B[1] + A[2]\n"
 UNALIGNED = TWO_SLOTS + "slot 3: uA + uB\n"
-ONE_LINK = "antennas 1\nreceivers A\nsymbols u for A\ncoefficients a\n"
-
-
-def rayleigh(snr_db, gain=1):
-    """The ergodic capacity of one Rayleigh link, e^(1/P) E₁(1/P) / ln 2."""
-    inverse = 1 / (gain * mp.mpf(10) ** (snr_db / 10))
-    return float(mp.exp(inverse) * mp.e1(inverse) / mp.log(2))
-
-
-def near(point, expected):
-    return abs(point.sum_rate - expected) < 2 * point.ci95 < 0.1 * expected
 
 
 @pytest.fixture

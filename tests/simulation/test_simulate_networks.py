@@ -5,15 +5,14 @@ import io
 
 import numpy as np
 import pytest
-from test_simulate import ONE_LINK, near, rayleigh
 
 from matverify import InputError, catalog_scheme, load, parse, simulate, verify
 from matverify.runtime import progress
 from matverify.simulation.signals import Network
-from support.paths import ROOT
+from support.paths import EXAMPLES
+from support.rates import ONE_LINK, near, rayleigh
 from support.sendable_networks import sendable_network
 
-EXAMPLES = ROOT / "examples"
 PAIRS = "transmitters S T\nreceivers A B\nsymbols u for A at S\nsymbols v for B at T\n"
 KNOWN_AT_ONCE = "antennas 2\nreceivers A B\ndelay 0\nsymbols u for A\nsymbols v for B\n"
 
