@@ -1,0 +1,325 @@
+"""The search's compiled loops, all modulo one prime. Importing this file loads numba.
+
+A subspace of the symbols is kept as its *functionals*: a basis of the linear forms that vanish on it. The
+prime has 27 bits, so that a sum of 1,024 products fits in a word. Rows are scaled freely, as no rank notices.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from matverify.algebra.montgomery import ZERO, Word, helper, narrow_cross, reciprocal
+
+PRIME = 2**27 - 39
+MOST_SYMBOLS = 1_024
+_P, _INVERSE = np.uint64(PRIME), np.uint64(pow(PRIME, -1, 2**64))
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+Array = Any
+
+
+@helper
+def _below(limit: int, random: Array) -> int:
+    """A random number below the limit, from a linear congruential generator whose state is ``random[0]``."""
+    random[0] = random[0] * _MULTIPLIER + _INCREMENT
+    return int(np.int64(random[0] >> np.uint64(33)) * limit >> 31)
+
+
+@helper
+def _dot(first: Array, second: Array) -> Word:
+    total = ZERO
+    for i in range(len(first)):
+        total += np.uint64(first[i]) * np.uint64(second[i])
+    return total % _P
+
+
+@helper
+def _mix(rows: Array, count: int, random: Array, sums: Array, out: Array) -> None:
+    """A random combination of the first ``count`` rows."""
+    for j in range(len(out)):
+        sums[j] = 0
+    for i in range(count):
+        weight = np.uint32(_below(PRIME, random))
+        for j in range(len(out)):
+            sums[j] += np.uint64(weight) * np.uint64(rows[i, j])
+    for j in range(len(out)):
+        out[j] = sums[j] % _P
+
+
+@helper
+def _cut(rows: Array, count: int, vector: Array, values: Array) -> int:
+    """Keep the combinations of the first ``count`` rows that are orthogonal to the vector. Return how many.
+
+    The pivot is the last row that can be, so rows in reduced echelon form stay so, but for their scale.
+    """
+    pivot = -1
+    for i in range(count):
+        values[i] = _dot(rows[i], vector)
+        if values[i] != ZERO:
+            pivot = i
+    if pivot < 0:
+        return count
+    top, scale = rows[pivot], values[pivot]
+    for i in range(pivot):
+        row, value = rows[i], values[i]
+        if value != ZERO:
+            for j in range(len(row)):
+                row[j] = narrow_cross(np.uint64(row[j]), scale, np.uint64(top[j]), value, _P, _INVERSE)
+    for i in range(pivot, count - 1):
+        for j in range(len(vector)):
+            rows[i, j] = rows[i + 1, j]
+    return count - 1
+
+
+def products(first: Array, second: Array, out: Array) -> int:
+    """The product of each row of one matrix with each row of another."""
+    for i in range(len(first)):
+        for j in range(len(second)):
+            out[i, j] = _dot(first[i], second[j])
+    return 0
+
+
+def combine(functionals: Array, counts: Array, spans: Array, widths: Array, random: Array, out: Array) -> int:
+    """So many random functionals of each of these spans, one after another."""
+    sums, row = np.empty(out.shape[1], np.uint64), 0
+    for c in range(len(spans)):
+        for _ in range(widths[c]):
+            _mix(functionals[spans[c]], counts[spans[c]], random, sums, out[row])
+            row += 1
+    return row
+
+
+def advance(
+    old: Array,
+    old_counts: Array,
+    sources: Array,
+    has: Array,
+    hears: Array,
+    heard: Array,
+    new: Array,
+    counts: Array,
+) -> int:
+    """The functionals of each span after a slot, in ``new`` and ``counts``. Returns the work done.
+
+    Span c was span ``sources[c]``. It ``has`` some of the slot's new symbols, and ``hears`` some of the rows
+    ``heard``.
+    """
+    before, after, work = old.shape[2], new.shape[2], 0
+    values = np.empty(after, np.uint64)
+    for c in range(len(new)):
+        count = old_counts[sources[c]]
+        for i in range(count):
+            for j in range(before):
+                new[c, i, j] = old[sources[c], i, j]
+        for j in range(before, after):
+            if not has[c, j - before]:
+                new[c, count, j] = 1
+                count += 1
+        for i in range(len(heard)):
+            if hears[c, i]:
+                work += count * after
+                count = _cut(new[c], count, heard[i], values)
+        counts[c] = count
+    return work
+
+
+def intersect(
+    functionals: Array,
+    counts: Array,
+    atoms: Array,
+    random: Array,
+    sizes: Array,
+    prints: Array,
+    vectors: Array,
+) -> int:
+    """Each atom's dimension, a fingerprint of its subspace, and random vectors in it. Returns the work done.
+
+    An atom is a row of spans, padded with −1. It reuses the work on the spans that the last one began with.
+    """
+    n, depth, work = functionals.shape[2], atoms.shape[1], 0
+    bases, ranks = np.zeros((depth + 1, n, n), np.uint32), np.zeros(depth + 1, np.int64)
+    probes, values = np.empty((2, n), np.uint32), np.empty(n, np.uint64)
+    for i in range(n):
+        bases[0, i, i], probes[0, i], probes[1, i] = 1, _below(PRIME, random), _below(PRIME, random)
+    ranks[0] = n
+    for a in range(len(atoms)):
+        level, shared = 0, a > 0
+        while level < depth and atoms[a, level] >= 0:
+            span = atoms[a, level]
+            shared = shared and span == atoms[a - 1, level]
+            level += 1
+            if not shared:
+                rank = ranks[level - 1]
+                for i in range(rank):
+                    for j in range(n):
+                        bases[level, i, j] = bases[level - 1, i, j]
+                for i in range(counts[span]):
+                    work += rank * n
+                    rank = _cut(bases[level], rank, functionals[span, i], values)
+                ranks[level] = rank
+        basis, sizes[a] = bases[level], ranks[level]
+        above = below = np.uint64(1)
+        for i in range(sizes[a]):
+            above, below = above * _dot(basis[i], probes[0]) % _P, below * _dot(basis[i], probes[1]) % _P
+        prints[a] = above * reciprocal(max(below, np.uint64(1)), _P) % _P
+        for v in range(vectors.shape[1]):
+            _mix(basis, sizes[a], random, values, vectors[a, v])
+        work += sizes[a] * n * vectors.shape[1] // 2
+    return work
+
+
+# The columns of ``choices``, which has a row for each part that a move may have, but for its count.
+BEAMS, VECTORS, MOST, MESSAGE = range(4)
+
+
+@helper
+def _gain(
+    move: Array,
+    choices: Array,
+    gains: Array,
+    values: Array,
+    antennas: Array,
+    first: int,
+    width: int,
+    matrix: Array,
+) -> int:
+    """The rank that a move adds to a past: that of what its antennas hear, under ``width`` functionals."""
+    rank = 0
+    for antenna in antennas:
+        if antenna < 0 or rank == width:
+            break
+        row = matrix[rank]
+        for j in range(width):
+            row[j] = 0
+        for p in range(len(move)):
+            for stream in range(move[p, 1]):
+                gain = np.uint64(gains[choices[move[p, 0], BEAMS], stream, antenna])
+                vectors = choices[move[p, 0], VECTORS]
+                for j in range(width):
+                    row[j] += gain * np.uint64(values[vectors, stream, first + j])
+        for j in range(width):
+            row[j] %= _P
+        # The functionals are random, so the leading minors vanish only when the rank does.
+        for i in range(rank):
+            factor = row[i]
+            if factor != ZERO:
+                for j in range(i + 1, width):
+                    row[j] = narrow_cross(row[j], matrix[i, i], matrix[i, j], factor, _P, _INVERSE)
+        if row[rank]:
+            rank += 1
+    return rank
+
+
+@helper
+def _change(move: Array, choices: Array, left: Array, random: Array) -> bool:
+    """Add, drop, replace or resize a part at random. Say whether the move is still allowed."""
+    for _ in range(1 + (_below(4, random) == 0)):
+        p = _below(len(move), random)
+        kind = _below(8, random)
+        if move[p, 1] and kind < 3:
+            move[p, 1] = _below(choices[move[p, 0], MOST] + 1, random)
+        elif move[p, 1] and kind == 3:
+            move[p, 1] = 0
+        else:
+            move[p, 0] = _below(len(choices), random)
+            most = choices[move[p, 0], MOST]
+            move[p, 1] = min(most, 1 + _below(most + most // 2, random))
+    for p in range(len(move)):
+        if move[p, 1]:
+            message, total = choices[move[p, 0], MESSAGE], 0
+            for q in range(len(move)):
+                if move[q, 1] and q != p and choices[move[q, 0], VECTORS] == choices[move[p, 0], VECTORS]:
+                    return False
+                if choices[move[q, 0], MESSAGE] == message:
+                    total += move[q, 1]
+            if message >= 0 and total > left[message]:
+                return False
+    return True
+
+
+def climb(
+    choices: Array,
+    costs: Array,
+    left: Array,
+    gains: Array,
+    values: Array,
+    antennas: Array,
+    firsts: Array,
+    planes: Array,
+    wastes: Array,
+    allowed: float,
+    heat: float,
+    starts: Array,
+    steps: int,
+    random: Array,
+    kept: Array,
+    scores: Array,
+) -> int:
+    """Walk among moves from each of the ``starts``, and keep the best. Returns the ranks taken.
+
+    A move is rows of a choice and a count. Stream i of a part reaches the antennas with ``gains[beams, i]``,
+    and the functionals of past c take the ``values[vectors, i, firsts[c]:firsts[c + 1]]`` on its vector.
+    Under plane p, a move wastes ``wastes[p]`` plus ``planes[p]`` times the ranks that it adds. The walk seeks
+    little waste and low ``costs``, and takes a step for the worse with a chance that grows with the ``heat``.
+
+    Moves that waste no more than is ``allowed`` compete for the places in ``kept``, at most two for the same
+    ranks. ``scores`` gets each one's waste, and its waste with its cost.
+    """
+    pasts, parts, work = planes.shape[1], kept.shape[1], 0
+    move, trial = np.zeros((parts, 2), np.int64), np.zeros((parts, 2), np.int64)
+    ranks, keys = np.zeros(pasts, np.int64), np.zeros(len(kept), np.int64)
+    matrix = np.zeros((values.shape[1] + gains.shape[2], gains.shape[2]), np.uint64)
+    strictest = 0
+    for start in starts:
+        energy = np.inf
+        for step in range(steps):
+            for p in range(parts):
+                trial[p, 0], trial[p, 1] = (move[p, 0], move[p, 1]) if step else (start[p, 0], start[p, 1])
+            if step and not _change(trial, choices, left, random):
+                continue
+            limit = energy - heat * np.log((1 + _below(1 << 20, random)) / (1 << 20))
+            cost, key, variant = 0.0, 0, 0
+            for p in range(parts):
+                if trial[p, 1]:
+                    cost += costs[trial[p, 0]] * (1 + trial[p, 1] / 64)
+                    variant += trial[p, 0] * 40503 >> 7
+                    key += (choices[trial[p, 0], MESSAGE] + 1) ** 3 * trial[p, 1]
+            for c in range(pasts):
+                ranks[c] = -1
+            worst, total, reached = -np.inf, 0.0, cost
+            for turn in range(len(planes)):
+                plane = (strictest + turn) % len(planes)
+                waste = wastes[plane]
+                for c in range(pasts):
+                    if planes[plane, c]:
+                        if ranks[c] < 0:
+                            width = firsts[c + 1] - firsts[c]
+                            ranks[c] = _gain(
+                                trial, choices, gains, values, antennas[c], firsts[c], width, matrix
+                            )
+                            work += 1
+                        waste += planes[plane, c] * ranks[c]
+                waste = min(waste, 2 + waste / 64) if waste > allowed + 2 else waste
+                worst, total = max(worst, waste), total + max(waste, 0.0)
+                reached = cost + max(worst, 0.0) + total / 4
+                if reached > limit:
+                    strictest = plane
+                    break
+            if reached > limit:
+                continue
+            energy, move, trial = reached, trial, move
+            if worst > allowed:
+                continue
+            for c in range(pasts):
+                key = key * 1_000_003 + ranks[c] & (1 << 40) - 1
+            key, place = 2 * key + variant % 2, 0
+            for k in range(len(kept)):
+                if keys[k] == key and scores[k, 1] < np.inf:
+                    place = k
+                    break
+                if scores[k, 1] > scores[place, 1]:
+                    place = k
+            if worst + cost < scores[place, 1]:
+                keys[place], scores[place, 0], scores[place, 1] = key, worst, worst + cost
+                for p in range(parts):
+                    kept[place, p, 0], kept[place, p, 1] = move[p, 0], move[p, 1]
+    return work

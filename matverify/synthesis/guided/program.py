@@ -1,0 +1,198 @@
+"""The bound's linear program, turned into a question about a scheme that has begun.
+
+So far the scheme has given each past c a rank g(c) beyond its messages. The chain rule becomes
+h(c) = d(c) + g(c) + Σ f_c, and the program asks for the least *extra* time that the rest of the scheme needs.
+Decoding and secrecy may be missed at a high price, so there is always an answer.
+
+This is the only file of the search that reads the bound's rules.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import inf
+
+from matverify.algebra.highs import Solver
+from matverify.bounds.entropy.inequalities import estimate, inequalities
+from matverify.bounds.entropy.pasts import Family
+from matverify.bounds.entropy.rules import EQUALITIES, ONE, Step, Term
+from matverify.bounds.network import Network, bits, members
+from matverify.bounds.symmetry import Symmetry
+from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
+from matverify.synthesis.guided.problem import Problem
+
+_PRICE_OF_A_MISS = 64
+_MOST_FOR_EVERY_PAST, _MOST_INEQUALITIES = 12_000, 40_000
+_MOST_ATOMS = 12
+Entries = tuple[tuple[int, float], ...]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Rows that are at most 0, and ``equations`` that are 0.
+
+    The first ``given`` unknowns are the question: g for each of the ``pasts``, the symbols of each message,
+    and the slots left in each state. The extra time and the miss follow.
+    """
+
+    pasts: list[int]
+    given: int
+    columns: int
+    rows: list[Entries]
+    equations: list[Entries]
+
+    def solver(self) -> Solver:
+        """A solver that lacks only the question."""
+        solver = Solver(self.columns, presolve="off", threads=1)
+        solver.set_column_limits([self.given], lower=-inf)
+        solver.add_rows(self.rows, upper=0)
+        solver.add_rows(self.equations, lower=0, upper=0)
+        return solver
+
+    def costs(self) -> list[float]:
+        """What each unknown costs."""
+        return [0.0] * self.given + [1.0, _PRICE_OF_A_MISS] + [0.0] * (self.columns - self.given - 2)
+
+
+def _message(problem: Problem, m: int) -> Message:
+    """Message m, with the receivers that take part numbered from 0."""
+    old, kept = problem.messages[m], problem.receivers
+    wanted, known, secret = (
+        tuple(kept.index(r) for r in who if r in kept)
+        for who in (old.wanted_by, old.known_to, old.secret_from)
+    )
+    return Message(wanted, old.held_by, known, secret)
+
+
+def _setting(problem: Problem, states: Iterable[int]) -> Setting:
+    """The problem as a setting, with one slot in each of these states."""
+    delays, feedbacks, absent = [], [], []
+    for slot, s in enumerate(states, 1):
+        for t, (heard_by, at_once, learnt, fed_back) in enumerate(zip(*problem.states[s], strict=True)):
+            for place, r in enumerate(problem.receivers):
+                scope = Scope(frozenset({place}), frozenset({t}), Slots(((slot, slot),)))
+                if learnt >> r & 1:
+                    delays.append(Wait(0 if at_once >> r & 1 else 1, scope))
+                if fed_back >> r & 1:
+                    feedbacks.append(Wait(1, scope))
+                if not heard_by >> r & 1:
+                    absent.append(scope)
+    return Setting(
+        tuple(TransmitterSpec(f"T{t}", antennas) for t, antennas in enumerate(problem.sending)),
+        tuple(ReceiverSpec(f"R{r}", problem.receiving[r], None) for r in problem.receivers),
+        tuple(_message(problem, m) for m in problem.usable),
+        delays=tuple(delays),
+        feedbacks=tuple(feedbacks),
+        absent=tuple(absent),
+    )
+
+
+def _family(problem: Problem) -> Family | None:
+    """The finest family of pasts that is small enough. No receivers count as alike, since g tells them apart."""
+    if len(problem.receivers) > _MOST_ATOMS // 2:
+        return None
+    network = Network(_setting(problem, problem.used_states), len(problem.used_states))
+    symmetry = Symmetry(network, [Fraction(m) for m in range(len(network.messages))])
+    apart = [[r] for r in range(network.K)]
+    # A lone transmitter's plain noise would only complete the past that leaves nothing to hear.
+    singles = [
+        1 << (network.K + m)
+        for m, message in enumerate(network.messages)
+        if message.wanted_by or message.known_to or network.T > 1
+    ]
+    informed = [1 << r | known for r, known in enumerate(network.known)]
+    pairs = list(zip(informed, network.wanted, strict=True))
+    every = Family(network, symmetry, apart, [[1 << r] for r in range(network.K)], singles)
+    by_receiver = Family(network, symmetry, apart, pairs, [secret for secret in network.secret if secret])
+    in_order = Family(network, symmetry, apart, [(has, has | wants) for has, wants in pairs])
+    for family in (every, by_receiver):
+        if estimate(family, True) <= _MOST_FOR_EVERY_PAST:
+            return family
+    coarsest = every if any(network.secret) else in_order
+    return coarsest if estimate(coarsest, True) <= _MOST_INEQUALITIES else None
+
+
+def size(problem: Problem) -> int | None:
+    """About how many inequalities the problem's program has, or ``None`` if that is too many."""
+    family = _family(problem)
+    return None if family is None else estimate(family, True)
+
+
+class _Builder:
+    """Turns the bound's steps into rows."""
+
+    def __init__(self, problem: Problem, family: Family) -> None:
+        self._problem, self._family, self._network = problem, family, family.network
+        place = {_message(problem, m): m for m in problem.usable}
+        self._messages = [place.get(message) for message in self._network.messages]
+        self.pasts = {past: column for column, past in enumerate(family.pasts())}
+        self._first_state = len(self.pasts) + len(problem.messages)
+        self.given = self._first_state + len(problem.states)
+        self.terms: dict[Term, int] = {}
+        self._columns: dict[Term, int | None] = {ONE: None}
+        # States that differ only in what the rules cannot see are one state of the program.
+        self._states = defaultdict(list)
+        known = [state.hears for state in self._network.states]
+        for s in problem.used_states:
+            self._states[known.index(Network(_setting(problem, [s]), 1).states[0].hears)].append(s)
+
+    def past(self, past: int) -> int:
+        """A past of the program, as the problem numbers it."""
+        K, problem = self._network.K, self._problem
+        messages = (self._messages[b] for b in members(past >> K))
+        outputs = bits(problem.receivers[b] for b in members(past & self._network.outputs))
+        return outputs | problem.past_of(m for m in messages if m is not None)
+
+    def _column(self, term: Term) -> int | None:
+        if term not in self._columns:
+            standard = self._family.standard(term)
+            m = self._messages[term.past.bit_length() - 1 - self._network.K] if term.kind == "d" else None
+            if m is not None and self._problem.weights[m]:
+                self._columns[term] = len(self.pasts) + m
+            elif standard.is_zero:
+                self._columns[term] = None
+            else:
+                self._columns[term] = self.terms.setdefault(standard, self.given + 2 + len(self.terms))
+        return self._columns[term]
+
+    def row(self, step: Step) -> Entries:
+        """The step's inequality, with what the question adds to it."""
+        entries: dict[int, float] = defaultdict(float)
+        for term, coefficient in step.form:
+            if (column := self._column(term)) is not None:
+                entries[column] += coefficient
+        first = step.form[0][0]
+        if step.rule == "chain":
+            entries[self.pasts[first.past]] = -1
+        elif step.rule in ("decoding", "secrecy"):
+            entries[self.given + 1] = -1
+        elif step.rule == "power":
+            shares = self._problem.shares
+            antennas = self._network.antennas_of(first.antennas.named) + first.antennas.fresh
+            for s in self._states[first.state]:
+                entries[self._first_state + s] = -antennas
+                entries[self.given] -= antennas * shares[s] / sum(shares)
+        return tuple(sorted(entry for entry in entries.items() if entry[1]))
+
+
+def build(problem: Problem, check: Callable[[], None]) -> Program:
+    """The program of a problem whose :func:`size` is not ``None``. ``check`` is called now and then."""
+    family = _family(problem)
+    assert family is not None, "the caller has asked for the size"
+    builder = _Builder(problem, family)
+    rows: dict[Entries, bool] = {}
+    for step in inequalities(family, True):
+        if step.rule == "chain":
+            check()
+        if entries := builder.row(step):
+            rows[entries] = step.rule in EQUALITIES
+    return Program(
+        [builder.past(past) for past in builder.pasts],
+        builder.given,
+        builder.given + 2 + len(builder.terms),
+        [row for row, is_equation in rows.items() if not is_equation],
+        [row for row, is_equation in rows.items() if is_equation],
+    )
