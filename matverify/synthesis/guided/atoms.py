@@ -7,39 +7,92 @@ from functools import cache
 from itertools import product
 from random import Random
 
-from matverify.bounds.network import bits, members
+import numpy as np
+
+from matverify.bounds.network import members
 from matverify.synthesis.guided.moves import Atom, Knowledge, Past
+from matverify.synthesis.guided.position import Integers
 from matverify.synthesis.guided.problem import Problem
 
 _SLOTS_RECALLED = 3
-_MOST_USUAL = 200
+_MOST_USUAL, _MOST_UNUSUAL = 200, 3_000
+
+
+def _intersection(transmitter: int, start: Past, factors: Iterable[Past]) -> Atom:
+    """The atom, without the factors that plainly contain another."""
+    pasts = {start, *factors}
+    needed = (
+        past
+        for past in pasts - {start}
+        if not any(other != past and not other.members & ~past.members for other in pasts)
+    )
+    return Atom(transmitter, (start, *sorted(needed)))
 
 
 class Atoms:
-    """The atoms of a problem whose guide has these pasts. ``pasts`` lists all that an atom can name."""
+    """The atoms ``listed`` so far, for a problem whose guide has some pasts. They go by their number there.
 
-    def __init__(self, problem: Problem, guided: Sequence[int]) -> None:
-        self._problem = problem
+    ``pasts`` has the guide's, and then all others that an atom can name. An atom's row of ``table`` holds its
+    transmitter, its message if it is new symbols, and the places of its pasts; −1 stands for none. Its
+    ``cost`` says how hard it is to read and to prove.
+    """
+
+    def __init__(self, problem: Problem, guided: Sequence[int], random: Random) -> None:
+        self._problem, self._random = problem, random
         self._outputs = (1 << len(problem.receiving)) - 1
         self._everything = problem.past_of(problem.usable)
         self._own = [problem.having("held_by", t) for t in range(len(problem.sending))]
         self._singles = [problem.past_of([m]) for m in problem.usable]
         self._recent = [
-            Past(1 << r, ago) for r in members(problem.echoed) for ago in range(1, _SLOTS_RECALLED + 1)
+            Past(1 << r, 1 + ago) for r in members(problem.echoed) for ago in range(_SLOTS_RECALLED)
         ]
+        self._plain = [*map(problem.decoded, problem.receivers), *map(problem.informed, problem.receivers)]
+        self._factors = [Past(past) for past in guided if past and self._everything & ~past]
         echoes = [past for past in range(problem.echoed + 1) if not past & ~problem.echoed]
         holdings = [own | echo for own in self._own for echo in echoes]
-        wholes = [*guided, *self._singles, *holdings, *(1 << r for r in problem.receivers)]
+        wholes = [*guided, *self._singles, *holdings, *self._plain, *(1 << r for r in problem.receivers)]
         self.pasts = [*map(Past, dict.fromkeys(wholes)), *self._recent]
-        self._factors = [Past(past) for past in guided if past and self._everything & ~past]
-        self._served: dict[Atom, None] = {}
-        self._usual = cache(self._find_usual)
+        self._places = {past: place for place, past in enumerate(self.pasts)}
+
+        self.listed: list[Atom] = []
+        self.table = np.full((64, 2 * len(problem.receivers) + 5), -1)
+        self.cost = np.zeros(64)
+        self._served: dict[int, None] = {}
+        self._unusual: list[int] = []
+        self.number = cache(self._list)
         self.allows = cache(self._allows)
+        self._usual = cache(self._find_usual)
+        self._new = [self.number(Atom(t, new=m)) for m in problem.usable for t in problem.messages[m].held_by]
 
-    def _allows(self, knowledge: Knowledge, atom: Atom) -> bool:
-        return knowledge.allows(atom, self._own[atom.transmitter], self._everything, self._outputs)
+    def _list(self, atom: Atom) -> int:
+        number = len(self.listed)
+        self.listed.append(atom)
+        if number == len(self.table):
+            self.table = np.vstack([self.table, np.full_like(self.table, -1)])
+            self.cost = np.resize(self.cost, 2 * number)
+        self.table[number, : 2 + len(atom.pasts)] = (
+            atom.transmitter,
+            atom.new,
+            *map(self._places.get, atom.pasts),
+        )
+        costs = [0.2 if past.members & self._outputs else 0.1 for past in atom.pasts[:1]]
+        costs += [
+            0.05 if members in self._plain else 0.3 + 0.05 * members.bit_count()
+            for members, _ in atom.pasts[1:]
+        ]
+        self.cost[number] = sum(costs)
+        return number
 
-    def _within(self, knowledge: Knowledge, t: int) -> list[Past]:
+    def _allows(self, knowledge: Knowledge, number: int) -> bool:
+        """Whether the atom's transmitter holds its first past, and knows enough to intersect the others."""
+        transmitter, pasts, _ = self.listed[number]
+        own, understood = self._own[transmitter], knowledge.understood[transmitter]
+        held = own | knowledge.held[transmitter] | (understood if own == self._everything else 0)
+        if pasts and pasts[0].members & ~held:
+            return False
+        return len(pasts) < 2 or not any(past.members & self._outputs & ~understood for past in pasts)
+
+    def _starts(self, knowledge: Knowledge, t: int) -> list[Past]:
         """Where transmitter t's atoms begin: all that it holds, each of its messages, and outputs it gets."""
         own, echoes = self._own[t], knowledge.held[t] & self._problem.echoed
         starts = [own | echoes, own | echoes & knowledge.understood[t], own]
@@ -47,61 +100,45 @@ class Atoms:
         recent = [past for past in self._recent if past.members & echoes]
         return [*map(Past, dict.fromkeys(starts)), *recent]
 
-    def _find_usual(self, knowledge: Knowledge) -> list[Atom]:
+    def _find_usual(self, knowledge: Knowledge) -> list[int]:
         """What some receivers can all cancel or want; with secrets, also what they already have."""
         problem = self._problem
         has_secrets = problem.usable != problem.wanted
         options = [
-            [0, problem.decoded(r), problem.informed(r)] if has_secrets else [0, problem.decoded(r)]
+            [0, problem.decoded(r), *([problem.informed(r)] if has_secrets else [])]
             for r in problem.receivers
         ]
-        atoms = (
-            self._atom(t, start, [Past(past) for past in chosen if past])
+        atoms = {
+            _intersection(t, start, [Past(past) for past in chosen if past])
             for t in range(len(problem.sending))
-            for start in self._within(knowledge, t)
+            for start in self._starts(knowledge, t)
             for chosen in product(*options)
             if not (start.ago and any(chosen))
-        )
-        return [atom for atom in dict.fromkeys(atoms) if self.allows(knowledge, atom)]
+        }
+        return [number for number in map(self.number, sorted(atoms)) if self.allows(knowledge, number)]
 
-    @staticmethod
-    def _atom(transmitter: int, start: Past, factors: Iterable[Past]) -> Atom:
-        """The intersection, without the factors that plainly contain another."""
-        pasts = {start, *factors}
-        needed = (
-            past
-            for past in pasts - {start}
-            if not any(other != past and not other.members & ~past.members for other in pasts)
-        )
-        return Atom(transmitter, (start, *sorted(needed)))
-
-    def new(self) -> list[Atom]:
-        """The new symbols of each message, at each transmitter that has it."""
-        messages = self._problem.messages
-        return [Atom(t, new=m) for m in self._problem.usable for t in messages[m].held_by]
+    def _invent(self, usual: list[int]) -> int:
+        """A usual atom with some factors dropped, and one or two random pasts added."""
+        random = self._random
+        transmitter, (start, *factors), _ = self.listed[random.choice(usual)]
+        factors = [past for past in factors if random.random() < 0.4]
+        factors += random.choices(self._factors, k=random.choice((1, 1, 2)))
+        return self.number(_intersection(transmitter, start, factors))
 
     def remember(self, atom: Atom) -> None:
         """Note that a good move had this atom."""
-        if atom.pasts and atom not in self._served:
-            self._served |= dict.fromkeys(atom.renamed(renaming) for renaming in self._problem.symmetries)
+        if atom.pasts and self.number(atom) not in self._served:
+            self._served |= dict.fromkeys(self.number(atom.renamed(r)) for r in self._problem.symmetries)
 
-    def choose(self, knowledge: Knowledge, unusual: int, random: Random) -> list[Atom]:
-        """The usual atoms, and up to so many of those that have served, and as many more at random."""
-        usual = self._usual(knowledge)
-        atoms = random.sample(usual, _MOST_USUAL) if len(usual) > _MOST_USUAL else usual
-        others = random.sample(list(self._served), min(unusual, len(self._served)))
-        for _ in range(unusual if usual and self._factors else 0):
-            transmitter, (start, *factors), _ = random.choice(usual)
-            factors = [past for past in factors if random.random() < 0.4]
-            factors += random.choices(self._factors, k=random.choice((1, 1, 2)))
-            others.append(self._atom(transmitter, start, factors))
-        return atoms + [atom for atom in others if self.allows(knowledge, atom)]
-
-    def cost(self, atom: Atom) -> float:
-        """How much harder than new symbols the atom is to read and to prove."""
-        problem = self._problem
-        plain = {0, *map(problem.decoded, problem.receivers), *map(problem.informed, problem.receivers)}
-        cost = 0.1 if atom.pasts else 0.0
-        for past in atom.pasts[1:]:
-            cost += 0.05 if past.members in plain else 0.3 + 0.05 * past.members.bit_count()
-        return cost + 0.1 * bool(bits(problem.receivers) & atom.pasts[0].members) if atom.pasts else cost
+    def choose(self, knowledge: Knowledge, unusual: int, extra: Iterable[int]) -> Integers:
+        """New symbols, the usual atoms and the ``extra`` ones; so many that have served, and so many others."""
+        random, usual, others = self._random, self._usual(knowledge), list(extra)
+        if unusual and usual and self._factors:
+            if len(self._unusual) < _MOST_UNUSUAL:
+                self._unusual += [self._invent(usual) for _ in range(max(2, unusual - len(self._unusual)))]
+            others += random.choices(self._unusual, k=unusual)
+            others += random.choices(list(self._served), k=unusual) if self._served else []
+        if len(usual) > _MOST_USUAL:
+            usual = random.sample(usual, _MOST_USUAL)
+        allowed = (number for number in others if self.allows(knowledge, number))
+        return np.array(sorted({*self._new, *usual, *allowed}))

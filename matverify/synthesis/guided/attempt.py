@@ -2,7 +2,7 @@
 
 Each depth has a queue of positions that the guide has not ruled out. A sweep takes the best of each queue,
 from the first slot to the last, and queues its children. So the first sweep is a greedy dive, and later ones
-widen it everywhere. A position whose ranks have been tried before must wait longer.
+widen it everywhere. A position whose ranks have been tried before, under any symmetry, must wait longer.
 """
 
 from __future__ import annotations
@@ -11,8 +11,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import count
+from math import log2
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,25 +21,15 @@ from matverify.algebra.highs import Floats
 from matverify.synthesis.guided.atoms import Atoms
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
 from matverify.synthesis.guided.kernels import MOST_SYMBOLS
-from matverify.synthesis.guided.mover import Mover, Scored, Style
-from matverify.synthesis.guided.moves import Move, Past, Piece
+from matverify.synthesis.guided.mover import Mover, Options
+from matverify.synthesis.guided.moves import Move, Piece, Target
 from matverify.synthesis.guided.position import Player, Position, replayed
-from matverify.synthesis.guided.problem import Problem, Renaming, moved
+from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.program import Program
+from matverify.synthesis.guided.styles import Style
 
 _MOST_VISITS = 3
 _MOST_BYTES = 200 * 2**20
-
-
-class Target(NamedTuple):
-    """So many ``symbols`` of each wanted message, in at most so many ``slots`` of each state."""
-
-    symbols: tuple[int, ...]
-    slots: tuple[int, ...]
-
-    def renamed(self, renaming: Renaming) -> Target:
-        """The target under new names."""
-        return Target(moved(self.symbols, renaming.messages), moved(self.slots, renaming.states))
 
 
 class Workshop:
@@ -47,10 +38,13 @@ class Workshop:
     def __init__(self, problem: Problem, program: Program, random: Random) -> None:
         self.problem, self.random = problem, random
         self.guide = Guide(problem, program)
-        self.atoms = Atoms(problem, program.pasts)
-        pasts = [*map(Past, program.pasts), *self.atoms.pasts]
-        self.player = Player(problem, pasts, np.random.default_rng(random.getrandbits(64)))
+        self.atoms = Atoms(problem, program.pasts, random)
+        self.player = Player(problem, self.atoms.pasts, np.random.default_rng(random.getrandbits(64)))
         self.mover = Mover(self.player, self.guide, self.atoms)
+        self.tried: Counter[float] = Counter()
+        self._probes = (
+            self.player.rng.integers(2**32, size=program.given).astype(float)[self.guide.renamings].T
+        )
         self._solves, self._useful = 1.0, 1.0
 
     @property
@@ -58,161 +52,158 @@ class Workshop:
         """An estimate of the microseconds spent so far."""
         return self.player.work + self.guide.work
 
+    def keys(self, questions: Floats) -> list[float]:
+        """A number for each question, which its renamings share."""
+        return list((questions @ self._probes).max(axis=1).tolist())
+
     def learn(self, question: Floats) -> bool:
         """Ask the program if that is due: the more it has taught of late, the more of the time it gets."""
-        share = 0.1 + 2 * self._useful / self._solves
-        if (before := self.guide.work) > share * self.player.work + 30 * self.guide.solve_work * share:
+        share = 0.05 + 2 * self._useful / self._solves
+        if (before := self.guide.work) > share * (self.player.work + 20 * self.guide.solve_work):
             return False
         taught = self.guide.learn(question)
         if self.guide.work > before:
-            self._solves, self._useful = 0.9 * self._solves + 1, 0.9 * self._useful + taught
+            self._solves, self._useful = 0.8 * self._solves + 1, 0.8 * self._useful + taught
         return taught
 
 
-@dataclass
+@dataclass(slots=True)
 class _Node:
-    """A move after a parent. It is played only when its turn comes."""
+    """One of the options after a position. It is played only when its turn comes."""
 
-    parent: _Node | None
-    move: Move | None
-    bias: float
-    position: Position | None = None
+    position: Position
+    unplayed: tuple[Options, int] | None
+    question: Floats
+    key: float
+    wait: float = 0
+    cost: float = 0
     visits: int = 0
-    tried: int = 0
 
 
 class Attempt:
-    """A search for one target in one random style. ``pattern`` is the order of states that it prefers."""
+    """A search for one target in one style. ``pattern`` is the setting's order of states.
 
-    def __init__(self, shop: Workshop, target: Target, pattern: list[int], plain: bool) -> None:
-        self._shop, self._target, self._pattern = shop, target, pattern
-        problem, random = shop.problem, shop.random
-        self._random = random
-        most = max(len(problem.receivers), len(problem.sending)) + 1 + (problem.usable != problem.wanted)
-        self._style = Style(
-            parts=most + random.choice((0, 0, 1)),
-            price=random.choice((0.03, 0.1, 0.1)),
-            effort=random.choice((4, 8, 16)),
-            unusual=0 if plain else random.choice((0, 10, 30, 60)),
-            aligned=not plain and random.random() < 0.3,
-        )
-        self._noise = random.choice((0.01, 0.03, 0.1))
-        self._in_turn = len(set(pattern)) == 1 or random.random() < 0.5
-        self._symmetries = [renaming for renaming in problem.symmetries if target.renamed(renaming) == target]
-        self._habit = random.choice(self._symmetries) if plain or random.random() < 0.6 else None
-        self._queues: list[list[tuple[float, int, _Node]]] = [[] for _ in range(sum(target.slots))]
-        self._tried: Counter[bytes] = Counter()
-        self._pushed = self._bytes = 0
-        self.deepest = 0
+    It has taken so many ``steps``, of which so many were ``novel``, and has come to the ``deepest`` slot.
+    """
 
-    def _question(self, position: Position) -> Floats:
-        guide = self._shop.guide
-        left = [a - b for a, b in zip(self._target.slots, position.slots, strict=True)]
-        gained = self._shop.player.gained(position)[: len(guide.pasts)]
-        return guide.question(self._target.symbols, left, gained.astype(float))
+    def __init__(self, shop: Workshop, target: Target, pattern: list[int], style: Style) -> None:
+        self._shop, self._target, self._pattern, self._style = shop, target, pattern, style
+        guide = shop.guide
+        self._symmetries = [r for r in shop.problem.symmetries if target.renamed(r) == target]
+        self._habit = shop.random.choice(self._symmetries) if style.habit else None
+        self._liking = np.zeros(guide.planes.shape[1])
+        tastes = style.eager + style.whim * shop.player.rng.normal(size=len(guide.pasts))
+        self._liking[: len(tastes)] = tastes / (2 * len(tastes))
+        self._queues: list[list[tuple[float, int, int, _Node]]] = [[] for _ in range(sum(target.slots) + 1)]
+        self._order = count()
+        self._bytes = self.steps = self.novel = self.deepest = 0
 
-    def _push(self, depth: int, node: _Node, excess: float) -> None:
-        self._pushed += 1
-        heappush(self._queues[depth], (excess + node.bias + 0.1 * node.tried, self._pushed, node))
+    def _push(self, depth: int, node: _Node) -> None:
+        tried = self._shop.tried[node.key]
+        wait = node.wait + 0.1 * (log2(1 + tried) + node.visits)
+        heappush(self._queues[depth], (wait, next(self._order), tried, node))
 
-    def _position(self, node: _Node) -> Position:
-        if node.position is None:
-            assert node.parent is not None and node.move is not None, "the root has its position"
-            node.position = self._shop.player.play(self._position(node.parent), node.move)
-            self._bytes += node.position.functionals.nbytes
-        return node.position
-
-    def _next(self, depth: int) -> tuple[_Node, Floats] | None:
-        """The best node of this depth that is still alive, with its question."""
-        queue, guide = self._queues[depth], self._shop.guide
-        for _ in range(8):
-            if not queue:
-                break
-            node = heappop(queue)[2]
-            question = self._question(self._position(node))
-            if guide.excess(question) <= TOLERANCE:
-                self._shop.learn(question)
-            if (excess := guide.excess(question)) > TOLERANCE:
-                continue
-            key = question.tobytes()
-            if self._tried[key] > node.tried and queue:
-                node.tried = self._tried[key]
-                self._push(depth, node, excess)
-                continue
-            self._tried[key] += 1
-            return node, question
+    def _next(self, depth: int) -> _Node | None:
+        """The best node of this depth that is still alive, with its move played."""
+        queue, shop = self._queues[depth], self._shop
+        while queue:
+            _, _, tried, node = heappop(queue)
+            if shop.tried[node.key] > tried:
+                self._push(depth, node)
+            elif (excess := shop.guide.excess(node.question)) <= TOLERANCE:
+                if shop.learn(node.question):
+                    node.wait += (shop.guide.excess(node.question) - excess) / (1 + self._style.lenience)
+                    self._push(depth, node)
+                    continue
+                if node.unplayed is not None:
+                    node.position = shop.player.play(node.position, shop.mover.move(*node.unplayed))
+                    node.unplayed = None
+                    self._bytes += node.position.functionals.nbytes
+                return node
         return None
 
     def _states(self, position: Position) -> list[int]:
         """The states that the next slot may have."""
-        if self._in_turn:
-            state = self._pattern[len(position.moves) % len(self._pattern)]
-            if position.slots[state] < self._target.slots[state]:
-                return [state]
-        return [s for s, slots in enumerate(self._target.slots) if position.slots[s] < slots]
+        states = [s for s, slots in enumerate(self._target.slots) if position.slots[s] < slots]
+        due = self._pattern[len(position.moves) % len(self._pattern)]
+        return [due] if self._style.in_turn and due in states else states
 
-    def _children(self, node: _Node, question: Floats) -> list[Scored]:
-        """The last move again, renamed, if that wastes nothing; and else whatever a walk finds."""
-        shop, position, random = self._shop, self._position(node), self._random
-        states = self._states(position)
-        if self._habit is not None and node.move is not None and not node.visits:
-            hint = node.move.renamed(self._habit)
-            atoms = [part.atom for part in hint.parts]
-            if hint.state in states and all(shop.atoms.allows(position.knowledge, atom) for atom in atoms):
-                found = shop.mover.moves(
-                    position, question, hint.state, atoms, [hint], self._style._replace(effort=0)
-                )
-                if found := [
-                    child for child in found if child.excess <= shop.guide.excess(question) + TOLERANCE
-                ]:
-                    return found
-        found = []
-        for state in states:
+    def _by_habit(self, node: _Node) -> Options | None:
+        """The last move again, renamed, if that wastes nothing."""
+        shop, position = self._shop, node.position
+        if self._habit is None or not position.moves or node.visits:
+            return None
+        hint = position.moves[-1].renamed(self._habit)
+        numbers = sorted({shop.atoms.number(part.atom) for part in hint.parts})
+        if hint.state not in self._states(position) or not all(
+            shop.atoms.allows(position.knowledge, n) for n in numbers
+        ):
+            return None
+        style = self._style._replace(effort=0)
+        options = shop.mover.options(position, node.question, hint.state, np.array(numbers), [hint], style)
+        if options is None or not len(options.moves):
+            return None
+        before, after = map(shop.guide.excess, (node.question, options.questions[0]))
+        share_of_slack = -before / (len(self._queues) - 1 - len(position.moves))
+        return options if after - before <= self._style.lenience * share_of_slack + TOLERANCE else None
+
+    def _by_walks(self, node: _Node) -> Iterator[Options]:
+        """What walks find in each state, from an idle slot and from two earlier moves, renamed."""
+        shop, position, random = self._shop, node.position, self._shop.random
+        for state in self._states(position):
             earlier = random.sample(position.moves, min(2, len(position.moves)))
-            hints = [move.renamed(random.choice(self._symmetries)) for move in earlier]
-            hints = [hint for hint in hints if hint.state == state]
-            atoms = shop.atoms.new() + shop.atoms.choose(position.knowledge, self._style.unusual, random)
-            hinted = [part.atom for hint in hints for part in hint.parts]
-            atoms += [atom for atom in hinted if shop.atoms.allows(position.knowledge, atom)]
-            found += shop.mover.moves(position, question, state, atoms, hints, self._style)
-        return found
+            hints = [Move(state, ()), *(move.renamed(random.choice(self._symmetries)) for move in earlier)]
+            hinted = (shop.atoms.number(part.atom) for hint in hints for part in hint.parts)
+            numbers = shop.atoms.choose(position.knowledge, self._style.unusual, hinted)
+            if options := shop.mover.options(position, node.question, state, numbers, hints, self._style):
+                yield options
+
+    def _expand(self, depth: int, node: _Node) -> None:
+        shop, style = self._shop, self._style
+        habitual = self._by_habit(node)
+        for options in [habitual] if habitual else self._by_walks(node):
+            questions, costs = options.questions, node.cost / 2 + options.costs
+            excesses = (questions @ shop.guide.planes.T).max(axis=1)
+            costs += style.noise * shop.player.rng.random(len(costs))
+            waits = excesses / (1 + style.lenience) + costs - questions @ self._liking
+            for number, facts in enumerate(
+                zip(shop.keys(questions), waits.tolist(), costs.tolist(), strict=True)
+            ):
+                if excesses[number] <= TOLERANCE:
+                    self._push(depth + 1, _Node(node.position, (options, number), questions[number], *facts))
+            shop.player.work += 50 + 5 * len(costs)
 
     def _finished(self, position: Position) -> Piece | None:
-        problem = self._shop.problem
-        if problem.worth(position.symbols) < problem.worth(self._target.symbols):
+        problem, player = self._shop.problem, self._shop.player
+        if problem.worth(position.symbols) < problem.worth(self._target.symbols) or not player.holds(
+            position
+        ):
             return None
-        player = self._shop.player
-        return replayed(problem, position.moves, player.rng) if player.holds(position) else None
+        return replayed(problem, position.moves, player.rng)
 
     def run(self) -> Iterator[Piece | None]:
         """Yield ``None`` after each step, and last the piece if one is found."""
-        shop = self._shop
-        self._push(0, _Node(None, None, 0, shop.player.start()), 0)
-        while any(self._queues) and self._bytes < _MOST_BYTES:
-            for depth in range(len(self._queues)):
-                if (chosen := self._next(depth)) is None:
+        shop, length = self._shop, sum(self._target.slots)
+        question = shop.guide.question(*self._target)
+        self._push(0, _Node(shop.player.start(), None, question, *shop.keys(question[None])))
+        while any(self._queues) and self._bytes < _MOST_BYTES and self.steps < self._style.sweeps * length:
+            for depth in range(length + 1):
+                if (node := self._next(depth)) is None:
                     continue
-                node, question = chosen
-                position = self._position(node)
-                self.deepest = max(self.deepest, depth)
-                if piece := self._finished(position):
+                if piece := self._finished(node.position):
                     yield piece
                     return
-                if sum(position.symbols) > MOST_SYMBOLS // 2:
-                    continue
-                for move, excess, cost in self._children(node, question):
-                    child = _Node(node, move, 0.5 * node.bias + cost + self._noise * self._random.random())
-                    if depth + 1 < len(self._queues):
-                        self._push(depth + 1, child, excess)
-                    elif piece := self._finished(self._position(child)):
-                        yield piece
-                        return
-                    else:
-                        shop.learn(self._question(self._position(child)))
-                for part in node.move.parts if node.move else ():
-                    shop.atoms.remember(part.atom)
-                node.visits += 1
-                if node.visits < _MOST_VISITS:
-                    node.tried += 1
-                    self._push(depth, node, shop.guide.excess(question))
+                if depth == length:
+                    shop.guide.learn(node.question)
+                elif sum(node.position.symbols) < MOST_SYMBOLS // 2:
+                    self.steps, self.deepest = self.steps + 1, max(self.deepest, depth + 1)
+                    self.novel += node.key not in shop.tried
+                    shop.tried[node.key] += 1
+                    self._expand(depth, node)
+                    for move in node.position.moves[-1:]:
+                        for part in move.parts:
+                            shop.atoms.remember(part.atom)
+                    node.visits += 1
+                    if node.visits < _MOST_VISITS:
+                        self._push(depth, node)
                 yield None

@@ -15,6 +15,7 @@ from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.program import Program
 
 TOLERANCE = 1e-6
+_PRICE_OF_A_MISS = 256
 
 
 class Guide:
@@ -33,7 +34,7 @@ class Guide:
             {past: c for c, past in enumerate(self.pasts)},
             program.given - len(problem.states),
         )
-        self._renamings = [
+        self.renamings = [
             [place[renaming.past(past)] for past in self.pasts]
             + [len(self.pasts) + m for m in renaming.messages]
             + [first_state + s for s in renaming.states]
@@ -55,13 +56,16 @@ class Guide:
         if (key := question.tobytes()) in self._asked:
             return False
         self._solver.set_column_limits(range(len(question)), question, question)
-        solution = self._solver.minimise(None if self._asked else self._program.costs())
+        solution = self._solver.minimise(self._program.costs(time=1, miss=_PRICE_OF_A_MISS))
+        if solution.optimal and solution.point[len(question) + 1] > TOLERANCE:
+            # No time will do. A plane under the miss alone says so, however much time is left.
+            solution = self._solver.minimise(self._program.costs(time=0, miss=1))
         self._asked.add(key)
         self.work += self.solve_work
         if not solution.optimal or solution.value <= self.excess(question) + TOLERANCE:
             return False
         plane = solution.column_prices[: len(question)]
-        self.add(np.where(abs(plane) < 1e-9, 0, plane)[self._renamings])
+        self.add(np.where(abs(plane) < 1e-9, 0, plane)[self.renamings])
         return True
 
     def add(self, planes: Floats) -> None:

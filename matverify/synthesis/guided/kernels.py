@@ -7,14 +7,18 @@ prime has 27 bits, so that a sum of 1,024 products fits in a word. Rows are scal
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
-from matverify.algebra.montgomery import ZERO, Word, helper, narrow_cross, reciprocal
+from matverify.algebra.montgomery import ZERO, Word, narrow_cross, reciprocal
 
 PRIME = 2**27 - 39
 MOST_SYMBOLS = 1_024
 _P, _INVERSE = np.uint64(PRIME), np.uint64(pow(PRIME, -1, 2**64))
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_REMEMBERED = 1_021
 Array = Any
+# These functions make no array, so they can do without counting references, which would take most of the time.
+helper = register_jitable(_nrt=False, error_model="numpy")
 
 
 @helper
@@ -76,16 +80,6 @@ def products(first: Array, second: Array, out: Array) -> int:
         for j in range(len(second)):
             out[i, j] = _dot(first[i], second[j])
     return 0
-
-
-def combine(functionals: Array, counts: Array, spans: Array, widths: Array, random: Array, out: Array) -> int:
-    """So many random functionals of each of these spans, one after another."""
-    sums, row = np.empty(out.shape[1], np.uint64), 0
-    for c in range(len(spans)):
-        for _ in range(widths[c]):
-            _mix(functionals[spans[c]], counts[spans[c]], random, sums, out[row])
-            row += 1
-    return row
 
 
 def advance(
@@ -167,8 +161,85 @@ def intersect(
     return work
 
 
-# The columns of ``choices``, which has a row for each part that a move may have, but for its count.
-BEAMS, VECTORS, MOST, MESSAGE = range(4)
+# A *choice* is a part but for its count. Its row says where its gains and its values are, its largest count,
+# its message if it is new symbols, its atom, whom it is hidden from, and whether it is aligned.
+BEAMS, VECTORS, MOST, MESSAGE, ATOM, HIDDEN, ALIGNED = range(7)
+
+
+def list_choices(
+    numbers: Array,
+    table: Array,
+    costs: Array,
+    sizes: Array,
+    prints: Array,
+    kinds: Array,
+    left: Array,
+    draws: int,
+    same: Array,
+    choices: Array,
+    dimensions: Array,
+) -> int:
+    """Pair the cheapest atom of each subspace with each kind of beam. Returns how many choices that makes.
+
+    ``same`` gets the number of the atom that stands for each, or −1 if it has no vector.
+    """
+    count, per_atom = 0, 0
+    for k in range(len(kinds)):
+        per_atom = max(per_atom, kinds[k, VECTORS] + 1)
+    for a in range(len(numbers)):
+        transmitter, message, best = table[a, 0], table[a, 1], a
+        for b in range(len(numbers) if message < 0 else 0):
+            if prints[b] == prints[a] and table[b, 0] == transmitter and table[b, 1] < 0:
+                saving = costs[numbers[best]] - costs[numbers[b]]
+                if saving > 0 or (saving == 0 and b < best):
+                    best = b
+        size = sizes[a] if message < 0 else left[message]
+        same[a] = numbers[best] if size > 0 else -1
+        for k in range(len(kinds)):
+            if same[a] == numbers[a] and kinds[k, ATOM] == transmitter:
+                for column in range(kinds.shape[1]):
+                    choices[count, column] = kinds[k, column]
+                if not kinds[k, ALIGNED]:
+                    choices[count, BEAMS] += a % (draws - 1)
+                choices[count, VECTORS] += a * per_atom
+                choices[count, MOST], dimensions[count] = min(size, kinds[k, MOST]), size
+                choices[count, MESSAGE], choices[count, ATOM] = message, numbers[a]
+                count += 1
+    return count
+
+
+def evaluate(
+    functionals: Array,
+    counts: Array,
+    pasts: Array,
+    firsts: Array,
+    numbers: Array,
+    same: Array,
+    table: Array,
+    vectors: Array,
+    lacks: Array,
+    random: Array,
+    values: Array,
+) -> int:
+    """The values of random functionals of the pasts on the atoms' vectors. Returns the work done.
+
+    On a new symbol a functional is random if its past ``lacks`` the message, and else 0.
+    """
+    n, work = vectors.shape[2], 0
+    sums, forms = np.empty(n, np.uint64), np.empty((values.shape[2], n), np.uint32)
+    for c in range(len(pasts)):
+        for f in range(firsts[c], firsts[c + 1]):
+            _mix(functionals[pasts[c]], counts[pasts[c]], random, sums, forms[f])
+            work += counts[pasts[c]] * (n + 8)
+    for a in range(len(numbers)):
+        for v in range(vectors.shape[1] if same[a] == numbers[a] else 0):
+            work += len(forms) * (n + 8)
+            for f in range(len(forms)):
+                if table[a, 1] < 0:
+                    values[a, v, f] = _dot(vectors[a, v], forms[f])
+                else:
+                    values[a, v, f] = _below(PRIME, random) if lacks[table[a, 1], f] else 0
+    return work
 
 
 @helper
@@ -178,33 +249,31 @@ def _gain(
     gains: Array,
     values: Array,
     antennas: Array,
-    first: int,
-    width: int,
+    firsts: Array,
+    c: int,
     matrix: Array,
 ) -> int:
-    """The rank that a move adds to a past: that of what its antennas hear, under ``width`` functionals."""
-    rank = 0
-    for antenna in antennas:
-        if antenna < 0 or rank == width:
+    """The rank that a move adds to past c: that of what its antennas hear, under its functionals."""
+    first, width, rank = firsts[c], firsts[c + 1] - firsts[c], 0
+    for a in range(antennas.shape[1]):
+        if antennas[c, a] < 0 or rank == width:
             break
-        row = matrix[rank]
         for j in range(width):
-            row[j] = 0
-        for p in range(len(move)):
-            for stream in range(move[p, 1]):
-                gain = np.uint64(gains[choices[move[p, 0], BEAMS], stream, antenna])
-                vectors = choices[move[p, 0], VECTORS]
-                for j in range(width):
-                    row[j] += gain * np.uint64(values[vectors, stream, first + j])
-        for j in range(width):
-            row[j] %= _P
-        # The functionals are random, so the leading minors vanish only when the rank does.
+            total = ZERO
+            for p in range(len(move)):
+                beams, vectors = choices[move[p, 0], BEAMS], choices[move[p, 0], VECTORS]
+                for i in range(move[p, 1]):
+                    total += np.uint64(gains[beams, i, antennas[c, a]]) * np.uint64(
+                        values[vectors, i, first + j]
+                    )
+            matrix[rank, j] = total % _P
+        # The functionals are random, so a leading minor vanishes only if the rows are dependent.
         for i in range(rank):
-            factor = row[i]
-            if factor != ZERO:
-                for j in range(i + 1, width):
-                    row[j] = narrow_cross(row[j], matrix[i, i], matrix[i, j], factor, _P, _INVERSE)
-        if row[rank]:
+            for j in range(i + 1, width):
+                matrix[rank, j] = narrow_cross(
+                    matrix[rank, j], matrix[i, i], matrix[i, j], matrix[rank, i], _P, _INVERSE
+                )
+        if matrix[rank, rank] != ZERO:
             rank += 1
     return rank
 
@@ -252,6 +321,7 @@ def climb(
     steps: int,
     random: Array,
     kept: Array,
+    kept_ranks: Array,
     scores: Array,
 ) -> int:
     """Walk among moves from each of the ``starts``, and keep the best. Returns the ranks taken.
@@ -261,65 +331,77 @@ def climb(
     Under plane p, a move wastes ``wastes[p]`` plus ``planes[p]`` times the ranks that it adds. The walk seeks
     little waste and low ``costs``, and takes a step for the worse with a chance that grows with the ``heat``.
 
-    Moves that waste no more than is ``allowed`` compete for the places in ``kept``, at most two for the same
-    ranks. ``scores`` gets each one's waste, and its waste with its cost.
+    Moves that waste no more than is ``allowed`` compete for the places in ``kept``, one for the same ranks.
+    ``scores`` gets each one's waste plus its cost.
     """
     pasts, parts, work = planes.shape[1], kept.shape[1], 0
     move, trial = np.zeros((parts, 2), np.int64), np.zeros((parts, 2), np.int64)
     ranks, keys = np.zeros(pasts, np.int64), np.zeros(len(kept), np.int64)
-    matrix = np.zeros((values.shape[1] + gains.shape[2], gains.shape[2]), np.uint64)
-    strictest = 0
-    for start in starts:
+    matrix = np.zeros((gains.shape[2], gains.shape[2]), np.uint64)
+    order, lengths = np.zeros(planes.shape, np.int64), np.zeros(len(planes), np.int64)
+    for plane in range(len(planes)):
+        for c in range(pasts):
+            if planes[plane, c]:
+                order[plane, lengths[plane]] = c
+                lengths[plane] += 1
+    seen, energies = np.zeros(_REMEMBERED, np.int64), np.zeros(_REMEMBERED)
+    strictest = last = 0
+    for s in range(len(starts)):
         energy = np.inf
         for step in range(steps):
             for p in range(parts):
-                trial[p, 0], trial[p, 1] = (move[p, 0], move[p, 1]) if step else (start[p, 0], start[p, 1])
+                for i in range(2):
+                    trial[p, i] = move[p, i] if step else starts[s, p, i]
             if step and not _change(trial, choices, left, random):
                 continue
             limit = energy - heat * np.log((1 + _below(1 << 20, random)) / (1 << 20))
-            cost, key, variant = 0.0, 0, 0
+            cost, name, key = 0.0, 1, 0
             for p in range(parts):
                 if trial[p, 1]:
                     cost += costs[trial[p, 0]] * (1 + trial[p, 1] / 64)
-                    variant += trial[p, 0] * 40503 >> 7
+                    name += ((trial[p, 0] * 64 + trial[p, 1]) * 2654435761 % PRIME) ** 2 >> 9
                     key += (choices[trial[p, 0], MESSAGE] + 1) ** 3 * trial[p, 1]
-            for c in range(pasts):
+            is_new = seen[name % _REMEMBERED] != name
+            worst, total, reached = 0.0, 0.0, cost if is_new else energies[name % _REMEMBERED]
+            for c in range(pasts if is_new else 0):
                 ranks[c] = -1
-            worst, total, reached = -np.inf, 0.0, cost
-            for turn in range(len(planes)):
+            for turn in range(len(planes) if is_new and cost <= limit else 0):
                 plane = (strictest + turn) % len(planes)
                 waste = wastes[plane]
-                for c in range(pasts):
-                    if planes[plane, c]:
-                        if ranks[c] < 0:
-                            width = firsts[c + 1] - firsts[c]
-                            ranks[c] = _gain(
-                                trial, choices, gains, values, antennas[c], firsts[c], width, matrix
-                            )
-                            work += 1
-                        waste += planes[plane, c] * ranks[c]
-                waste = min(waste, 2 + waste / 64) if waste > allowed + 2 else waste
+                for i in range(lengths[plane]):
+                    c = order[plane, i]
+                    if ranks[c] < 0:
+                        ranks[c] = _gain(trial, choices, gains, values, antennas, firsts, c, matrix)
+                        work += 1
+                    waste += planes[plane, c] * ranks[c]
                 worst, total = max(worst, waste), total + max(waste, 0.0)
-                reached = cost + max(worst, 0.0) + total / 4
+                reached = cost + worst + total / 4
                 if reached > limit:
                     strictest = plane
                     break
             if reached > limit:
                 continue
-            energy, move, trial = reached, trial, move
-            if worst > allowed:
+            energy, seen[name % _REMEMBERED], energies[name % _REMEMBERED] = reached, name, reached
+            for p in range(parts):
+                move[p, 0], move[p, 1] = trial[p, 0], trial[p, 1]
+            if not is_new or worst > allowed or worst + cost >= scores[last]:
                 continue
             for c in range(pasts):
-                key = key * 1_000_003 + ranks[c] & (1 << 40) - 1
-            key, place = 2 * key + variant % 2, 0
+                if ranks[c] < 0:
+                    ranks[c] = _gain(trial, choices, gains, values, antennas, firsts, c, matrix)
+                    work += 1
+                key = (key * 1_000_003 + ranks[c]) % (2**40 - 87)
+            place = last
             for k in range(len(kept)):
-                if keys[k] == key and scores[k, 1] < np.inf:
+                if keys[k] == key and scores[k] < np.inf:
                     place = k
-                    break
-                if scores[k, 1] > scores[place, 1]:
-                    place = k
-            if worst + cost < scores[place, 1]:
-                keys[place], scores[place, 0], scores[place, 1] = key, worst, worst + cost
+            if worst + cost < scores[place]:
+                keys[place], scores[place] = key, worst + cost
                 for p in range(parts):
                     kept[place, p, 0], kept[place, p, 1] = move[p, 0], move[p, 1]
+                for c in range(pasts):
+                    kept_ranks[place, c] = ranks[c]
+                for k in range(len(kept)):
+                    if scores[k] > scores[last]:
+                        last = k
     return work

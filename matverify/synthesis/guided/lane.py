@@ -13,12 +13,13 @@ from random import Random
 import numpy as np
 
 from matverify.synthesis.guided import program
-from matverify.synthesis.guided.attempt import Attempt, Target, Workshop
-from matverify.synthesis.guided.moves import Piece
+from matverify.synthesis.guided.attempt import Attempt, Workshop
+from matverify.synthesis.guided.moves import Piece, Target
 from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.program import Program
 from matverify.synthesis.guided.reading import Reading
 from matverify.synthesis.guided.sharing import Pool
+from matverify.synthesis.guided.styles import style_of
 from matverify.synthesis.guided.targets import Targets
 
 _WORK_TO_BUILD_A_ROW = 60
@@ -135,7 +136,9 @@ class Lane:
                 usable = hint * np.sign(problem.weights)
                 campaign.lists[key] = campaign.targets.above(key[0], None if top else usable, equal=top)
             if costs := campaign.lists[key]:
-                return min(costs, key=lambda t: (campaign.spent[t] + 3_000 * sum(t.slots)) * costs[t]), top
+                return min(
+                    costs, key=lambda t: (campaign.spent[t] + 2_000 * sum(t.slots) ** 1.5) * costs[t]
+                ), top
         return None
 
     def _attempt(self, campaign: _Campaign, target: Target, at_top: bool) -> Iterator[float]:
@@ -143,17 +146,18 @@ class Lane:
         assert shop is not None, "it has been prepared"
         tries = campaign.tries[target] = campaign.tries[target] + 1
         pattern = [state for state in self._reading.pattern if problem.shares[state]]
-        attempt = Attempt(shop, target, pattern, plain=tries == 1)
+        parts = max(len(problem.receivers), len(problem.sending)) + 1 + (problem.usable != problem.wanted)
+        attempt = Attempt(shop, target, pattern, style_of(tries, parts, self._random))
         length, value = sum(target.slots), Fraction(problem.worth(target.symbols), sum(target.slots))
         started = last = shop.work
         piece = None
-        for step, piece in enumerate(attempt.run()):
+        for piece in attempt.run():
             yield shop.work - last
             last = shop.work
             if piece is not None:
                 self.pool.add(piece)
                 self.found.append(piece)
-            if step >= length * 3 * (tries & -tries) or self._best(problem) >= value:
+            if self._best(problem) >= value:
                 break
         work = shop.work - started + 1_000
         yield shop.work - last + 1_000
@@ -169,6 +173,9 @@ class Lane:
                 tries,
                 "deep",
                 attempt.deepest,
+                "novel",
+                attempt.novel,
+                attempt.steps,
                 "work",
                 int(work / 1000),
                 "lp",
@@ -178,7 +185,7 @@ class Lane:
                 tuple(attempt._style),
                 "FOUND" if piece else "",
             )
-        campaign.spent[target] += work
+        campaign.spent[target] += work * (attempt.steps + 1) / (attempt.novel + 0.1 * attempt.steps + 0.1)
         campaign.spent_at_top += work * at_top
         campaign.spent_below += work * (not at_top)
 

@@ -1,7 +1,7 @@
 """The good moves at a position, by the guide's planes.
 
 For each past, a few random functionals vanish on it. The rank that a slot adds to the past is then the rank
-of a tiny matrix, and ``kernels.climb`` scores about a million moves a second.
+of a tiny matrix, so ``kernels.climb`` scores a move in about a microsecond.
 """
 
 from __future__ import annotations
@@ -19,195 +19,220 @@ from matverify.runtime.compiled import run_compiled
 from matverify.synthesis.guided import kernels
 from matverify.synthesis.guided.atoms import Atoms
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
-from matverify.synthesis.guided.moves import Atom, Move, Streams
+from matverify.synthesis.guided.kernels import ALIGNED, ATOM, HIDDEN, MESSAGE, MOST, VECTORS
+from matverify.synthesis.guided.moves import Move, Streams
 from matverify.synthesis.guided.position import Integers, Player, Position, Residues, times
+from matverify.synthesis.guided.styles import Style
 
 _MOST_PLANES = 40
-_MOST_NOISE = 10**6
-_BEAM_DRAWS = 256
-_KEPT = 8
+_BEAM_DRAWS = 512
+_KEPT = 16
 
 
-class Style(NamedTuple):
-    """How one attempt looks for moves.
+class Options(NamedTuple):
+    """Some moves, each with the guide's question after it and the cost of its parts.
 
-    A move has at most so many ``parts``, and each part has a ``price``. ``effort`` is the steps of a walk for
-    each part that could be chosen, and ``unusual`` the atoms tried beyond the usual ones.
+    A move is kept as the kernel gave it, since few are ever played: rows of a choice and a count.
     """
 
-    parts: int
-    price: float
-    effort: float
-    unusual: int
-    aligned: bool
-
-
-class Scored(NamedTuple):
-    """A move, the guide's ``excess`` after it, and the ``cost`` of its parts."""
-
-    move: Move
-    excess: float
-    cost: float
-
-
-class _Beams(NamedTuple):
-    """The beams of one transmitter that are hidden from some receivers, and their place in a table of gains."""
-
-    hidden: int
-    most: int
-    first: int
+    state: int
+    choices: Integers
+    moves: Integers
+    questions: Floats
+    costs: Floats
 
 
 class Mover:
-    """Finds moves for one player, whose first pasts are the guide's."""
+    """Finds moves for one player, whose pasts begin with those of the atoms."""
 
     def __init__(self, player: Player, guide: Guide, atoms: Atoms) -> None:
-        self._player, self._guide, self._problem = player, guide, player.problem
-        self._cost = cache(atoms.cost)
+        self._player, self._guide, self._atoms = player, guide, atoms
+        self._problem = problem = player.problem
         self._beams = cache(self._draw_beams)
-        self._streams = max(self._problem.sending)
-        hears = player.hears[: len(guide.pasts)]
-        self._antennas = np.array([sorted(np.where(row, range(len(row)), -1), reverse=True) for row in hears])
-        self._widths = np.minimum(hears.sum(axis=1), sum(self._problem.sending))
+        self._streams = max(problem.sending)
+        self._unit = 1 / min(sum(problem.sending), sum(problem.receiving))  # about a dimension, in slots
+        hears, lacks = player.hears[: len(guide.pasts)], ~player.has[: len(guide.pasts)]
+        widths = np.minimum(hears.sum(axis=1), sum(problem.sending))
+        self._pasts = np.flatnonzero(lacks[:, problem.usable].any(axis=1) & (widths > 0))
+        self._firsts = np.concatenate([[0], np.cumsum(widths[self._pasts])])
+        self._antennas = -np.sort(np.where(hears[self._pasts], -np.arange(hears.shape[1]), 1))
+        self._lacks = np.repeat(lacks[self._pasts], widths[self._pasts], axis=0).T.astype(np.uint32)
 
-    def _draw_beams(self, state: int) -> tuple[list[list[_Beams]], Residues]:
-        """Each transmitter's kinds of beam, and the gains of many draws of each. Draw 0 is the aligned one."""
+    def _draw_beams(self, state: int, aligned: bool) -> tuple[Integers, Residues]:
+        """The kinds of beam, and the gains of many draws of each. Draw 0 is the aligned one.
+
+        A kind is a choice but for its atom, whose place holds the transmitter. Its vectors are numbered from 0.
+        """
         problem, player = self._problem, self._player
-        kinds: list[list[_Beams]] = [[] for _ in problem.sending]
-        tables: list[Residues] = []
+        kinds, tables = [], []
         for t, (heard_by, at_once, _, _) in enumerate(zip(*problem.states[state], strict=True)):
             channel, known = (
                 player.channel(state, t),
                 list(members(at_once & heard_by & bits(problem.receivers))),
             )
-            for hidden in (bits(who) for size in range(len(known) + 1) for who in combinations(known, size)):
-                beams = player.hiding(channel, hidden)
-                if beams.any():
-                    mixes = player.draw(_BEAM_DRAWS, self._streams, beams.shape[1])
-                    mixes[0] = np.eye(*mixes.shape[1:])
-                    kinds[t].append(_Beams(hidden, beams.shape[1], _BEAM_DRAWS * len(tables)))
-                    tables.append(times(mixes.reshape(-1, beams.shape[1]), beams))
+            subsets = (bits(who) for size in range(len(known) + 1) for who in combinations(known, size))
+            possible = [
+                (hidden, beams) for hidden in subsets if (beams := player.hiding(channel, hidden)).any()
+            ]
+            for number, (hidden, beams) in enumerate(possible):
+                first, most = _BEAM_DRAWS * len(tables), beams.shape[1]
+                kinds.append((first + 1, number, most, -1, t, hidden, 0))
+                if aligned and most > 1 and not hidden:
+                    kinds.append((first, number, most, -1, t, hidden, 1))
+                mixes = player.draw(_BEAM_DRAWS, self._streams, most)
+                mixes[0] = np.eye(self._streams, most)
+                tables.append(times(mixes.reshape(-1, most), beams))
         gains = np.array(tables, np.uint32).reshape(-1, self._streams, sum(problem.receiving))
-        return kinds, gains
+        return np.array(kinds, np.int64).reshape(-1, 7), gains
 
-    def _functionals(self, position: Position, pasts: Integers) -> Residues:
-        """For each of these pasts, as many random functionals as a slot can add dimensions."""
-        out = np.empty((self._widths[pasts].sum(), sum(position.symbols)), np.uint32)
-        arguments = (
+    def _choices(
+        self, position: Position, numbers: Integers, kinds: Integers, left: Integers
+    ) -> tuple[Integers, Integers, Residues, dict[int, int]]:
+        """The parts that a move may have, their atoms' dimensions, and the functionals' values on their vectors.
+
+        Atoms that are one subspace count once. Last comes the atom that stands for each.
+        """
+        player, table, per_atom = self._player, self._atoms.table[numbers], kinds[:, VECTORS].max() + 1
+        sizes, prints, vectors = player.sample(position, table[:, 2:], per_atom * self._streams)
+        choices, dimensions = (
+            np.empty((len(numbers) * len(kinds), 7), np.int64),
+            np.empty(len(numbers) * len(kinds), np.int64),
+        )
+        values = np.empty((len(numbers), per_atom * self._streams, self._firsts[-1]), np.uint32)
+        same = np.empty(len(numbers), np.int64)
+        count = run_compiled(
+            kernels.list_choices,
+            numbers,
+            table,
+            self._atoms.cost,
+            sizes,
+            prints,
+            kinds,
+            left,
+            _BEAM_DRAWS,
+            same,
+            choices,
+            dimensions,
+        )
+        work = run_compiled(
+            kernels.evaluate,
             position.functionals,
             position.counts,
-            pasts,
-            self._widths[pasts],
-            self._player.random,
-            out,
+            self._pasts,
+            self._firsts,
+            numbers,
+            same,
+            table,
+            vectors,
+            self._lacks,
+            player.random,
+            values,
         )
-        run_compiled(kernels.combine, *arguments)
-        return out
+        player.work += work / 3_000
+        values = values.reshape(-1, self._streams, self._firsts[-1])
+        return (
+            choices[:count],
+            dimensions[:count],
+            values,
+            dict(zip(numbers.tolist(), same.tolist(), strict=True)),
+        )
 
-    def _distinct(
-        self, position: Position, atoms: Sequence[Atom], count: int
-    ) -> tuple[dict[Atom, int], list[Atom], list[int], Residues]:
-        """The simplest atom for each subspace but 0, with its dimension and random vectors; and each atom's."""
-        atoms = sorted(set(atoms))
-        sizes, prints, vectors = self._player.sample(position, atoms, count)
-        keys = list(zip((atom.transmitter for atom in atoms), prints.tolist(), strict=True))
-        simplest: dict[tuple[int, int], int] = {}
-        for a in sorted(np.flatnonzero(sizes).tolist(), key=lambda a: self._cost(atoms[a])):
-            simplest.setdefault(keys[a], a)
-        places, chosen = {key: place for place, key in enumerate(simplest)}, list(simplest.values())
-        standing_for = {atom: places[key] for atom, key, size in zip(atoms, keys, sizes, strict=True) if size}
-        return standing_for, [atoms[a] for a in chosen], sizes[chosen].tolist(), vectors[chosen]
+    def _starts(
+        self, hints: Sequence[Move], choices: Integers, same: dict[int, int], left: Integers, parts: int
+    ) -> Integers:
+        """As much of each hint as the choices allow."""
+        starts = np.zeros((len(hints), parts, 2), np.int64)
+        for start, hint in zip(starts, hints, strict=True):
+            room, taken = left.tolist(), set()
+            for place, (atom, count, hidden, aligned) in enumerate(hint.parts[:parts]):
+                number = same.get(self._atoms.number(atom), -1)
+                first, last = choices[:, ATOM].searchsorted((number, number + 1))
+                for row, choice in enumerate(choices[first:last].tolist(), first):
+                    if (choice[HIDDEN], choice[ALIGNED]) == (hidden, aligned) and choice[
+                        VECTORS
+                    ] not in taken:
+                        taken.add(choice[VECTORS])
+                        count = min(count, choice[MOST])
+                        if choice[MESSAGE] >= 0:
+                            count = min(count, room[atom.new])
+                            room[atom.new] -= count
+                        start[place] = row, count
+        return starts
 
-    def moves(
+    def options(
         self,
         position: Position,
         question: Floats,
         state: int,
-        atoms: Sequence[Atom],
+        numbers: Integers,
         hints: Sequence[Move],
         style: Style,
-    ) -> list[Scored]:
-        """Some moves in this state that leave the target within reach. Walks start at the ``hints`` too."""
+    ) -> Options | None:
+        """Moves in this state, of these atoms, that leave the target within reach. Walks start at the hints."""
         problem, player, guide = self._problem, self._player, self._guide
-        kinds, gains = self._beams(state)
-        count, per_atom = len(guide.pasts), max(1, *map(len, kinds))
-        target = question[count : count + len(problem.messages)]
-        left = np.where(problem.weights, target - position.symbols, _MOST_NOISE).astype(np.int64)
+        kinds, gains = self._beams(state, style.aligned)
+        if not len(kinds) or not len(numbers):
+            return None
+        first_state = len(question) - len(problem.states)
+        unsent = question[len(guide.pasts) : first_state] - position.symbols
+        left = np.where(problem.weights, unsent, kernels.MOST_SYMBOLS).astype(np.int64)
+        choices, dimensions, values, same = self._choices(position, numbers, kinds, left)
+        if not len(choices):
+            return None
 
+        # A move may use up a part of the slack for nothing.
         excesses = guide.planes @ question
-        now = excesses.max()
-        wastes = excesses - guide.planes[:, count + len(problem.messages) + state] - now
+        free = excesses.max() * max(0, 1 - style.lenience / question[first_state:].sum())
+        wastes = excesses - guide.planes[:, first_state + state] - free
         nearest = np.argsort(-wastes, kind="stable")[:_MOST_PLANES]
-        pasts = np.flatnonzero(guide.planes[nearest, :count].any(axis=0) & (self._widths > 0))
-        planes = np.ascontiguousarray(guide.planes[nearest][:, pasts])
 
-        old = [atom for atom in atoms if atom.pasts]
-        place, listed, sizes, vectors = self._distinct(position, old, per_atom * self._streams)
-        functionals = self._functionals(position, pasts)
-        values = [
-            times(vectors.reshape(len(listed) * per_atom * self._streams, vectors.shape[2]), functionals)
-        ]
-        for atom in dict.fromkeys(atom for atom in atoms if not atom.pasts and left[atom.new]):
-            place[atom] = len(listed)
-            listed.append(atom)
-            sizes.append(left[atom.new])
-            lacking = np.repeat(~player.has[pasts, atom.new], self._widths[pasts])
-            values.append(player.draw(per_atom * self._streams, len(functionals)) * lacking)
-
-        rows, costs, index = [], [], {}
-        for a, (atom, size) in enumerate(zip(listed, sizes, strict=True)):
-            for k, (hidden, most, first) in enumerate(kinds[atom.transmitter]):
-                for aligned in (False, True) if style.aligned and most > 1 and not hidden else (False,):
-                    index[a, hidden, aligned] = len(rows)
-                    beams = first if aligned else first + 1 + a % (_BEAM_DRAWS - 1)
-                    rows.append((beams, a * per_atom + k, min(size, most), atom.new))
-                    costs.append(1 + self._cost(atom) + 0.05 * hidden.bit_count() + 0.02 * aligned)
-        if not rows:
-            return []
-
-        starts = np.zeros((len(hints) + 1, style.parts, 2), np.int64)
-        for start, hint in zip(starts, hints, strict=False):
-            room, taken = left.copy(), set()
-            for slot, part in zip(start, hint.parts, strict=False):
-                row = index.get((place.get(part.atom, -1), part.hidden, part.aligned))
-                if row is not None and rows[row][kernels.VECTORS] not in taken:
-                    taken.add(rows[row][kernels.VECTORS])
-                    slot[:] = row, min(part.count, rows[row][kernels.MOST])
-                    if part.atom.new >= 0:
-                        slot[1] = min(slot[1], room[part.atom.new])
-                        room[part.atom.new] -= slot[1]
-
-        unit = 1 / min(sum(problem.sending), sum(problem.receiving))
-        kept, scores = np.zeros((_KEPT, style.parts, 2), np.int64), np.full((_KEPT, 2), np.inf)
-        steps = 1 + int(style.effort * sum(row[kernels.MOST] for row in rows) / len(starts))
+        costs = (
+            1
+            + self._atoms.cost[choices[:, ATOM]]
+            + 0.05 * (choices[:, HIDDEN] > 0)
+            + 0.02 * choices[:, ALIGNED]
+        )
+        if style.generic:
+            costs = np.where(choices[:, MESSAGE] < 0, -0.5 * dimensions / (1 + sum(position.symbols)), costs)
+        jittered = costs + style.jitter * (2 * player.rng.random(len(costs)) - 1)
+        moves, scores = np.zeros((_KEPT, style.parts, 2), np.int64), np.full(_KEPT, np.inf)
+        added = np.zeros((_KEPT, len(self._pasts)), np.int64)
+        steps = 1 + int(style.effort * choices[:, MOST].sum() / len(hints))
         ranks = run_compiled(
             kernels.climb,
-            np.array(rows, np.int64),
-            np.array(costs) * style.price * unit,
+            choices,
+            jittered * (style.price * self._unit),
             left,
             gains,
-            np.concatenate(values).reshape(len(listed) * per_atom, self._streams, len(functionals)),
-            self._antennas[pasts],
-            np.concatenate([[0], np.cumsum(self._widths[pasts])]),
-            planes,
+            values,
+            self._antennas,
+            self._firsts,
+            guide.planes[nearest].take(self._pasts, axis=1),
             wastes[nearest],
-            float(TOLERANCE - now),
-            0.15 * unit,
-            starts,
+            float(TOLERANCE - free),
+            style.heat * self._unit,
+            self._starts(hints, choices, same, left, style.parts),
             steps,
             player.random,
-            kept,
+            moves,
+            added,
             scores,
         )
-        player.work += (
-            250 + 2 * len(rows) + len(vectors) * functionals.size * per_atom * self._streams / 4_000
-        )
-        player.work += 0.1 * steps * len(starts) + ranks * 0.03 / unit**1.5
+        player.work += 250 + 0.1 * steps * len(hints) + ranks * 0.015 / self._unit**1.5
 
-        described = list(index)
-        found = []
-        for move, (waste, score) in zip(kept.tolist(), scores.tolist(), strict=True):
-            if score < np.inf:
-                parts = (Streams(listed[described[row][0]], n, *described[row][1:]) for row, n in move if n)
-                found.append(Scored(Move(state, tuple(sorted(parts))), now + waste, score - waste))
-        return found
+        filled = scores < np.inf
+        moves, questions = moves[filled], np.repeat(question[None], np.count_nonzero(filled), axis=0)
+        questions[:, self._pasts] += added[filled]
+        questions[:, first_state + state] -= 1
+        paid = (costs[moves[:, :, 0]].clip(0) * (moves[:, :, 1] > 0)).sum(axis=1)
+        return Options(state, choices, moves, questions, paid * (style.price * self._unit))
+
+    def move(self, options: Options, number: int) -> Move:
+        """One of the options, spelt out."""
+        parts = (
+            (options.choices[row].tolist(), count) for row, count in options.moves[number].tolist() if count
+        )
+        streams = (
+            Streams(self._atoms.listed[c[ATOM]], count, c[HIDDEN], bool(c[ALIGNED])) for c, count in parts
+        )
+        return Move(options.state, tuple(sorted(streams)))

@@ -58,6 +58,17 @@ class Move(NamedTuple):
         return Move(renaming.states[self.state], tuple(sorted(parts)))
 
 
+class Target(NamedTuple):
+    """So many ``symbols`` of each wanted message, in at most so many ``slots`` of each state."""
+
+    symbols: tuple[int, ...]
+    slots: tuple[int, ...]
+
+    def renamed(self, renaming: Renaming) -> Target:
+        """The target under new names."""
+        return Target(moved(self.symbols, renaming.messages), moved(self.slots, renaming.states))
+
+
 class Piece(NamedTuple):
     """A scheme that holds by itself, with so many ``symbols`` of each message and ``slots`` in each state."""
 
@@ -97,17 +108,6 @@ class Knowledge(NamedTuple):
             for before, learnt in zip(self.understood, state.learnt, strict=True)
         )
         return Knowledge(understood, tuple(a & b for a, b in zip(self.held, state.fed_back, strict=True)))
-
-    def allows(self, atom: Atom, own: int, everything: int, outputs: int) -> bool:
-        """Whether the transmitter can make vectors of the atom, if it has the messages ``own``."""
-        if not atom.pasts:
-            return True
-        understood, held = self.understood[atom.transmitter], self.held[atom.transmitter]
-        if own == everything:
-            held |= understood
-        if atom.pasts[0].members & ~(own | held):
-            return False
-        return len(atom.pasts) == 1 or not any(past.members & outputs & ~understood for past in atom.pasts)
 
 
 def antenna_rows(problem: Problem, receivers: int) -> list[int]:

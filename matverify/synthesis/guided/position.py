@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from matverify.runtime.compiled import run_compiled
 from matverify.synthesis.guided import kernels
 from matverify.synthesis.guided.kernels import PRIME
-from matverify.synthesis.guided.moves import Atom, Knowledge, Move, Past, Piece, antenna_rows
+from matverify.synthesis.guided.moves import Knowledge, Move, Past, Piece, antenna_rows
 from matverify.synthesis.guided.problem import Problem
 
 Residues = NDArray[np.uint32]
@@ -82,11 +82,17 @@ class Player:
         self.hears = np.zeros((len(self.pasts), sum(problem.receiving)), bool)
         for c, past in enumerate(self.pasts):
             self.hears[c, antenna_rows(problem, past.members)] = past.ago <= 1
-        self._spans = cache(lambda atom: [self.place[past] for past in atom.pasts])
+        self._links = cache(self._find_links)
+
+    def _find_links(self, receivers: int) -> Residues:
+        """A column with 1 for each antenna of these receivers."""
+        links = np.zeros((sum(self.problem.receiving), 1), np.uint32)
+        links[antenna_rows(self.problem, receivers)] = 1
+        return links
 
     def draw(self, *shape: int) -> Residues:
-        """Random numbers."""
-        return self.rng.integers(1, PRIME, shape, np.uint32)
+        """Random numbers. NumPy makes floats several times faster than integers."""
+        return (self.rng.random(shape) * PRIME).astype(np.uint32)
 
     def start(self) -> Position:
         """The position before any move."""
@@ -97,54 +103,60 @@ class Player:
 
     def channel(self, state: int, transmitter: int) -> Residues:
         """A random channel from one transmitter to every receive antenna."""
-        problem = self.problem
-        channel = np.zeros((sum(problem.receiving), problem.sending[transmitter]), np.uint32)
-        rows = antenna_rows(problem, problem.states[state].heard_by[transmitter])
-        channel[rows] = self.draw(len(rows), channel.shape[1])
-        return channel
+        links = self._links(self.problem.states[state].heard_by[transmitter])
+        return self.draw(len(links), self.problem.sending[transmitter]) * links
 
     def hiding(self, channel: Residues, hidden: int) -> Residues:
         """The channel from a basis of the beams that these receivers cannot hear."""
         return times(channel, null_space(channel[antenna_rows(self.problem, hidden)])) if hidden else channel
 
-    def sample(
-        self, position: Position, atoms: Sequence[Atom], count: int
-    ) -> tuple[Integers, Integers, Residues]:
-        """Each atom's dimension, a fingerprint of its subspace, and so many random vectors in it."""
-        spans = [self._spans(atom) for atom in atoms]
-        depth = max(map(len, spans), default=0)
-        table = np.array([row + [-1] * (depth - len(row)) for row in spans], np.int64).reshape(
-            len(atoms), depth
-        )
+    def sample(self, position: Position, atoms: Integers, count: int) -> tuple[Integers, Integers, Residues]:
+        """Each atom's dimension, a fingerprint of its subspace, and so many random vectors in it.
+
+        An atom is a row with the places of its pasts, padded with −1.
+        """
         sizes, prints = np.empty(len(atoms), np.int64), np.empty(len(atoms), np.int64)
         vectors = np.empty((len(atoms), count, sum(position.symbols)), np.uint32)
-        arguments = position.functionals, position.counts, table, self.random, sizes, prints, vectors
-        self.work += 20 + 3 * len(atoms) + run_compiled(kernels.intersect, *arguments) / 1_000
+        arguments = position.functionals, position.counts, atoms.copy(), self.random, sizes, prints, vectors
+        self.work += 15 + len(atoms) + run_compiled(kernels.intersect, *arguments) / 1_000
         return sizes, prints, vectors
 
-    def play(self, position: Position, move: Move) -> Position:
-        """The position after the move, with new random vectors, beams and channels."""
+    def _heard(self, position: Position, move: Move, size: int) -> Residues:
+        """What each receive antenna hears of the move, with new random vectors, beams and channels."""
         problem, used = self.problem, sum(position.symbols)
-        new = [part.atom.new for part in move.parts if part.atom.new >= 0 for _ in range(part.count)]
-        size, streams = used + len(new), sum(part.count for part in move.parts)
-        channels = [self.channel(move.state, t) for t in range(len(problem.sending))]
-        drawn = self.sample(position, [part.atom for part in move.parts], max(problem.sending))[2]
+        atoms = np.full((len(move.parts), max((len(part.atom.pasts) for part in move.parts), default=0)), -1)
+        for row, part in zip(atoms, move.parts, strict=True):
+            row[: len(part.atom.pasts)] = [self.place[past] for past in part.atom.pasts]
+        drawn = self.sample(position, atoms, max(problem.sending))[2]
+        channels = {
+            t: self.channel(move.state, t) for t in sorted({part.atom.transmitter for part in move.parts})
+        }
+        streams = sum(part.count for part in move.parts)
         gains, vectors = (
             np.zeros((sum(problem.receiving), streams), np.uint32),
             np.zeros((size, streams), np.uint32),
         )
         stream, symbol = 0, used
         for (atom, count, hidden, aligned), old in zip(move.parts, drawn, strict=True):
-            chosen = slice(stream, stream := stream + count)
+            chosen = slice(stream, stream + count)
             beams = self.hiding(channels[atom.transmitter], hidden)
             gains[:, chosen] = beams[:, :count] if aligned else times(beams, self.draw(count, beams.shape[1]))
             if atom.new >= 0:
-                vectors[symbol : (symbol := symbol + count), chosen] = np.eye(count)
+                vectors[range(symbol, symbol + count), range(stream, stream + count)] = 1
+                symbol += count
             else:
                 vectors[:used, chosen] = old[:count].T
+            stream += count
+        return times(gains, vectors)
+
+    def play(self, position: Position, move: Move) -> Position:
+        """The position after the move."""
+        problem = self.problem
+        new = [part.atom.new for part in move.parts if part.atom.new >= 0 for _ in range(part.count)]
+        size = sum(position.symbols) + len(new)
         functionals = np.zeros((len(self.pasts), size, size), np.uint32)
-        counts, has = np.empty(len(self.pasts), np.int64), np.ascontiguousarray(self.has[:, new])
-        before, heard = (position.functionals, position.counts), times(gains, vectors)
+        counts, has = np.empty(len(self.pasts), np.int64), self.has.take(np.array(new, int), axis=1)
+        before, heard = (position.functionals, position.counts), self._heard(position, move, size)
         work = run_compiled(
             kernels.advance, *before, self._sources, has, self.hears, heard, functionals, counts
         )

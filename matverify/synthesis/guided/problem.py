@@ -144,6 +144,9 @@ class Problem:
         for r in self.receivers:
             if others := [m for m in self.wanted if r not in self.messages[m].wanted_by]:
                 yield self.keeping(others)
+        for t in range(len(self.sending)):
+            if others := [m for m in self.wanted if self.messages[m].held_by != (t,)]:
+                yield self.keeping(others)
         if len(self.wanted) > 1:
             yield from map(self.keeping, combinations(self.wanted, len(self.wanted) - 1))
         for t, antennas in enumerate(self.sending):

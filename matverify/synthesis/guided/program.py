@@ -24,7 +24,6 @@ from matverify.bounds.symmetry import Symmetry
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.synthesis.guided.problem import Problem
 
-_PRICE_OF_A_MISS = 64
 _MOST_FOR_EVERY_PAST, _MOST_INEQUALITIES = 12_000, 40_000
 _MOST_ATOMS = 12
 Entries = tuple[tuple[int, float], ...]
@@ -52,9 +51,9 @@ class Program:
         solver.add_rows(self.equations, lower=0, upper=0)
         return solver
 
-    def costs(self) -> list[float]:
-        """What each unknown costs."""
-        return [0.0] * self.given + [1.0, _PRICE_OF_A_MISS] + [0.0] * (self.columns - self.given - 2)
+    def costs(self, time: float, miss: float) -> list[float]:
+        """The cost of each unknown, if the extra time and the miss have these."""
+        return [0.0] * self.given + [time, miss] + [0.0] * (self.columns - self.given - 2)
 
 
 def _message(problem: Problem, m: int) -> Message:

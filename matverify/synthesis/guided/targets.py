@@ -10,8 +10,8 @@ from random import Random
 import numpy as np
 
 from matverify.algebra.highs import Floats
-from matverify.synthesis.guided.attempt import Target
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
+from matverify.synthesis.guided.moves import Target
 from matverify.synthesis.guided.problem import as_fraction
 
 _MOST_SLOTS, _MOST_SYMBOLS = 64, 256
@@ -72,5 +72,11 @@ class Targets:
                 continue
             for number, (target, _) in enumerate(self._near(slots, max(worth, 1), anchors)):
                 if sum(target.symbols) <= _MOST_SYMBOLS:
-                    found.setdefault(target, length**2 * (1.5 if number else 1))
+                    ambition = (
+                        0
+                        if equal
+                        else (problem.worth(target.symbols) - value * length)
+                        / ((self.bound - value) * length)
+                    )
+                    found.setdefault(target, length**0.5 * (1.3 if number else 1) * (1 + 3 * float(ambition)))
         return found
