@@ -78,6 +78,7 @@ class _Node:
     wait: float = 0
     cost: float = 0
     visits: int = 0
+    habit: tuple[Move, ...] = ()
 
 
 class Attempt:
@@ -90,7 +91,8 @@ class Attempt:
         self._shop, self._target, self._pattern, self._style = shop, target, pattern, style
         guide = shop.guide
         self._symmetries = [r for r in shop.problem.symmetries if target.renamed(r) == target]
-        self._habit = shop.random.choice(self._symmetries) if style.habit else None
+        groups = [renaming.powers() for renaming in self._symmetries] + [[*self._symmetries[::-1]]]
+        self._habit = shop.random.choices(groups, [min(len(group), 4) ** 2 for group in groups])[0]
         self._liking = np.zeros(guide.planes.shape[1])
         tastes = style.eager + style.whim * shop.player.rng.normal(size=len(guide.pasts))
         self._liking[: len(tastes)] = tastes / (2 * len(tastes))
@@ -131,9 +133,10 @@ class Attempt:
     def _by_habit(self, node: _Node) -> Options | None:
         """The last move again, renamed, if that wastes nothing."""
         shop, position = self._shop, node.position
-        if self._habit is None or not position.moves or node.visits:
+        if not self._style.habit or not position.moves or node.visits:
             return None
-        hint = position.moves[-1].renamed(self._habit)
+        node.habit = node.habit or tuple(dict.fromkeys(map(position.moves[-1].renamed, self._habit)))
+        hint = node.habit[0]
         numbers = sorted({shop.atoms.number(part.atom) for part in hint.parts})
         if hint.state not in self._states(position) or not all(
             shop.atoms.allows(position.knowledge, n) for n in numbers
@@ -161,6 +164,7 @@ class Attempt:
     def _expand(self, depth: int, node: _Node) -> None:
         shop, style = self._shop, self._style
         habitual = self._by_habit(node)
+        habit = (*node.habit[1:], node.habit[0]) if habitual else ()
         for options in [habitual] if habitual else self._by_walks(node):
             questions, costs = options.questions, node.cost / 2 + options.costs
             excesses = (questions @ shop.guide.planes.T).max(axis=1)
@@ -170,7 +174,10 @@ class Attempt:
                 zip(shop.keys(questions), waits.tolist(), costs.tolist(), strict=True)
             ):
                 if excesses[number] <= TOLERANCE:
-                    self._push(depth + 1, _Node(node.position, (options, number), questions[number], *facts))
+                    self._push(
+                        depth + 1,
+                        _Node(node.position, (options, number), questions[number], *facts, habit=habit),
+                    )
             shop.player.work += 50 + 5 * len(costs)
 
     def _finished(self, position: Position) -> Piece | None:

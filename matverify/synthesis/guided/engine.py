@@ -2,32 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing, suppress
 from fractions import Fraction
 from random import Random
-from threading import Event, Lock
 from time import monotonic
-
-import numpy as np
 
 from matverify.bounds.driver import network_of
 from matverify.model.setting import Setting
-from matverify.synthesis.guided import program
 from matverify.synthesis.guided.finds import Find
-from matverify.synthesis.guided.lane import Lane
+from matverify.synthesis.guided.lane import Lane, Orders
 from matverify.synthesis.guided.layout import lay_out
-from matverify.synthesis.guided.problem import Problem
+from matverify.synthesis.guided.partner import Partner
 from matverify.synthesis.guided.reading import read
-from matverify.synthesis.guided.sharing import Pool, one_slot
+from matverify.synthesis.guided.sharing import Mixture
 
-_ROUND = 200_000  # counted work, in about microseconds
-_ROUNDS_ALONE = 2
-_SHARES_AT_TOP = (0.75, 0.25)
+_AT_TOP, _PARTNER_AT_TOP = 0.5, 0.3
 
 
-class _Stopped(Exception):
-    """The time is up, or the caller has gone."""
+class _OutOfTime(Exception):
+    """The time limit has passed."""
+
+
+def _mixtures(orders: Orders, cores: int, check: Callable[[], None]) -> Generator[Mixture, None, None]:
+    """Yield the best mixture at the start and after each round. A second core joins if one round is not enough."""
+    lane, shares = Lane(orders, check), orders.problem.shares
+    yield lane.pool.best(shares)
+    with ExitStack() as stack, suppress(_OutOfTime):
+        partner = None
+        while not lane.advance():
+            yield lane.pool.best(shares)
+            if cores > 1:
+                if partner is None:
+                    theirs = orders._replace(seed=orders.seed + 1, at_top=_PARTNER_AT_TOP)
+                    partner = stack.enter_context(closing(Partner(theirs)))
+                for piece in partner.trade(lane.found, check):
+                    lane.pool.add(piece)
+            lane.found = []
+    yield lane.pool.best(shares)
 
 
 class Search:
@@ -41,48 +53,6 @@ class Search:
         network = network_of(setting, slots)
         self._reading = read(network, weights or [Fraction(1)] * len(network.wanted_messages))
         self.unused = self._reading.unused
-        self._programs: dict[Problem, program.Program] = {}
-        self._building, self._stop, self._deadline = Lock(), Event(), 0.0
-
-    def _check(self) -> None:
-        if self._stop.is_set() or monotonic() > self._deadline:
-            raise _Stopped
-
-    def _program(self, problem: Problem) -> program.Program:
-        with self._building:
-            if problem not in self._programs:
-                self._programs[problem] = program.build(problem, self._check)
-        return self._programs[problem]
-
-    def _advance(self, lane: Lane) -> bool:
-        """One round of a lane. Says whether the search is over."""
-        try:
-            return lane.advance(_ROUND, self._check)
-        except _Stopped:
-            return True
-
-    def _rounds(self, lanes: list[Lane], pool: Pool, cores: int) -> Iterator[None]:
-        """Yield after each round, with its pieces in the pool. Lanes learn of each other's only then."""
-        with ThreadPoolExecutor(1) as helper:
-            try:
-                first, second = lanes
-                for number in range(2**62):
-                    together = number >= _ROUNDS_ALONE
-                    beside = helper.submit(self._advance, second) if together and cores > 1 else None
-                    is_over, pieces = self._advance(first), first.found
-                    # Once the first lane is done, how far the second has come is a matter of chance.
-                    if together and not first.is_done:
-                        is_over |= beside.result() if beside else self._advance(second)
-                        pieces = pieces + second.found
-                    for piece in pieces:
-                        for each in (pool,) if is_over else (pool, first.pool, second.pool):
-                            each.add(piece)
-                    first.found, second.found = [], []
-                    yield
-                    if is_over:
-                        return
-            finally:
-                self._stop.set()
 
     def finds(
         self,
@@ -91,34 +61,31 @@ class Search:
         cores: int = 2,
         ceiling: Fraction | None = None,
         floor: Fraction = Fraction(0),
-    ) -> Iterator[Find]:
-        """Yield finds, each better than the last and than the ``floor``, for at most so many seconds.
+        clock: Callable[[], float] = monotonic,
+    ) -> Generator[Find, None, None]:
+        """Yield finds, each better than the last and than the ``floor``, for so many seconds of the ``clock``.
 
-        It ends sooner if it meets the ``ceiling`` or its own bound. The finds then depend only on the seed,
-        and not on the time or on whether it has 1 or 2 ``cores``. Ctrl-C passes through, and stops all work.
+        It ends sooner if it meets the ``ceiling`` or its own bound. The finds then depend only on the seed and
+        on whether it has one core or more. Ctrl-C passes through, and stops all work, as does ``close()``.
         """
-        reading, random = self._reading, Random(seed)
-        problem, scale = reading.problem, reading.scale
-        self._stop.clear()
-        self._deadline = monotonic() + seconds
-        top = None if ceiling is None else ceiling * scale
-        lanes = [
-            Lane(reading, self._program, top, floor * scale, share, Random(random.getrandbits(64)))
-            for share in _SHARES_AT_TOP
-        ]
-        pool, rng = Pool(problem), np.random.default_rng(random.getrandbits(64))
-        for state in problem.used_states:
-            if (piece := one_slot(problem, state, rng)) is not None:
-                for each in (pool, *(lane.pool for lane in lanes)):
-                    each.add(piece)
-        rounds, seen = self._rounds(lanes, pool, cores), floor * scale
-        try:
-            while True:
-                if (mixture := pool.best(problem.shares)).value > seen:
-                    seen = mixture.value
-                    if (find := lay_out(mixture, reading)) is not None:
-                        yield find
-                if next(rounds, True):
-                    return
-        finally:
-            rounds.close()
+        reading, deadline = self._reading, clock() + seconds
+
+        def check() -> None:
+            if clock() > deadline:
+                raise _OutOfTime
+
+        orders = Orders(
+            reading.problem,
+            reading.pattern,
+            mixes_states=not reading.setting.repeats,
+            floor=floor * reading.scale,
+            ceiling=None if ceiling is None else ceiling * reading.scale,
+            seed=Random(seed).getrandbits(64),
+            at_top=_AT_TOP,
+        )
+        best = orders.floor
+        with closing(_mixtures(orders, cores, check)) as mixtures:
+            for mixture in mixtures:
+                if mixture.value > best and (find := lay_out(mixture, reading)) is not None:
+                    best = mixture.value
+                    yield find

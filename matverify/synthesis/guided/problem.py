@@ -45,6 +45,14 @@ class Renaming(NamedTuple):
         K = len(self.receivers)
         return bits(self.receivers[b] if b < K else K + self.messages[b - K] for b in members(past))
 
+    def powers(self) -> list[Renaming]:
+        """The renaming made once, twice, and so on until nothing is changed."""
+        powers = [self]
+        while any(names != tuple(sorted(names)) for names in powers[-1]):
+            twice = (tuple(mine[i] for i in last) for mine, last in zip(self, powers[-1], strict=True))
+            powers.append(Renaming(*twice))
+        return powers
+
 
 def moved(values: Sequence[int], places: Sequence[int]) -> tuple[int, ...]:
     """The values, with value i at ``places[i]``.
@@ -116,6 +124,12 @@ class Problem:
     def worth(self, symbols: Sequence[int]) -> int:
         """The weighted sum of so many symbols of each message."""
         return sum(weight * count for weight, count in zip(self.weights, symbols, strict=True))
+
+    def promise(self, m: int) -> tuple[bool, int]:
+        """A key that is larger for a message that can be hidden from others at once, or is worth more a slot."""
+        audience = self.messages[m].wanted_by
+        is_known = any(who >> audience[0] & 1 for s in self.used_states for who in self.states[s].at_once)
+        return is_known, self.weights[m] * min(self.receiving[r] for r in audience)
 
     def keeping(self, messages: Iterable[int]) -> Problem:
         """The problem with only these messages, and only the receivers that still matter."""

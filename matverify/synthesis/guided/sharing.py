@@ -86,13 +86,8 @@ def one_slot(problem: Problem, state: int, rng: np.random.Generator) -> Piece | 
             parts.append(Streams(Atom(t, new=m), count, hidden))
         return Move(state, tuple(parts))
 
-    def promise(m: int) -> tuple[bool, int]:
-        audience = problem.messages[m].wanted_by
-        is_known = any(who >> audience[0] & 1 for who in at_once)
-        return is_known, problem.weights[m] * min(problem.receiving[r] for r in audience)
-
     best, chosen, counts = None, [], []
-    for m in sorted(problem.wanted, key=promise, reverse=True)[:_MOST_AT_ONCE]:
+    for m in sorted(problem.wanted, key=problem.promise, reverse=True)[:_MOST_AT_ONCE]:
         t = max(problem.messages[m].held_by, key=problem.sending.__getitem__)
         most = min(problem.sending[t], *(problem.receiving[r] for r in problem.messages[m].wanted_by))
         for count in range(min(most, _MOST_AT_ONCE), 0, -1):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
+
+from matverify.synthesis.guided.problem import Problem
 
 
 class Style(NamedTuple):
@@ -21,7 +24,7 @@ class Style(NamedTuple):
     """Whether parts may share their beams."""
     unusual: int = 10
     """How many atoms to try beside the usual ones."""
-    effort: float = 16
+    effort: float = 12
     """The steps of a walk among moves, for each part that it could choose."""
     heat: float = 0.15
     """How readily that walk takes a step for the worse."""
@@ -34,34 +37,53 @@ class Style(NamedTuple):
     noise: float = 0.03
     """How much the order of positions is varied at random."""
     habit: bool = True
-    """Whether to make the last move again, under one symmetry, for as long as that wastes nothing."""
+    """Whether to make a move again, under some symmetries in turn, for as long as that wastes nothing."""
     in_turn: bool = True
     """Whether states keep the setting's order."""
-    sweeps: int = 3
+    sweeps: int = 1
     """The steps before it gives up, for each slot."""
 
 
-def style_of(tries: int, parts: int, random: Random) -> Style:
-    """The style for a target's attempt of this number. The first two suit most settings."""
-    if tries == 1:
-        return Style(parts, sweeps=2)
-    if tries == 2:
-        return Style(parts, generic=True, habit=False, in_turn=False, sweeps=2)
-    choice = random.choice
+def _at_random(problem: Problem, random: Random) -> Style:
+    choice, parts, is_alone = random.choice, _usual_parts(problem), len(problem.sending) == 1
     return Style(
-        choice((1, 2, 3, parts, parts + 1)),
+        choice((1, 2, 3, parts, parts + 1) if is_alone else (parts, parts + 1, parts + 2)),
         price=choice((0.03, 0.1, 0.3)),
         jitter=choice((0.03, 0.3)),
-        generic=choice((False, False, True)),
-        aligned=choice((False, False, True)),
-        unusual=choice((0, 3, 15)),
+        generic=random.random() < (0.25 if is_alone else 0.6),
+        aligned=random.random() < 0.3,
+        unusual=choice((0, 3, 10, 25)),
         effort=choice((6, 12, 30)),
         heat=choice((0.07, 0.15, 0.3)),
-        lenience=choice((0, 1, 4)),
-        eager=choice((0, 0.3, 1)),
+        lenience=choice((0, 0, 1, 3)),
+        eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1)),
         whim=choice((0, 0, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=choice((False, True)),
-        in_turn=choice((False, False, True)),
-        sweeps=choice((1, 3, 9)),
+        habit=random.random() < (0.75 if is_alone else 0.4),
+        in_turn=random.random() < 0.3,
+        sweeps=choice((1, 1, 2, 4)),
     )
+
+
+def _usual_parts(problem: Problem) -> int:
+    """One for each receiver or transmitter, one more, and one for noise."""
+    return max(len(problem.receivers), len(problem.sending)) + 1 + (problem.usable != problem.wanted)
+
+
+def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: Random) -> Style:
+    """The style of a target's attempt of this number. ``successes`` are those that met other targets.
+
+    A lone transmitter does best with simple moves. Separate ones must mix their symbols early.
+    """
+    parts, is_alone = _usual_parts(problem), len(problem.sending) == 1
+    if tries == 1:
+        return Style(parts, eager=0 if is_alone else 1)
+    if tries == 2:
+        return Style(parts + 1, eager=1, generic=not is_alone, habit=is_alone, in_turn=False)
+    style = _at_random(problem, random)
+    if successes and random.random() < 0.4:
+        parent = random.choice(successes[-3:])
+        return Style._make(
+            new if random.random() < 0.25 else old for old, new in zip(parent, style, strict=True)
+        )
+    return style

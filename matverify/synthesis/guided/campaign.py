@@ -1,0 +1,119 @@
+"""The work on one problem: which target to try next, and in which style."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+
+from matverify.synthesis.guided.attempt import Attempt, Workshop
+from matverify.synthesis.guided.moves import Piece, Target
+from matverify.synthesis.guided.problem import Problem
+from matverify.synthesis.guided.program import Program
+from matverify.synthesis.guided.sharing import Mixture
+from matverify.synthesis.guided.styles import Style, style_of
+from matverify.synthesis.guided.targets import Targets
+
+DEBUG = os.environ.get("DEBUG")
+
+_WORK_OF_A_STEP = 1_000
+
+
+class Campaign:
+    """Attempts at a problem. At first ``at_top`` of their work goes to meeting the ``bound``, and less later.
+
+    The rest goes to targets that are just better than the best so far.
+    """
+
+    def __init__(
+        self, problem: Problem, program: Program, pattern: list[int], at_top: float, random: Random
+    ) -> None:
+        self._problem, self._at_top, self._random = problem, at_top, random
+        self._pattern = [state for state in pattern if problem.shares[state]]
+        self.shop = Workshop(problem, program, random)
+        self._targets = Targets(self.shop.guide, random)
+        self.bound = self._targets.bound
+        self._lists: dict[tuple[Fraction, bool], dict[Target, float]] = {}
+        self._tries: Counter[Target] = Counter()
+        self._charged: dict[Target, float] = {}
+        self._spent = {True: 0.0, False: 0.0}
+        self._successes: list[Style] = []
+        if DEBUG:
+            print(
+                "prepared",
+                problem.sending,
+                problem.receiving,
+                problem.weights,
+                problem.shares,
+                self.bound,
+                self.shop.work,
+                len(self.shop.guide.planes),
+                len(self.shop.guide.pasts),
+            )
+
+    def _cheapest(self, costs: dict[Target, float]) -> Target:
+        """The target that has had the least work for its cost. A long one starts as if it had had some."""
+        return min(
+            costs, key=lambda t: (self._charged.get(t, 0) + _WORK_OF_A_STEP * sum(t.slots) ** 1.5) * costs[t]
+        )
+
+    def choose(self, best: Fraction, mixture: Mixture, ceiling: Fraction) -> tuple[Target, bool] | None:
+        """A target above the best, if there is one, and whether it meets the ceiling."""
+        at_top = self._spent[True] * (1 - self._at_top) <= self._spent[False] * self._at_top
+        for top in (at_top, not at_top):
+            value = ceiling if top else best
+            if (value, top) not in self._lists:
+                symbols = np.sum(
+                    [np.multiply(piece.symbols, copies) for piece, copies in mixture.copies], axis=0
+                )
+                hint = None if top else symbols * np.sign(self._problem.weights)
+                self._lists[value, top] = self._targets.above(value, hint, equal=top)
+            if costs := self._lists[value, top]:
+                return self._cheapest(costs), top
+        return None
+
+    def attempt(self, target: Target, at_top: bool) -> Iterator[Piece | None]:
+        """Yield ``None`` after each step, and last the piece if one is found."""
+        self._tries[target] += 1
+        style = style_of(self._problem, self._tries[target], self._successes, self._random)
+        attempt, started = Attempt(self.shop, target, self._pattern, style), self.shop.work
+        piece = None
+        for piece in attempt.run():
+            if piece is not None:
+                self._successes.append(style)
+            yield piece
+        self.shop.player.work += _WORK_OF_A_STEP / 2
+        work = self.shop.work - started
+        self._spent[at_top] += work
+        # Work counts for more if it met few new positions, or ended far from the last slot.
+        staleness = (attempt.steps + 1) / (attempt.novel + 0.15 * (attempt.steps + 1))
+        shortfall = 1 + (sum(target.slots) - attempt.deepest) / 2
+        self._charged[target] = self._charged.get(target, 0) + work * staleness * shortfall
+        problem, shop = self._problem, self.shop
+        if DEBUG:
+            print(
+                problem.sending,
+                problem.receiving,
+                problem.shares,
+                target.symbols,
+                target.slots,
+                Fraction(problem.worth(target.symbols), sum(target.slots)),
+                "try",
+                self._tries[target],
+                "deep",
+                attempt.deepest,
+                "novel",
+                attempt.novel,
+                attempt.steps,
+                "work",
+                int(work / 1000),
+                "lp",
+                int(shop.guide.work / 1000),
+                "planes",
+                len(shop.guide.planes),
+                ("FOUND", *style) if piece else "",
+            )
