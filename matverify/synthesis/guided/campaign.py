@@ -76,21 +76,32 @@ class Campaign:
                 return self._cheapest(costs), top
         return None
 
+    def shorter(self, value: Fraction, slots: int) -> Target | None:
+        """A target with this value in fewer slots, if there is one. Those that divide them are likelier."""
+        if (value, True) not in self._lists:
+            self._lists[value, True] = self._targets.above(value, equal=True)
+        costs = {
+            target: cost * (4 if slots % sum(target.slots) else 1) / sum(target.slots)
+            for target, cost in self._lists[value, True].items()
+            if sum(target.slots) < slots
+        }
+        return self._cheapest(costs) if costs else None
+
     def attempt(self, target: Target, at_top: bool) -> Iterator[Piece | None]:
         """Yield ``None`` after each step, and last the piece if one is found."""
         self._tries[target] += 1
         style = style_of(self._problem, self._tries[target], self._successes, self._random)
         attempt, started = Attempt(self.shop, target, self._pattern, style), self.shop.work
-        piece = None
+        self.shop.player.work += _WORK_OF_A_STEP / 2
+        yield (piece := None)
         for piece in attempt.run():
             if piece is not None:
                 self._successes.append(style)
             yield piece
-        self.shop.player.work += _WORK_OF_A_STEP / 2
         work = self.shop.work - started
         self._spent[at_top] += work
         # Work counts for more if it met few new positions, or ended far from the last slot.
-        staleness = (attempt.steps + 1) / (attempt.novel + 0.15 * (attempt.steps + 1))
+        staleness = (attempt.steps + 1) / (attempt.novel + 0.4 * (attempt.steps + 1))
         shortfall = 1 + (sum(target.slots) - attempt.deepest) / 2
         self._charged[target] = self._charged.get(target, 0) + work * staleness * shortfall
         problem, shop = self._problem, self.shop

@@ -63,7 +63,7 @@ class Search:
         floor: Fraction = Fraction(0),
         clock: Callable[[], float] = monotonic,
     ) -> Generator[Find, None, None]:
-        """Yield finds, each better than the last and than the ``floor``, for so many seconds of the ``clock``.
+        """Yield finds above the ``floor`` for so many seconds of the ``clock``: each better, or else shorter.
 
         It ends sooner if it meets the ``ceiling`` or its own bound. The finds then depend only on the seed and
         on whether it has one core or more. Ctrl-C passes through, and stops all work, as does ``close()``.
@@ -83,9 +83,9 @@ class Search:
             seed=Random(seed).getrandbits(64),
             at_top=_AT_TOP,
         )
-        best = orders.floor
+        best = orders.floor, 0
         with closing(_mixtures(orders, cores, check)) as mixtures:
             for mixture in mixtures:
-                if mixture.value > best and (find := lay_out(mixture, reading)) is not None:
-                    best = mixture.value
+                if (mixture.value, -mixture.slots) > best and (find := lay_out(mixture, reading)) is not None:
+                    best = mixture.value, -mixture.slots
                     yield find

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from random import Random
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from matverify.synthesis.guided import program
 from matverify.synthesis.guided.campaign import Campaign
-from matverify.synthesis.guided.moves import Piece
+from matverify.synthesis.guided.moves import Piece, Target
 from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.sharing import Pool, one_slot
 
@@ -23,6 +24,7 @@ ROUND = 200_000
 """The counted work, in about microseconds, between two exchanges of pieces."""
 _WORK_TO_BUILD_A_ROW = 50
 _WORK_BEFORE_BRANCHING = 150_000
+_MOST_WORK_TO_SHORTEN = 1_000_000
 _MOST_MESSAGES_KEPT = 8
 
 
@@ -67,7 +69,8 @@ class Lane:
         self.found: list[Piece] = []
         self._entries: list[_Entry] = []
         self._seen: set[Problem] = set()
-        self._steps, self._credit = self._run(), 0.0
+        self._open(orders.problem, self.ceiling, 1)
+        self._steps, self._credit = chain(self._improve(), self._shorten()), 0.0
         rng = np.random.default_rng(self._random.getrandbits(64))
         for state in orders.problem.used_states:
             if (piece := one_slot(orders.problem, state, rng)) is not None:
@@ -115,44 +118,56 @@ class Lane:
             self.ceiling = entry.bound
         return campaign
 
-    def _attempt(self, entry: _Entry, campaign: Campaign) -> Iterator[float]:
-        """Make the campaign's next attempt, or end it if it has no target left."""
-        problem, before = entry.problem, campaign.shop.work
-        assert entry.bound is not None, "a campaign knows its bound"
-        chosen = campaign.choose(self._best(problem), self.pool.best(problem.shares), entry.bound)
-        if chosen is None:
-            self._branch(entry)
-            self._entries.remove(entry)
-            return
-        last = before
-        for piece in campaign.attempt(*chosen):
+    def _attempt(self, entry: _Entry, campaign: Campaign, target: Target, at_top: bool) -> Iterator[float]:
+        """Make an attempt. It is dropped if a piece from elsewhere meets the ceiling."""
+        last, was_at_ceiling = campaign.shop.work, self._is_at_ceiling()
+        for piece in campaign.attempt(target, at_top):
             if piece is not None:
                 self.pool.add(piece)
                 self.found.append(piece)
-            yield campaign.shop.work - last
-            last = campaign.shop.work
-        entry.work += campaign.shop.work - before
-        yield campaign.shop.work - last
+            work, last = campaign.shop.work - last, campaign.shop.work
+            entry.work += work
+            yield work
+            if self._is_at_ceiling() != was_at_ceiling:
+                return
 
-    def _run(self) -> Iterator[float]:
-        """Yield the work of each small step, until no campaign could improve the best."""
-        self._open(self._orders.problem, self.ceiling, 1)
-        while entries := [e for e in self._entries if e.bound is None or e.bound > self._best(e.problem)]:
-            self._entries, entry = entries, min(entries, key=lambda e: e.work * e.weight)
+    def _improve(self) -> Iterator[float]:
+        """Let the campaigns take turns, until the ceiling is met or none could improve the best."""
+        while not self._is_at_ceiling():
+            if not (live := [e for e in self._entries if e.bound is None or e.bound > self._best(e.problem)]):
+                return
+            self._entries, entry = live, min(live, key=lambda e: e.work * e.weight)
+            problem, campaign = entry.problem, entry.campaign
             if not entry.has_branched and entry.work > _WORK_BEFORE_BRANCHING:
                 self._branch(entry)
-            elif entry.campaign is None:
+            elif campaign is None or entry.bound is None:
                 entry.campaign = self._prepare(entry)
                 yield entry.work
+            elif chosen := campaign.choose(self._best(problem), self.pool.best(problem.shares), entry.bound):
+                yield from self._attempt(entry, campaign, *chosen)
             else:
-                yield from self._attempt(entry, entry.campaign)
+                self._branch(entry)
+                self._entries.remove(entry)
+
+    def _shorten(self) -> Iterator[float]:
+        """Look for a shorter scheme that is as good, for about as long again as the first one took."""
+        whole = self._orders.problem
+        for entry in self._entries:
+            if entry.problem == whole and entry.campaign is not None:
+                limit = entry.work + min(_MOST_WORK_TO_SHORTEN, entry.work)
+                while (
+                    entry.work < limit and (best := self.pool.best(whole.shares)).value > self._orders.floor
+                ):
+                    if (target := entry.campaign.shorter(best.value, best.slots)) is None:
+                        return
+                    yield from self._attempt(entry, entry.campaign, target, True)
 
     def advance(self) -> bool:
-        """Work for a round. Say whether the search is over: the ceiling is met, or nothing is left to try."""
+        """Work for a round, and say whether the search is over."""
         self._credit += ROUND
-        while self._credit > 0 and not self._is_at_ceiling():
+        while self._credit > 0:
             self._check()
             if (work := next(self._steps, None)) is None:
                 return True
             self._credit -= work
-        return self._is_at_ceiling()
+        return False

@@ -32,7 +32,7 @@ def _in_turn(copies: Sequence[Piece], pattern: Sequence[int]) -> Schedule:
 
 def _interleaved(mixture: Mixture, reading: Reading) -> tuple[list[Piece], Schedule] | None:
     """Enough copies to fill whole periods. If they must wait, so many of each take turns slot by slot."""
-    period, length = len(reading.pattern), sum(len(piece.moves) * count for piece, count in mixture.copies)
+    period, length = len(reading.pattern), mixture.slots
     rounds = period // gcd(period, length)
     looks_back = any(
         part.atom.pasts for piece, _ in mixture.copies for move in piece.moves for part in move.parts

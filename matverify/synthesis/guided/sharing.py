@@ -23,6 +23,11 @@ class Mixture(NamedTuple):
     value: Fraction
     copies: list[tuple[Piece, int]]
 
+    @property
+    def slots(self) -> int:
+        """Its length."""
+        return sum(len(piece.moves) * count for piece, count in self.copies)
+
 
 class Pool:
     """The best piece for each proportion of the states. It starts with an idle slot in each state."""

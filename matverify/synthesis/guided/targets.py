@@ -78,5 +78,8 @@ class Targets:
                         else (problem.worth(target.symbols) - value * length)
                         / ((self.bound - value) * length)
                     )
-                    found.setdefault(target, length**0.5 * (1.3 if number else 1) * (1 + 3 * float(ambition)))
+                    found.setdefault(
+                        target,
+                        length ** (1 if equal else 0.5) * (1.3 if number else 1) * (1 + 3 * float(ambition)),
+                    )
         return found
