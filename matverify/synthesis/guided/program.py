@@ -18,7 +18,7 @@ from math import inf
 from matverify.algebra.highs import Solver
 from matverify.bounds.entropy.inequalities import estimate, inequalities
 from matverify.bounds.entropy.pasts import Family
-from matverify.bounds.entropy.rules import EQUALITIES, ONE, Step, Term
+from matverify.bounds.entropy.rules import EQUALITIES, ONE, Inference, Term
 from matverify.bounds.network import Network, bits, members
 from matverify.bounds.symmetry import Symmetry
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
@@ -157,7 +157,7 @@ class _Builder:
                 self._columns[term] = self.terms.setdefault(standard, self.given + 2 + len(self.terms))
         return self._columns[term]
 
-    def row(self, step: Step) -> Entries:
+    def row(self, step: Inference) -> Entries:
         """The step's inequality, with what the question adds to it."""
         entries: dict[int, float] = defaultdict(float)
         for term, coefficient in step.form:
