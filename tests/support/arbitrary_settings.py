@@ -37,7 +37,9 @@ def setting_text(seed):
         lines.append(f"symbols u{number} for {' '.join(audience)} at {' '.join(holders)}")
         others = [name for name in receivers if name not in audience]
         if others and dice.random() < 0.35:
-            lines.append(dice.choice(["known u{} to {}", "secret u{} from {}"]).format(number, dice.choice(others)))
+            lines.append(
+                dice.choice(["known u{} to {}", "secret u{} from {}"]).format(number, dice.choice(others))
+            )
     for _ in times(0.15, 1):
         lines += [f"noise key at {' '.join(some(senders))}", f"known key to {dice.choice(receivers)}"]
     return "\n".join(lines) + "\n"

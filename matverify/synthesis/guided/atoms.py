@@ -83,14 +83,20 @@ class Atoms:
         self.cost[number] = sum(costs)
         return number
 
+    def is_understood(self, knowledge: Knowledge, number: int) -> bool:
+        """Whether the atom's transmitter knows its coefficients, as it must to intersect or to hide it."""
+        transmitter, pasts, _ = self.listed[number]
+        return not any(past.members & self._outputs & ~knowledge.understood[transmitter] for past in pasts)
+
     def _allows(self, knowledge: Knowledge, number: int) -> bool:
         """Whether the atom's transmitter holds its first past, and knows enough to intersect the others."""
         transmitter, pasts, _ = self.listed[number]
-        own, understood = self._own[transmitter], knowledge.understood[transmitter]
-        held = own | knowledge.held[transmitter] | (understood if own == self._everything else 0)
+        held = self._own[transmitter] | knowledge.held[transmitter]
+        if self._own[transmitter] == self._everything:
+            held |= knowledge.understood[transmitter]
         if pasts and pasts[0].members & ~held:
             return False
-        return len(pasts) < 2 or not any(past.members & self._outputs & ~understood for past in pasts)
+        return len(pasts) < 2 or self.is_understood(knowledge, number)
 
     def _starts(self, knowledge: Knowledge, t: int) -> list[Past]:
         """Where transmitter t's atoms begin: all that it holds, each of its messages, and outputs it gets."""
@@ -131,7 +137,7 @@ class Atoms:
             self._served |= dict.fromkeys(self.number(atom.renamed(r)) for r in self._problem.symmetries)
 
     def choose(self, knowledge: Knowledge, unusual: int, extra: Iterable[int]) -> Integers:
-        """New symbols, the usual atoms and the ``extra`` ones; so many that have served, and so many others."""
+        """New symbols, the usual and the ``extra`` atoms, so many that have served, and so many others."""
         random, usual, others = self._random, self._usual(knowledge), list(extra)
         if unusual and usual and self._factors:
             if len(self._unusual) < _MOST_UNUSUAL:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from heapq import heappop, heappush
 from itertools import count
 from math import log2
@@ -18,15 +19,16 @@ from random import Random
 import numpy as np
 
 from matverify.algebra.highs import Floats
+from matverify.model.setting import Message
 from matverify.synthesis.guided.atoms import Atoms
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
-from matverify.synthesis.guided.kernels import MOST_SYMBOLS
 from matverify.synthesis.guided.mover import Mover, Options
 from matverify.synthesis.guided.moves import Move, Piece, Target
 from matverify.synthesis.guided.position import Player, Position, replayed
-from matverify.synthesis.guided.problem import Problem
-from matverify.synthesis.guided.program import Program
+from matverify.synthesis.guided.problem import Problem, State
+from matverify.synthesis.guided.program import Program, build
 from matverify.synthesis.guided.styles import Style
+from matverify.synthesis.guided.subspace_kernels import MOST_SYMBOLS
 
 _MOST_VISITS = 3
 _MOST_BYTES = 200 * 2**20
@@ -170,14 +172,12 @@ class Attempt:
             excesses = (questions @ shop.guide.planes.T).max(axis=1)
             costs += style.noise * shop.player.rng.random(len(costs))
             waits = excesses / (1 + style.lenience) + costs - questions @ self._liking
-            for number, facts in enumerate(
-                zip(shop.keys(questions), waits.tolist(), costs.tolist(), strict=True)
-            ):
-                if excesses[number] <= TOLERANCE:
-                    self._push(
-                        depth + 1,
-                        _Node(node.position, (options, number), questions[number], *facts, habit=habit),
-                    )
+            keys = shop.keys(questions)
+            for n in np.flatnonzero(excesses <= TOLERANCE).tolist():
+                child = _Node(
+                    node.position, (options, n), questions[n], keys[n], waits[n], costs[n], habit=habit
+                )
+                self._push(depth + 1, child)
             shop.player.work += 50 + 5 * len(costs)
 
     def _finished(self, position: Position) -> Piece | None:
@@ -192,7 +192,7 @@ class Attempt:
         """Yield ``None`` after each step, and last the piece if one is found."""
         shop, length = self._shop, sum(self._target.slots)
         question = shop.guide.question(*self._target)
-        self._push(0, _Node(shop.player.start(), None, question, *shop.keys(question[None])))
+        self._push(0, _Node(shop.player.start(), None, question, shop.keys(question[None])[0]))
         while any(self._queues) and self._bytes < _MOST_BYTES and self.steps < self._style.sweeps * length:
             for depth in range(length + 1):
                 if (node := self._next(depth)) is None:
@@ -214,3 +214,12 @@ class Attempt:
                     if node.visits < _MOST_VISITS:
                         self._push(depth, node)
                 yield None
+
+
+@cache
+def load_kernels() -> None:
+    """Send one symbol over one link, which loads every kernel, and compiles it if that was never done."""
+    link = State(heard_by=(1,), at_once=(0,), learnt=(1,), fed_back=(0,))
+    problem = Problem((1,), (1,), (Message((0,)),), (1,), (link,), (1,))
+    shop = Workshop(problem, build(problem, lambda: None), Random(0))
+    list(Attempt(shop, Target((1,), (1,)), [0], Style(parts=1)).run())

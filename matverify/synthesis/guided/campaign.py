@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -17,8 +16,6 @@ from matverify.synthesis.guided.program import Program
 from matverify.synthesis.guided.sharing import Mixture
 from matverify.synthesis.guided.styles import Style, style_of
 from matverify.synthesis.guided.targets import Targets
-
-DEBUG = os.environ.get("DEBUG")
 
 _WORK_OF_A_STEP = 1_000
 
@@ -42,18 +39,6 @@ class Campaign:
         self._charged: dict[Target, float] = {}
         self._spent = {True: 0.0, False: 0.0}
         self._successes: list[Style] = []
-        if DEBUG:
-            print(
-                "prepared",
-                problem.sending,
-                problem.receiving,
-                problem.weights,
-                problem.shares,
-                self.bound,
-                self.shop.work,
-                len(self.shop.guide.planes),
-                len(self.shop.guide.pasts),
-            )
 
     def _cheapest(self, costs: dict[Target, float]) -> Target:
         """The target that has had the least work for its cost. A long one starts as if it had had some."""
@@ -93,7 +78,7 @@ class Campaign:
         style = style_of(self._problem, self._tries[target], self._successes, self._random)
         attempt, started = Attempt(self.shop, target, self._pattern, style), self.shop.work
         self.shop.player.work += _WORK_OF_A_STEP / 2
-        yield (piece := None)
+        yield None
         for piece in attempt.run():
             if piece is not None:
                 self._successes.append(style)
@@ -104,27 +89,3 @@ class Campaign:
         staleness = (attempt.steps + 1) / (attempt.novel + 0.4 * (attempt.steps + 1))
         shortfall = 1 + (sum(target.slots) - attempt.deepest) / 2
         self._charged[target] = self._charged.get(target, 0) + work * staleness * shortfall
-        problem, shop = self._problem, self.shop
-        if DEBUG:
-            print(
-                problem.sending,
-                problem.receiving,
-                problem.shares,
-                target.symbols,
-                target.slots,
-                Fraction(problem.worth(target.symbols), sum(target.slots)),
-                "try",
-                self._tries[target],
-                "deep",
-                attempt.deepest,
-                "novel",
-                attempt.novel,
-                attempt.steps,
-                "work",
-                int(work / 1000),
-                "lp",
-                int(shop.guide.work / 1000),
-                "planes",
-                len(shop.guide.planes),
-                ("FOUND", *style) if piece else "",
-            )

@@ -10,6 +10,7 @@ from time import monotonic
 
 from matverify.bounds.driver import network_of
 from matverify.model.setting import Setting
+from matverify.synthesis.guided.attempt import load_kernels
 from matverify.synthesis.guided.finds import Find
 from matverify.synthesis.guided.lane import Lane, Orders
 from matverify.synthesis.guided.layout import lay_out
@@ -25,7 +26,7 @@ class _OutOfTime(Exception):
 
 
 def _mixtures(orders: Orders, cores: int, check: Callable[[], None]) -> Generator[Mixture, None, None]:
-    """Yield the best mixture at the start and after each round. A second core joins if one round is not enough."""
+    """Yield the best mixture at the start and after each round. A second core joins after the first."""
     lane, shares = Lane(orders, check), orders.problem.shares
     yield lane.pool.best(shares)
     with ExitStack() as stack, suppress(_OutOfTime):
@@ -65,9 +66,10 @@ class Search:
     ) -> Generator[Find, None, None]:
         """Yield finds above the ``floor`` for so many seconds of the ``clock``: each better, or else shorter.
 
-        It ends sooner if it meets the ``ceiling`` or its own bound. The finds then depend only on the seed and
-        on whether it has one core or more. Ctrl-C passes through, and stops all work, as does ``close()``.
+        It ends sooner if it meets the ``ceiling`` or its own bound. The finds then depend only on the seed
+        and on whether it has one core or more. Ctrl-C passes through and stops all work, as ``close()`` does.
         """
+        load_kernels()  # the first time takes seconds, which would leave a short search none
         reading, deadline = self._reading, clock() + seconds
 
         def check() -> None:

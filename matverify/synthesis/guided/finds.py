@@ -77,7 +77,7 @@ class Find:
 
     @property
     def in_turn(self) -> bool:
-        """Whether the setting's slots come in their own order, again and again, and not only in their shares."""
+        """Whether the setting's slots come in their own order, and not only in their shares."""
         return all(slot.like == index % self.period + 1 for index, slot in enumerate(self.slots))
 
 

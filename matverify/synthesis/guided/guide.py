@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matverify.algebra.highs import Floats, Solver
+from matverify.errors import InternalError
 from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.program import Program
 
@@ -60,6 +61,8 @@ class Guide:
         if solution.optimal and solution.point[len(question) + 1] > TOLERANCE:
             # No time will do. A plane under the miss alone says so, however much time is left.
             solution = self._solver.minimise(self._program.costs(time=0, miss=1))
+        if not solution.optimal:
+            self._solver.forget_basis()
         self._asked.add(key)
         self.work += self.solve_work
         if not solution.optimal or solution.value <= self.excess(question) + TOLERANCE:
@@ -78,13 +81,16 @@ class Guide:
         """DoF for each message that make this weighted sum as large as the program allows."""
         problem, first = self.problem, len(self.pasts)
         shares = np.array(problem.shares) / sum(problem.shares)
-        solver = Solver(len(weights), upper=np.where(problem.weights, sum(problem.sending), 0), threads=1)
+        solver = Solver(len(weights), upper=np.where(problem.weights, sum(problem.sending), 0))
         added = 0
         while True:
             planes, added = self.planes[added:], len(self.planes)
             rows = [list(enumerate(plane[first : first + len(weights)])) for plane in planes]
             solver.add_rows(rows, upper=-planes[:, first + len(weights) :] @ shares)
-            point = solver.minimise(-weights).point
+            solution = solver.minimise(-weights)
+            if not solution.optimal:
+                raise InternalError(f"the guide's planes have no best point (HiGHS says: {solution.status})")
+            point = solution.point
             question = self.question(list(point.round(12)), list(shares))
             if not self.learn(question) or self.excess(question) <= TOLERANCE:
                 return point

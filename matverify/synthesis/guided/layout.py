@@ -14,7 +14,7 @@ from matverify.synthesis.guided.reading import MOST_SLOTS, Reading
 from matverify.synthesis.guided.sharing import Mixture
 
 Schedule = list[tuple[int, int]]
-"""For each slot, the place in the setting's pattern that it is like, and the copy that makes its next move."""
+"""For each slot, the place in the setting's pattern that it is like, and the copy that moves in it."""
 
 
 def _in_turn(copies: Sequence[Piece], pattern: Sequence[int]) -> Schedule:
@@ -50,7 +50,7 @@ def _interleaved(mixture: Mixture, reading: Reading) -> tuple[list[Piece], Sched
 
 
 def _in_columns(mixture: Mixture, reading: Reading) -> tuple[list[Piece], Schedule] | None:
-    """Give a copy one slot in each period, so that it never meets a repeated channel. Pieces have one state."""
+    """Give a copy one slot a period, so that it never meets a channel twice. Pieces have one state."""
     pieces, period = {piece.moves[0].state: piece for piece, _ in mixture.copies}, len(reading.pattern)
     width = period * ceil(reading.wait / period)
     height = lcm(*(len(piece.moves) for piece in pieces.values()))
@@ -88,7 +88,7 @@ class _Copy:
         )
 
     def _part(self, streams: Streams, counts: list[int]) -> Part:
-        problem, (transmitter, pasts, m), count = self._problem, streams.atom, streams.count
+        problem, (transmitter, pasts, m), count = self._problem, streams.atom, streams.vectors
         if pasts[1:] and pasts[0].members & problem.past_of(problem.usable) == problem.past_of(
             problem.usable
         ):
@@ -104,7 +104,7 @@ class _Copy:
         return Part(transmitter, atom, count, antennas, hidden, not pasts, streams.aligned or antennas == 1)
 
     def play(self, slot: int, counts: list[int]) -> tuple[Part, ...]:
-        """The parts of its next move. ``counts`` has each message's symbols so far, and is kept up to date."""
+        """The parts of its next move. It adds its new symbols to each message's ``counts``."""
         parts = tuple(self._part(streams, counts) for streams in next(self._moves).parts)
         self._symbols += [
             value for part in parts if part.new for value in part.atom[0] if isinstance(value, Symbol)

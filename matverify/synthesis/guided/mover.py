@@ -16,13 +16,14 @@ import numpy as np
 from matverify.algebra.highs import Floats
 from matverify.bounds.network import bits, members
 from matverify.runtime.compiled import run_compiled
-from matverify.synthesis.guided import kernels
+from matverify.synthesis.guided import move_kernels as kernels
 from matverify.synthesis.guided.atoms import Atoms
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
-from matverify.synthesis.guided.kernels import ALIGNED, ATOM, HIDDEN, MESSAGE, MOST, VECTORS
+from matverify.synthesis.guided.move_kernels import ALIGNED, ATOM, HIDDEN, MESSAGE, MOST, VECTORS
 from matverify.synthesis.guided.moves import Move, Streams
 from matverify.synthesis.guided.position import Integers, Player, Position, Residues, times
 from matverify.synthesis.guided.styles import Style
+from matverify.synthesis.guided.subspace_kernels import MOST_SYMBOLS
 
 _MOST_PLANES = 40
 _BEAM_DRAWS = 512
@@ -61,10 +62,11 @@ class Mover:
     def _draw_beams(self, state: int, aligned: bool) -> tuple[Integers, Residues]:
         """The kinds of beam, and the gains of many draws of each. Draw 0 is the aligned one.
 
-        A kind is a choice but for its atom, whose place holds the transmitter. Its vectors are numbered from 0.
+        A kind is a choice with its transmitter in place of an atom, and its vectors numbered from 0.
         """
         problem, player = self._problem, self._player
-        kinds, tables = [], []
+        kinds = []
+        tables: list[Residues] = []
         for t, (heard_by, at_once, _, _) in enumerate(zip(*problem.states[state], strict=True)):
             channel, known = (
                 player.channel(state, t),
@@ -88,7 +90,7 @@ class Mover:
     def _choices(
         self, position: Position, numbers: Integers, kinds: Integers, left: Integers
     ) -> tuple[Integers, Integers, Residues, dict[int, int]]:
-        """The parts that a move may have, their atoms' dimensions, and the functionals' values on their vectors.
+        """The choices, their atoms' dimensions, and the functionals' values on their vectors.
 
         Atoms that are one subspace count once. Last comes the atom that stands for each.
         """
@@ -130,9 +132,13 @@ class Mover:
         )
         player.work += work / 3_000
         values = values.reshape(-1, self._streams, self._firsts[-1])
+        usable = np.arange(count)
+        if self._problem.echoed and kinds[:, HIDDEN].any():
+            is_understood = [self._atoms.is_understood(position.knowledge, n) for n in choices[:count, ATOM]]
+            usable = usable[np.array(is_understood, bool) | (choices[:count, HIDDEN] == 0)]
         return (
-            choices[:count],
-            dimensions[:count],
+            choices[usable],
+            dimensions[usable],
             values,
             dict(zip(numbers.tolist(), same.tolist(), strict=True)),
         )
@@ -168,14 +174,14 @@ class Mover:
         hints: Sequence[Move],
         style: Style,
     ) -> Options | None:
-        """Moves in this state, of these atoms, that leave the target within reach. Walks start at the hints."""
+        """Moves in this state, of these atoms, that keep the target in reach. Walks start at the hints."""
         problem, player, guide = self._problem, self._player, self._guide
         kinds, gains = self._beams(state, style.aligned)
         if not len(kinds) or not len(numbers):
             return None
         first_state = len(question) - len(problem.states)
         unsent = question[len(guide.pasts) : first_state] - position.symbols
-        left = np.where(problem.weights, unsent, kernels.MOST_SYMBOLS).astype(np.int64)
+        left = np.where(problem.weights, unsent, MOST_SYMBOLS).astype(np.int64)
         choices, dimensions, values, same = self._choices(position, numbers, kinds, left)
         if not len(choices):
             return None

@@ -33,13 +33,13 @@ class Atom(NamedTuple):
 
 
 class Streams(NamedTuple):
-    """``count`` random vectors of an atom, on beams that the ``hidden`` receivers cannot hear.
+    """So many random ``vectors`` of an atom, on beams that the ``hidden`` receivers cannot hear.
 
     The beams are random, or if ``aligned`` the first antennas.
     """
 
     atom: Atom
-    count: int
+    vectors: int
     hidden: int = 0
     aligned: bool = False
 
@@ -85,7 +85,7 @@ class Piece(NamedTuple):
 
 
 class Knowledge(NamedTuple):
-    """For each transmitter, the receivers of all of whose outputs it knows the coefficients, and the values."""
+    """For each transmitter, the receivers of whose every output it knows the coefficients, or the value."""
 
     understood: tuple[int, ...]
     held: tuple[int, ...]

@@ -30,7 +30,7 @@ class Partner:
         self._received: SimpleQueue[list[Piece] | None] = SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
         with suppress(OSError):
-            # In a session of its own it gets no Ctrl-C. It ends when its pipes close, if it is not killed first.
+            # Detached from the terminal, it gets no Ctrl-C. If nothing kills it, it ends with its pipes.
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
                 stdin=subprocess.PIPE,

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.runtime.compiled import run_compiled
-from matverify.synthesis.guided import kernels
-from matverify.synthesis.guided.kernels import PRIME
+from matverify.synthesis.guided import subspace_kernels as kernels
 from matverify.synthesis.guided.moves import Knowledge, Move, Past, Piece, antenna_rows
 from matverify.synthesis.guided.problem import Problem
+from matverify.synthesis.guided.subspace_kernels import PRIME
 
 Residues = NDArray[np.uint32]
 Integers = NDArray[np.int64]
@@ -39,7 +39,7 @@ def null_space(rows: Residues) -> Residues:
 
 @dataclass(frozen=True)
 class Position:
-    """The first ``counts[c]`` rows of ``functionals[c]`` vanish on past c. There is a column for each symbol."""
+    """The first ``counts[c]`` rows of ``functionals[c]`` vanish on past c. Each symbol has a column."""
 
     moves: tuple[Move, ...]
     symbols: tuple[int, ...]
@@ -131,7 +131,7 @@ class Player:
         channels = {
             t: self.channel(move.state, t) for t in sorted({part.atom.transmitter for part in move.parts})
         }
-        streams = sum(part.count for part in move.parts)
+        streams = sum(part.vectors for part in move.parts)
         gains, vectors = (
             np.zeros((sum(problem.receiving), streams), np.uint32),
             np.zeros((size, streams), np.uint32),
@@ -152,7 +152,7 @@ class Player:
     def play(self, position: Position, move: Move) -> Position:
         """The position after the move."""
         problem = self.problem
-        new = [part.atom.new for part in move.parts if part.atom.new >= 0 for _ in range(part.count)]
+        new = [part.atom.new for part in move.parts if part.atom.new >= 0 for _ in range(part.vectors)]
         size = sum(position.symbols) + len(new)
         functionals = np.zeros((len(self.pasts), size, size), np.uint32)
         counts, has = np.empty(len(self.pasts), np.int64), self.has.take(np.array(new, int), axis=1)

@@ -126,7 +126,7 @@ class Problem:
         return sum(weight * count for weight, count in zip(self.weights, symbols, strict=True))
 
     def promise(self, m: int) -> tuple[bool, int]:
-        """A key that is larger for a message that can be hidden from others at once, or is worth more a slot."""
+        """Whether others can be hidden from the message's receiver, and what it is worth in a slot."""
         audience = self.messages[m].wanted_by
         is_known = any(who >> audience[0] & 1 for s in self.used_states for who in self.states[s].at_once)
         return is_known, self.weights[m] * min(self.receiving[r] for r in audience)

@@ -45,7 +45,7 @@ class Program:
 
     def solver(self) -> Solver:
         """A solver that lacks only the question."""
-        solver = Solver(self.columns, presolve="off", threads=1)
+        solver = Solver(self.columns, presolve="off")
         solver.set_column_limits([self.given], lower=-inf)
         solver.add_rows(self.rows, upper=0)
         solver.add_rows(self.equations, lower=0, upper=0)
@@ -90,7 +90,7 @@ def _setting(problem: Problem, states: Iterable[int]) -> Setting:
 
 
 def _family(problem: Problem) -> Family | None:
-    """The finest family of pasts that is small enough. No receivers count as alike, since g tells them apart."""
+    """The finest family of pasts that is small enough. No receivers are alike: g tells them apart."""
     if len(problem.receivers) > _MOST_ATOMS // 2:
         return None
     network = Network(_setting(problem, problem.used_states), len(problem.used_states))

@@ -57,7 +57,7 @@ def _partly_known(problem: Problem) -> set[int]:
 
 
 def read(network: Network, weights: Sequence[Fraction]) -> Reading:
-    """The problem of a network. Raises :class:`InputError` if no scheme of a modest length can fit its slots."""
+    """The problem of a network. Raises :class:`InputError` if its pattern of slots is too long."""
     setting = network.setting
     if network.period > MOST_SLOTS:
         raise InputError(

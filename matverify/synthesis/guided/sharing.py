@@ -44,7 +44,7 @@ class Pool:
         return Fraction(self._problem.worth(piece.symbols), len(piece.moves)), -len(piece.moves)
 
     def add(self, piece: Piece) -> None:
-        """Keep the piece, under each of the problem's symmetries, where it is better or as good and shorter."""
+        """Keep the piece, under each symmetry of the problem, where it is better or else shorter."""
         for renaming in self._problem.symmetries:
             image = piece.renamed(renaming)
             shares = tuple(slots // gcd(*image.slots) for slots in image.slots)
@@ -76,7 +76,7 @@ class Pool:
 
 
 def one_slot(problem: Problem, state: int, rng: np.random.Generator) -> Piece | None:
-    """A piece that needs no guide: new symbols of one message after another, hidden from the others served."""
+    """A piece that needs no guide: new symbols of ever more messages, each hidden from the others."""
     at_once = problem.states[state].at_once
 
     def move(chosen: list[tuple[int, int]], counts: list[int]) -> Move | None:
@@ -91,7 +91,9 @@ def one_slot(problem: Problem, state: int, rng: np.random.Generator) -> Piece | 
             parts.append(Streams(Atom(t, new=m), count, hidden))
         return Move(state, tuple(parts))
 
-    best, chosen, counts = None, [], []
+    best = None
+    chosen: list[tuple[int, int]] = []
+    counts: list[int] = []
     for m in sorted(problem.wanted, key=problem.promise, reverse=True)[:_MOST_AT_ONCE]:
         t = max(problem.messages[m].held_by, key=problem.sending.__getitem__)
         most = min(problem.sending[t], *(problem.receiving[r] for r in problem.messages[m].wanted_by))

@@ -43,10 +43,8 @@ class Targets:
         self._offsets = np.zeros((len(offsets), len(weights)))
         self._offsets[:, wanted] = offsets
 
-    def _near(
-        self, slots: tuple[int, ...], worth: int, anchors: list[Floats]
-    ) -> Iterator[tuple[Target, float]]:
-        """For each anchor, the nearest point with the least worth from ``worth`` up, and how far off it is."""
+    def _near(self, slots: tuple[int, ...], worth: int, anchors: list[Floats]) -> Iterator[Target]:
+        """For each anchor, the nearest point of those with the least worth from ``worth`` up."""
         guide, weights, first = self._guide, self._weights, len(self._guide.pasts)
         of_symbols, of_slots = np.split(guide.planes[:, first:], [len(weights)], axis=1)
         for anchor in anchors:
@@ -58,11 +56,12 @@ class Targets:
                 distances = abs(points - ideal).sum(axis=1)
                 best = np.lexsort((distances, points @ weights))[0]
                 target = Target(tuple(map(int, points[best])), slots)
-                yield max(map(target.renamed, self._problem.symmetries)), float(distances[best])
+                yield max(map(target.renamed, self._problem.symmetries))
 
     def above(self, value: Fraction, hint: Floats | None = None, equal: bool = False) -> dict[Target, float]:
-        """For each length, the targets that just pass this value or ``equal`` it, with a guess at their cost."""
-        problem, found = self._problem, {}
+        """For each length, the targets that just pass this value or ``equal`` it, and their likely cost."""
+        problem = self._problem
+        found: dict[Target, float] = {}
         period = sum(problem.shares)
         anchors = self._anchors if hint is None or not self._weights @ hint else [*self._anchors, hint]
         for periods in range(1, max(_MOST_SLOTS // period, 1) + 1):
@@ -70,7 +69,7 @@ class Targets:
             worth = -(-value * length // 1) if equal else value * length // 1 + 1
             if worth > self.bound * length or length > _MOST_SLOTS:
                 continue
-            for number, (target, _) in enumerate(self._near(slots, max(worth, 1), anchors)):
+            for number, target in enumerate(self._near(slots, max(worth, 1), anchors)):
                 if sum(target.symbols) <= _MOST_SYMBOLS:
                     ambition = (
                         0

@@ -1,165 +1,15 @@
-"""The search's compiled loops, all modulo one prime. Importing this file loads numba.
+"""Compiled loops that list the parts of a slot, and walk among their sums. Importing this file loads numba.
 
-A subspace of the symbols is kept as its *functionals*: a basis of the linear forms that vanish on it. The
-prime has 27 bits, so that a sum of 1,024 products fits in a word. Rows are scaled freely, as no rank notices.
+numba notices a change only in the file of the loop that it cached. After editing a helper in
+``subspace_kernels.py``, delete the cache.
 """
 
-from typing import Any
-
 import numpy as np
-from numba.extending import register_jitable
 
-from matverify.algebra.montgomery import ZERO, Word, narrow_cross, reciprocal
+from matverify.algebra.montgomery import ZERO, narrow_cross
+from matverify.synthesis.guided.subspace_kernels import INVERSE, PRIME, Array, P, below, dot, helper, mix
 
-PRIME = 2**27 - 39
-MOST_SYMBOLS = 1_024
-_P, _INVERSE = np.uint64(PRIME), np.uint64(pow(PRIME, -1, 2**64))
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-_REMEMBERED = 1_021
-Array = Any
-# These functions make no array, so they can do without counting references, which would take most of the time.
-helper = register_jitable(_nrt=False, error_model="numpy")
-
-
-@helper
-def _below(limit: int, random: Array) -> int:
-    """A random number below the limit, from a linear congruential generator whose state is ``random[0]``."""
-    random[0] = random[0] * _MULTIPLIER + _INCREMENT
-    return int(np.int64(random[0] >> np.uint64(33)) * limit >> 31)
-
-
-@helper
-def _dot(first: Array, second: Array) -> Word:
-    total = ZERO
-    for i in range(len(first)):
-        total += np.uint64(first[i]) * np.uint64(second[i])
-    return total % _P
-
-
-@helper
-def _mix(rows: Array, count: int, random: Array, sums: Array, out: Array) -> None:
-    """A random combination of the first ``count`` rows."""
-    for j in range(len(out)):
-        sums[j] = 0
-    for i in range(count):
-        weight = np.uint32(_below(PRIME, random))
-        for j in range(len(out)):
-            sums[j] += np.uint64(weight) * np.uint64(rows[i, j])
-    for j in range(len(out)):
-        out[j] = sums[j] % _P
-
-
-@helper
-def _cut(rows: Array, count: int, vector: Array, values: Array) -> int:
-    """Keep the combinations of the first ``count`` rows that are orthogonal to the vector. Return how many.
-
-    The pivot is the last row that can be, so rows in reduced echelon form stay so, but for their scale.
-    """
-    pivot = -1
-    for i in range(count):
-        values[i] = _dot(rows[i], vector)
-        if values[i] != ZERO:
-            pivot = i
-    if pivot < 0:
-        return count
-    top, scale = rows[pivot], values[pivot]
-    for i in range(pivot):
-        row, value = rows[i], values[i]
-        if value != ZERO:
-            for j in range(len(row)):
-                row[j] = narrow_cross(np.uint64(row[j]), scale, np.uint64(top[j]), value, _P, _INVERSE)
-    for i in range(pivot, count - 1):
-        for j in range(len(vector)):
-            rows[i, j] = rows[i + 1, j]
-    return count - 1
-
-
-def products(first: Array, second: Array, out: Array) -> int:
-    """The product of each row of one matrix with each row of another."""
-    for i in range(len(first)):
-        for j in range(len(second)):
-            out[i, j] = _dot(first[i], second[j])
-    return 0
-
-
-def advance(
-    old: Array,
-    old_counts: Array,
-    sources: Array,
-    has: Array,
-    hears: Array,
-    heard: Array,
-    new: Array,
-    counts: Array,
-) -> int:
-    """The functionals of each span after a slot, in ``new`` and ``counts``. Returns the work done.
-
-    Span c was span ``sources[c]``. It ``has`` some of the slot's new symbols, and ``hears`` some of the rows
-    ``heard``.
-    """
-    before, after, work = old.shape[2], new.shape[2], 0
-    values = np.empty(after, np.uint64)
-    for c in range(len(new)):
-        count = old_counts[sources[c]]
-        for i in range(count):
-            for j in range(before):
-                new[c, i, j] = old[sources[c], i, j]
-        for j in range(before, after):
-            if not has[c, j - before]:
-                new[c, count, j] = 1
-                count += 1
-        for i in range(len(heard)):
-            if hears[c, i]:
-                work += count * after
-                count = _cut(new[c], count, heard[i], values)
-        counts[c] = count
-    return work
-
-
-def intersect(
-    functionals: Array,
-    counts: Array,
-    atoms: Array,
-    random: Array,
-    sizes: Array,
-    prints: Array,
-    vectors: Array,
-) -> int:
-    """Each atom's dimension, a fingerprint of its subspace, and random vectors in it. Returns the work done.
-
-    An atom is a row of spans, padded with −1. It reuses the work on the spans that the last one began with.
-    """
-    n, depth, work = functionals.shape[2], atoms.shape[1], 0
-    bases, ranks = np.zeros((depth + 1, n, n), np.uint32), np.zeros(depth + 1, np.int64)
-    probes, values = np.empty((2, n), np.uint32), np.empty(n, np.uint64)
-    for i in range(n):
-        bases[0, i, i], probes[0, i], probes[1, i] = 1, _below(PRIME, random), _below(PRIME, random)
-    ranks[0] = n
-    for a in range(len(atoms)):
-        level, shared = 0, a > 0
-        while level < depth and atoms[a, level] >= 0:
-            span = atoms[a, level]
-            shared = shared and span == atoms[a - 1, level]
-            level += 1
-            if not shared:
-                rank = ranks[level - 1]
-                for i in range(rank):
-                    for j in range(n):
-                        bases[level, i, j] = bases[level - 1, i, j]
-                for i in range(counts[span]):
-                    work += rank * n
-                    rank = _cut(bases[level], rank, functionals[span, i], values)
-                ranks[level] = rank
-        basis, sizes[a] = bases[level], ranks[level]
-        above = below = np.uint64(1)
-        for i in range(sizes[a]):
-            above, below = above * _dot(basis[i], probes[0]) % _P, below * _dot(basis[i], probes[1]) % _P
-        prints[a] = above * reciprocal(max(below, np.uint64(1)), _P) % _P
-        for v in range(vectors.shape[1]):
-            _mix(basis, sizes[a], random, values, vectors[a, v])
-        work += sizes[a] * n * vectors.shape[1] // 2
-    return work
-
+_REMEMBERED = 1_021  # moves whose energy a walk keeps, by a hash
 
 # A *choice* is a part but for its count. Its row says where its gains and its values are, its largest count,
 # its message if it is new symbols, its atom, whom it is hidden from, and whether it is aligned.
@@ -229,16 +79,16 @@ def evaluate(
     sums, forms = np.empty(n, np.uint64), np.empty((values.shape[2], n), np.uint32)
     for c in range(len(pasts)):
         for f in range(firsts[c], firsts[c + 1]):
-            _mix(functionals[pasts[c]], counts[pasts[c]], random, sums, forms[f])
+            mix(functionals[pasts[c]], counts[pasts[c]], random, sums, forms[f])
             work += counts[pasts[c]] * (n + 8)
     for a in range(len(numbers)):
         for v in range(vectors.shape[1] if same[a] == numbers[a] else 0):
             work += len(forms) * (n + 8)
             for f in range(len(forms)):
                 if table[a, 1] < 0:
-                    values[a, v, f] = _dot(vectors[a, v], forms[f])
+                    values[a, v, f] = dot(vectors[a, v], forms[f])
                 else:
-                    values[a, v, f] = _below(PRIME, random) if lacks[table[a, 1], f] else 0
+                    values[a, v, f] = below(PRIME, random) if lacks[table[a, 1], f] else 0
     return work
 
 
@@ -266,12 +116,12 @@ def _gain(
                     total += np.uint64(gains[beams, i, antennas[c, a]]) * np.uint64(
                         values[vectors, i, first + j]
                     )
-            matrix[rank, j] = total % _P
+            matrix[rank, j] = total % P
         # The functionals are random, so a leading minor vanishes only if the rows are dependent.
         for i in range(rank):
             for j in range(i + 1, width):
                 matrix[rank, j] = narrow_cross(
-                    matrix[rank, j], matrix[i, i], matrix[i, j], matrix[rank, i], _P, _INVERSE
+                    matrix[rank, j], matrix[i, i], matrix[i, j], matrix[rank, i], P, INVERSE
                 )
         if matrix[rank, rank] != ZERO:
             rank += 1
@@ -281,17 +131,17 @@ def _gain(
 @helper
 def _change(move: Array, choices: Array, left: Array, random: Array) -> bool:
     """Add, drop, replace or resize a part at random. Say whether the move is still allowed."""
-    for _ in range(1 + (_below(4, random) == 0)):
-        p = _below(len(move), random)
-        kind = _below(8, random)
+    for _ in range(1 + (below(4, random) == 0)):
+        p = below(len(move), random)
+        kind = below(8, random)
         if move[p, 1] and kind < 3:
-            move[p, 1] = _below(choices[move[p, 0], MOST] + 1, random)
+            move[p, 1] = below(choices[move[p, 0], MOST] + 1, random)
         elif move[p, 1] and kind == 3:
             move[p, 1] = 0
         else:
-            move[p, 0] = _below(len(choices), random)
+            move[p, 0] = below(len(choices), random)
             most = choices[move[p, 0], MOST]
-            move[p, 1] = min(most, 1 + _below(most + most // 2, random))
+            move[p, 1] = min(most, 1 + below(most + most // 2, random))
     for p in range(len(move)):
         if move[p, 1]:
             message, total = choices[move[p, 0], MESSAGE], 0
@@ -354,7 +204,7 @@ def climb(
                     trial[p, i] = move[p, i] if step else starts[s, p, i]
             if step and not _change(trial, choices, left, random):
                 continue
-            limit = energy - heat * np.log((1 + _below(1 << 20, random)) / (1 << 20))
+            limit = energy - heat * np.log((1 + below(1 << 20, random)) / (1 << 20))
             cost, name, key = 0.0, 1, 0
             for p in range(parts):
                 if trial[p, 1]:
