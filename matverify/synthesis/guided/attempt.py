@@ -94,7 +94,9 @@ class Attempt:
         guide = shop.guide
         self._symmetries = [r for r in shop.problem.symmetries if target.renamed(r) == target]
         groups = [renaming.powers() for renaming in self._symmetries] + [[*self._symmetries[::-1]]]
-        self._habit = shop.random.choices(groups, [min(len(group), 4) ** 2 for group in groups])[0]
+        self._habit = shop.random.choices(
+            groups, [min(len(group), len(shop.problem.receivers)) ** 4 for group in groups]
+        )[0]
         self._liking = np.zeros(guide.planes.shape[1])
         tastes = style.eager + style.whim * shop.player.rng.normal(size=len(guide.pasts))
         self._liking[: len(tastes)] = tastes / (2 * len(tastes))
@@ -148,6 +150,8 @@ class Attempt:
         options = shop.mover.options(position, node.question, hint.state, np.array(numbers), [hint], style)
         if options is None or not len(options.moves):
             return None
+        if np.count_nonzero(options.moves[0, :, 1]) < len(hint.parts):
+            return None  # a part has run out, and the move is another without it
         before, after = map(shop.guide.excess, (node.question, options.questions[0]))
         share_of_slack = -before / (len(self._queues) - 1 - len(position.moves))
         return options if after - before <= self._style.lenience * share_of_slack + TOLERANCE else None

@@ -18,6 +18,7 @@ from matverify.synthesis.guided.styles import Style, style_of
 from matverify.synthesis.guided.targets import Targets
 
 _WORK_OF_A_STEP = 1_000
+_WORK_WHILE_HOPEFUL = 2_000_000
 
 
 class Campaign:
@@ -36,6 +37,7 @@ class Campaign:
         self.bound = self._targets.bound
         self._lists: dict[tuple[Fraction, bool], dict[Target, float]] = {}
         self._tries: Counter[Target] = Counter()
+        self._stale: Counter[Target] = Counter()
         self._charged: dict[Target, float] = {}
         self._spent = {True: 0.0, False: 0.0}
         self._successes: list[Style] = []
@@ -48,7 +50,8 @@ class Campaign:
 
     def choose(self, best: Fraction, mixture: Mixture, ceiling: Fraction) -> tuple[Target, bool] | None:
         """A target above the best, if there is one, and whether it meets the ceiling."""
-        at_top = self._spent[True] * (1 - self._at_top) <= self._spent[False] * self._at_top
+        share = self._at_top if self._spent[True] < _WORK_WHILE_HOPEFUL else self._at_top / 2
+        at_top = self._spent[True] * (1 - share) <= self._spent[False] * share
         for top in (at_top, not at_top):
             value = ceiling if top else best
             if (value, top) not in self._lists:
@@ -80,12 +83,14 @@ class Campaign:
         self.shop.player.work += _WORK_OF_A_STEP / 2
         yield None
         for piece in attempt.run():
-            if piece is not None:
+            if piece is not None and self._tries[target] > 1:
                 self._successes.append(style)
             yield piece
         work = self.shop.work - started
         self._spent[at_top] += work
-        # Work counts for more if it met few new positions, or ended far from the last slot.
-        staleness = (attempt.steps + 1) / (attempt.novel + 0.4 * (attempt.steps + 1))
-        shortfall = 1 + (sum(target.slots) - attempt.deepest) / 2
-        self._charged[target] = self._charged.get(target, 0) + work * staleness * shortfall
+        # Work counts for more if attempts have long met no new position, or this one ended far from the end.
+        self._stale[target] = 0 if attempt.novel else self._stale[target] + 1
+        shortfall = (sum(target.slots) - attempt.deepest) / sum(target.slots)
+        self._charged[target] = self._charged.get(target, 0) + work * (1 + self._stale[target] / 2) * (
+            1 + 4 * shortfall
+        )

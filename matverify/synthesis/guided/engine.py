@@ -18,7 +18,7 @@ from matverify.synthesis.guided.partner import Partner
 from matverify.synthesis.guided.reading import read
 from matverify.synthesis.guided.sharing import Mixture
 
-_AT_TOP, _PARTNER_AT_TOP = 0.5, 0.3
+_AT_TOP, _PARTNER_AT_TOP = 0.7, 0.5
 
 
 class _OutOfTime(Exception):

@@ -47,19 +47,19 @@ class Style(NamedTuple):
 def _at_random(problem: Problem, random: Random) -> Style:
     choice, parts, is_alone = random.choice, _usual_parts(problem), len(problem.sending) == 1
     return Style(
-        choice((1, 2, 3, parts, parts + 1) if is_alone else (parts, parts + 1, parts + 2)),
+        choice((1, 2, 2, parts, parts, parts + 1) if is_alone else (parts, parts + 2, parts + 2)),
         price=choice((0.03, 0.1, 0.3)),
         jitter=choice((0.03, 0.3)),
-        generic=random.random() < (0.25 if is_alone else 0.6),
+        generic=random.random() < (0.25 if is_alone else 0.75),
         aligned=random.random() < 0.3,
         unusual=choice((0, 3, 10, 25)),
         effort=choice((6, 12, 30)),
         heat=choice((0.07, 0.15, 0.3)),
         lenience=choice((0, 0, 1, 3)),
-        eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1)),
+        eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1, 2)),
         whim=choice((0, 0, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=random.random() < (0.75 if is_alone else 0.4),
+        habit=random.random() < (0.75 if is_alone else 0.3),
         in_turn=random.random() < 0.3,
         sweeps=choice((1, 1, 2, 4)),
     )
@@ -79,7 +79,7 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     if tries == 1:
         return Style(parts, eager=0 if is_alone else 1)
     if tries == 2:
-        return Style(parts + 1, eager=1, generic=not is_alone, habit=is_alone, in_turn=False)
+        return Style(parts + 2, eager=1, generic=not is_alone, habit=is_alone, in_turn=False)
     style = _at_random(problem, random)
     if successes and random.random() < 0.4:
         parent = random.choice(successes[-3:])

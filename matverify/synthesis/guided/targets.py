@@ -79,6 +79,8 @@ class Targets:
                     )
                     found.setdefault(
                         target,
-                        length ** (1 if equal else 0.5) * (1.3 if number else 1) * (1 + 3 * float(ambition)),
+                        length ** (1.5 if equal else 0.7)
+                        * (1.3 if number else 1)
+                        * (1 + 3 * float(ambition)),
                     )
         return found
