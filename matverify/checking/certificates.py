@@ -57,7 +57,7 @@ def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = Tru
         expect(size / BYTES_A_SECOND, f"rechecking {path}")
         kind = certificate.get("format") if isinstance(certificate, dict) else None
         if isinstance(kind, str) and kind in _BOUND_CHECKERS:
-            result = _bound(certificate, _BOUND_CHECKERS[kind])
+            result = confirm_bound(certificate)
             other = stated and _other_setting(certificate, *stated)
         else:
             result = Recheck(True, True, confirm(certificate, size if limit else inf), None)
@@ -67,7 +67,9 @@ def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = Tru
     return Recheck(False, True, None, f"it is not about {scheme}: {other}") if other else result
 
 
-def _bound(certificate: dict[str, Any], name: str) -> Recheck:
+def confirm_bound(certificate: dict[str, Any]) -> Recheck:
+    """Hand a bound's certificate to its checker. Raises ``Rejected`` or ``Unreadable`` unless it holds."""
+    name = _BOUND_CHECKERS.get(str(certificate.get("format")), "recheck_bound")
     checker = import_module(f"matverify.{name}")
     try:
         return Recheck(True, True, None, None, checker.confirm(certificate), checker.describe(certificate))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from matverify.errors import InputError, InternalError
 from matverify.runtime.cgroups import cores
@@ -65,17 +65,25 @@ def _cause_of_death(exit_codes: Sequence[int | None]) -> Exception:
     return InternalError(cause)
 
 
-def on_cores(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Generator[Result, None, None]:
-    """Yield the results, from one process per core."""
-    with processes(min(cores(), len(jobs))) as pool:
-        for future in as_completed([pool.submit(work, job) for job in jobs]):
-            yield future.result()
+class Workers(Protocol):
+    """Runs batch after batch of jobs on the same workers."""
+
+    def __call__(self, work: Callable[[Job], Result], jobs: Sequence[Job], /) -> Iterator[Result]:
+        """Yield the results as they finish."""
 
 
-def on_cluster(
-    work: Callable[[Job], Result], jobs: Sequence[Job], address: str
-) -> Generator[Result, None, None]:
-    """Yield the results, from the Dask scheduler at ``address``, which reruns the jobs of a dead worker."""
+@contextmanager
+def local_workers(most: int) -> Iterator[Workers]:
+    """One process per core, and no more than ``most``."""
+    with processes(min(cores(), most)) as pool:
+        yield lambda work, jobs: (
+            future.result() for future in as_completed([pool.submit(work, job) for job in jobs])
+        )
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Those of the Dask scheduler at ``address``, which reruns the jobs of a dead worker."""
     if find_spec("distributed") is None:
         raise InputError("a scheduler needs Dask, the 'cluster' extra: pip install 'dask[distributed]'")
     import distributed
@@ -84,13 +92,31 @@ def on_cluster(
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+
+    def run(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Result]:
+        for future in distributed.as_completed(client.map(work, jobs, pure=False), loop=client.loop):
+            yield future.result()
+
     with client:
         try:
             _check_cluster(client)
-            for future in distributed.as_completed(client.map(work, jobs, pure=False), loop=client.loop):
-                yield future.result()
+            yield run
         except (distributed.KilledWorker, distributed.CancelledError, ImportError, OSError) as error:
             raise InputError(f"the cluster failed ({error}); {_CLUSTER_NEEDS}") from error
+
+
+def on_cores(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Generator[Result, None, None]:
+    """Yield the results of one batch, from one process per core."""
+    with local_workers(len(jobs)) as run:
+        yield from run(work, jobs)
+
+
+def on_cluster(
+    work: Callable[[Job], Result], jobs: Sequence[Job], address: str
+) -> Generator[Result, None, None]:
+    """Yield the results of one batch, from the Dask scheduler at ``address``."""
+    with cluster_workers(address) as run:
+        yield from run(work, jobs)
 
 
 def _check_cluster(client: Any) -> None:

@@ -156,7 +156,8 @@ def test_a_file_removed_or_emptied_under_a_sweep_is_written_again(tmp_path, in_p
 
 def test_of_two_equal_sweeps_one_ends_and_one_is_killed(cli, in_process, cache_folder):
     stalls = (
-        "import sys; from matverify.cli.main import main; from matverify.paper import sweeps\n"
+        "import sys; from matverify.cli.main import main\n"
+        "from matverify.paper.sweeps import driver as sweeps\n"
         "def on_cores(work, jobs):\n"
         "    yield work(jobs[0]); print(flush=True); input()\n"
         "sweeps.on_cores = on_cores; main(['sweep', '--max-K', '2'])"

@@ -10,7 +10,7 @@ from typing import Any
 from matverify.catalog import Choice
 from matverify.errors import InputError, whole
 from matverify.paper import catalog_report as single
-from matverify.paper.sweeps.results_file import ResultsFile
+from matverify.paper.sweeps.results_file import SWEEP, ResultsFile
 from matverify.paper.sweeps.rows import MOST_K, SweepRow
 from matverify.runtime.cgroups import cores
 from matverify.runtime.display import counted
@@ -90,7 +90,7 @@ def sweep(
     """
     options = check_sweep(max_K, method, seed, prime)
     cases = [(M, K, j) for K in range(1, max_K + 1) for M in range(1, K + 1) for j in range(1, K + 1)]
-    file = None if results is None else ResultsFile(results, options)
+    file = None if results is None else ResultsFile(results, SWEEP, options)
     done = {(row.M, row.K, row.j): row for row in (file.rows if file else ()) if row.dof is not None}
     if pending := [case for case in cases if case not in done]:
         work = partial(_verify_case, method, options["seed"], options["prime"])

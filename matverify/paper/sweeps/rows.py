@@ -48,20 +48,20 @@ def read_row(record: Mapping[str, Any]) -> SweepRow:
     if missing := [field.name for field in fields(SweepRow) if field.name not in record]:
         raise ValueError(f'"{missing[0]}" is missing')
     if not isinstance(record["reason"], str | None):
-        raise _wrong(record, "reason", "text")
+        raise wrong_field(record, "reason", "text")
     K = _count(record, "K", MOST_K)
     error_bound = _number_or_null(record, "error_bound")
     if error_bound is not None and not 0 <= error_bound <= _MOST_ERROR:
-        raise _wrong(record, "error_bound", "a number from 0 to 2^-40")
+        raise wrong_field(record, "error_bound", "a number from 0 to 2^-40")
     row = SweepRow(
         M=_count(record, "M", MOST_K),
         K=K,
         j=_count(record, "j", K),
         dof=_number_or_null(record, "dof"),
-        upper_bound=_number(record, "upper_bound"),
+        upper_bound=number_field(record, "upper_bound"),
         gap=_number_or_null(record, "gap"),
-        verdict=cast(Verdict, _keyword(record, "verdict", get_args(Verdict))),
-        method=_keyword(record, "method", METHODS),
+        verdict=cast(Verdict, keyword_field(record, "verdict", get_args(Verdict))),
+        method=keyword_field(record, "method", METHODS),
         error_bound=None if error_bound is None else float(error_bound),
         reason=record["reason"],
     )
@@ -71,38 +71,41 @@ def read_row(record: Mapping[str, Any]) -> SweepRow:
 
 def _check_numbers(row: SweepRow, record: Mapping[str, Any]) -> None:
     if (row.error_bound is None) != (row.verdict == "inconclusive"):
-        raise _wrong(record, "error_bound", f"what goes with the verdict {row.verdict}")
+        raise wrong_field(record, "error_bound", f"what goes with the verdict {row.verdict}")
     if row.upper_bound != (bound := upper_bound(row.M, row.K, row.j)):
-        raise _wrong(record, "upper_bound", f"this case's bound, {bound}")
+        raise wrong_field(record, "upper_bound", f"this case's bound, {bound}")
     if row.verdict in ("proved", "probable") and row.dof != (dof := achievable(row.M, row.K, row.j)):
-        raise _wrong(record, "dof", f"this case's DoF, {dof}")
+        raise wrong_field(record, "dof", f"this case's DoF, {dof}")
     if row.gap != (None if row.dof is None else row.upper_bound - row.dof):
-        raise _wrong(record, "gap", "the bound less the DoF")
+        raise wrong_field(record, "gap", "the bound less the DoF")
 
 
-def _wrong(record: Mapping[str, Any], key: str, expected: str) -> ValueError:
+def wrong_field(record: Mapping[str, Any], key: str, expected: str) -> ValueError:
+    """The complaint that a record does not have what is expected under this key."""
     return ValueError(f'"{key}" is {json.dumps(record[key], ensure_ascii=False)[:40]}, not {expected}')
 
 
-def _number(record: Mapping[str, Any], key: str) -> Fraction:
+def number_field(record: Mapping[str, Any], key: str) -> Fraction:
+    """The number under this key."""
     if (value := number(record[key])) is None:
-        raise _wrong(record, key, "a number")
+        raise wrong_field(record, key, "a number")
     return value
 
 
 def _number_or_null(record: Mapping[str, Any], key: str) -> Fraction | None:
-    return None if record[key] is None else _number(record, key)
+    return None if record[key] is None else number_field(record, key)
 
 
 def _count(record: Mapping[str, Any], key: str, most: int) -> int:
-    value = _number(record, key)
+    value = number_field(record, key)
     if value.denominator > 1 or not 1 <= value <= most:
-        raise _wrong(record, key, f"a whole number from 1 to {most}")
+        raise wrong_field(record, key, f"a whole number from 1 to {most}")
     return int(value)
 
 
-def _keyword(record: Mapping[str, Any], key: str, words: Sequence[str]) -> str:
+def keyword_field(record: Mapping[str, Any], key: str, words: Sequence[str]) -> str:
+    """Which of the words is under this key."""
     word = unicodedata.normalize("NFKC", str(record[key])).strip().removesuffix(".").lower()
     if word not in words:
-        raise _wrong(record, key, f"one of {', '.join(words)}")
+        raise wrong_field(record, key, f"one of {', '.join(words)}")
     return word

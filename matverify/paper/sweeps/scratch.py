@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from matverify.errors import InputError
-from matverify.paper.sweeps.results_file import ResultsFile, salvage
+from matverify.paper.sweeps.results_file import SWEEP, ResultsFile, salvage
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def scratch_results(max_K: int, options: dict[str, Any]) -> Iterator[Path]:
     with lock_path.open("a+b") as lock:
         _lock(lock, alone=False)
         try:
-            ResultsFile(path, options)
+            ResultsFile(path, SWEEP, options)
         except InputError:  # the user never named this file, so cannot be asked to mend it
             salvage(path, options)
         yield path
