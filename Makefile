@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start Python hundreds of times, and with this set each start would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint proofs wheel docs browser benchmark
+.PHONY: run test lint check-proofs proofs wheel docs browser benchmark
 
 run: .venv/run
 	@$(BIN)/python -m matverify --K 6
 
+# The steps before pytest each use one core, so they run side by side.
 # The tests build the site, and open it in Chromium.
-test: browser lint wheel
+test: .venv/dev
+	$(MAKE) --jobs 3 check-proofs wheel lint browser
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+check-proofs: .venv/dev
 	$(BIN)/matverify prove --check proofs
 	$(BIN)/python -I -S matverify/recheck.py proofs/certificates/*
 	$(BIN)/python -I -S matverify/recheck_linear.py proofs/bounds/*
-	$(BIN)/pytest -q -n auto
 
 lint: .venv/dev
 	$(BIN)/ruff check .
