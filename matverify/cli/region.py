@@ -90,9 +90,9 @@ def _show(result: Region, scheme: dict[str, Any] | None, not_built: str | None) 
         return
     point = ", ".join(_few([_number(d) for d in result.point]))
     if result.violated is not None:
-        terms = " + ".join(_few(str(result.violated).split(" + ")))
+        terms = " + ".join(_few(result.violated._terms()))
         value = result.violated.value
-        out.print(f"\n({point}) is outside. It violates\n  {terms}")
+        out.print(f"\n({point}) is outside. It violates\n  {terms} <= 1")
         out.print(f"whose left side is {_number(value)}, too large by {_number(value - 1)}.")
         return
     shares = result.time_sharing or ()

@@ -127,7 +127,7 @@ def describe(setting: Setting, whole: bool = False) -> str:
     lines = [line if whole or len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
     # The usual delay follows the other delays, which come first, as what holds where they say nothing.
     told = lines if whole else lines[:_LINES_TOLD]
-    delays = [line for line in told if line.startswith("delay ")]
+    delays = told[: len({r.delay for r in setting.receivers} - {usual}) + len(setting.delays)]
     parts += [*delays, f"{'otherwise ' if delays else ''}delay {_wait(usual)}", *told[len(delays) :]]
     if len(lines) > len(told):
         parts.append(counted(len(lines) - len(told), "more such statement"))

@@ -26,9 +26,11 @@ class Inequality:
     order: tuple[int, ...]
     value: Fraction
 
+    def _terms(self) -> list[str]:
+        return [f"d{receiver}/{i}" if i > 1 else f"d{receiver}" for i, receiver in enumerate(self.order, 1)]
+
     def __str__(self) -> str:
-        terms = (f"d{receiver}/{i}" if i > 1 else f"d{receiver}" for i, receiver in enumerate(self.order, 1))
-        return " + ".join(terms) + " <= 1"
+        return " + ".join(self._terms()) + " <= 1"
 
 
 @dataclass(frozen=True)
