@@ -22,9 +22,7 @@ class Basis(Generic[L]):
         self._prime, self._order = prime, order
         self.labels: list[L] = []
         self.pivots: dict[Any, int] = {}  # each pivot column, with its row's place
-        self._reduced: list[
-            tuple[Any, int, dict[Any, int]]
-        ] = []  # pivot column, its entry's inverse, the rest
+        self._reduced: list[tuple[Any, int, dict[Any, int]]] = []  # pivot column, 1/its entry, the rest
         self._taken: list[dict[int, int]] = []  # the multiples of earlier reduced rows taken from each
 
     def _reduce(self, row: SparseRow) -> tuple[dict[Any, int], dict[int, int]]:

@@ -19,7 +19,7 @@ Time = Callable[[int], int]
 _ELEMENTS_PER_TERM = 2  # at this rate numba is loaded about when dictionaries would take more memory than it
 
 
-class Terms(NamedTuple):
+class SparseMatrix(NamedTuple):
     """A sparse matrix: term t adds ``entry[t]``, which is below the prime, at ``row[t], column[t]``."""
 
     row: Numbers
@@ -49,7 +49,7 @@ class Echelon(Protocol):
 @overload
 def eliminate(matrix: Residues, prime: int, columns: range | None = None) -> ArrayEchelon: ...
 @overload
-def eliminate(matrix: Terms | list[Row], prime: int, *, time: Time | None = int) -> Echelon: ...
+def eliminate(matrix: SparseMatrix | list[Row], prime: int, *, time: Time | None = int) -> Echelon: ...
 @overload
 def eliminate(matrix: Sequence[Sequence[int]], prime: int) -> DenseEchelon: ...
 @overload
@@ -61,20 +61,21 @@ def eliminate(matrix: Any, prime: int, columns: Any = None, *, time: Time | None
       its pivots are the earliest columns that will do.
     - An array gives the same form as an array, on NumPy. The prime must be below 2³¹. If ``columns`` is the
       range of the first few, the rest are carried along and are never pivots.
-    - :class:`Terms`, or dictionaries with no ``columns``, which are then consumed, stay sparse. Many terms go
-      to compiled loops. Pivots are chosen to keep the rows short: ``time`` gives each column's place in the
-      scheme, and ``None`` says that the columns have no such order.
+    - :class:`SparseMatrix`, or dictionaries with no ``columns``, which are then consumed, stay sparse. Many
+      terms go to compiled loops. Pivots are chosen to keep the rows short: ``time`` gives each column's place
+      in the scheme, and ``None`` says that the columns have no such order.
 
     >>> eliminate([[0, 2, 1], [0, 1, 3]], 5).pivots
     [1]
     >>> eliminate([{"x": 1, "y": 2}, {"y": 4}], 5, columns=["y"]).rank
     1
-    >>> eliminate(Terms(np.array([0, 0, 1]), np.array([4, 4, 9]), np.array([2, 3, 1], np.uint64)), 5).rank
+    >>> terms = SparseMatrix(np.array([0, 0, 1]), np.array([4, 4, 9]), np.array([2, 3, 1], np.uint64))
+    >>> eliminate(terms, 5).rank
     1
     """
     if isinstance(matrix, np.ndarray):
         return ArrayEchelon(matrix, prime, matrix.shape[1] if columns is None else len(columns))
-    if isinstance(matrix, Terms):
+    if isinstance(matrix, SparseMatrix):
         is_large = len(matrix.row) and compiled.worth_it(_ELEMENTS_PER_TERM * len(matrix.row))
         if is_large and time and prime < WORD:
             from matverify.algebra.sparse_kernels import CompiledEchelon

@@ -44,7 +44,7 @@ class CtrlC:
     def watch(self) -> None:
         """Take over the signal for the rest of this process, unless whoever started it had it ignored."""
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            with suppress(ValueError):  # only the main thread may
+            with suppress(ValueError):  # only the main thread may set a handler
                 signal.signal(signal.SIGINT, self._interrupt)
                 sys.unraisablehook = self._raise_again
 

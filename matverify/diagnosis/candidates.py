@@ -102,7 +102,7 @@ class Likelihood:
         unused = idle | {operand for entry in idle for _, operand in written.nodes[entry].terms}
         used = [place for node, place in self._place.items() if node not in unused]
         self._uses = np.bincount(np.array(used, int), minlength=len(pool.nodes))
-        self._gains = np.where(pool.is_heard, _UNUSED / 5, _UNUSED) * (self._uses == 0)
+        self._gains = np.where(self._uses == 0, np.where(pool.is_heard, _UNUSED / 5, _UNUSED), 0)
         self._gains[0] = 0
         self._spelling = cache(self._spelling_costs)
 
@@ -117,7 +117,7 @@ class Likelihood:
             if node.channel:
                 differences = (pool.channels != node.channel).sum(axis=1)
                 costs += np.where(pool.is_heard, np.where(differences > 1, 2 * _UNLIKE, 0), _OTHER_SORT)
-                costs += _UNLIKE / 3 * (abs(pool.channels[:, 1] - node.channel.slot) > 1)
+                costs[abs(pool.channels[:, 1] - node.channel.slot) > 1] += _UNLIKE / 3
             else:
                 costs += self._spelling(self._place[edits.node])
         return costs

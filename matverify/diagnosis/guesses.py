@@ -12,7 +12,7 @@ from matverify.model.scheme import MIX, SLOT, Indices, Scheme
 from matverify.runtime.display import abridged
 from matverify.verifier.report import Report
 
-_RARE = 8  # more breaks of a kind than this are the scheme's own way
+_RARE = 8  # a pattern that is broken more often than this is taken for no pattern
 
 
 def guesses(scheme: Scheme, report: Report) -> Iterator[Pointer]:

@@ -20,9 +20,9 @@ from matverify.verifier import verify
 from matverify.verifier.causality import find_violation
 from matverify.verifier.report import Repair, Report
 
-_EACH_LINE = 12  # how many of its candidates may be put to the verifier
-_FAR_WORSE = 4.0  # once an edit is verified, one that costs so much more is not worth showing
-_TO_LOOK_ON = 0.3  # the part of the budget left that then goes into edits of other lines
+_MOST_TRIES_A_LINE = 12  # candidates that are put to the verifier
+_MOST_EXTRA_COST = 4.0  # once an edit is verified, one that costs so much more is not shown
+_SHARE_FOR_OTHER_LINES = 0.3  # of the budget that is left then
 
 # Steps of the budget: to read a file, and to verify it.
 _TO_READ, _EACH_CHARACTER = 500, 5
@@ -32,13 +32,13 @@ _EACH_RECEIVER, _EACH_TERM, _EACH_WHERE = 3_000, 60, 20_000
 def find_repairs(written: WrittenScheme, report: Report, seconds: float) -> tuple[list[Repair], bool]:
     """Verified edits, each of another line, the likeliest first; and whether the time ran out."""
     budget = Budget(seconds)
-    search = _Search(written, report, budget)
+    search = _RepairSearch(written, report, budget)
     with budget.share(1):
         search.run()
     return search.repairs, budget.ran_out
 
 
-class _Search:
+class _RepairSearch:
     def __init__(self, written: WrittenScheme, report: Report, budget: Budget) -> None:
         self._written, self._source, self._report, self._budget = written, written.source, report, budget
         self._characters = sum(map(len, written.source.lines))
@@ -88,7 +88,7 @@ class _Search:
                 + _EACH_TERM * edited.terms
                 + _EACH_WHERE * len(edited.wheres)
             )
-            self._budget.charge(cost, overdraw=True)  # or all the search would be for nothing
+            self._budget.charge(cost, overdraw=True)  # an edit that got this far is always verified
             if report := verify(edited, seed=self._report.seed):
                 number, text, old, new, changes = rewrite
                 self.repairs.append(Repair(number, old, new, text, report.verdict, changes))
@@ -109,16 +109,16 @@ class _Search:
         remaining = iter(candidates.likeliest_first())
         for candidate in remaining:
             if self._try_candidate(candidates, candidate):
-                with self._budget.share(_TO_LOOK_ON):
+                with self._budget.share(_SHARE_FOR_OTHER_LINES):
                     for other in remaining:
-                        if len(self.repairs) == MOST_PLACES or other.cost > candidate.cost + _FAR_WORSE:
+                        if len(self.repairs) == MOST_PLACES or other.cost > candidate.cost + _MOST_EXTRA_COST:
                             break
                         self._try_candidate(candidates, other)
                 return
 
     def _try_candidate(self, candidates: Candidates, candidate: Candidate) -> bool:
         rewrite = candidates.rewrite(candidate)
-        if not rewrite or not self._is_wanted(rewrite) or self._tries[rewrite.number] == _EACH_LINE:
+        if not rewrite or not self._is_wanted(rewrite) or self._tries[rewrite.number] == _MOST_TRIES_A_LINE:
             return False
         if not candidates.confirms(candidate):
             return False

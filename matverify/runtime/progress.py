@@ -37,7 +37,7 @@ def expect(seconds: float, what: str) -> None:
         return
     end = monotonic() + seconds
     if end > _announced_until:
-        _announced_until = end + seconds / 2  # estimates are rough, so a slightly later end is no news
+        _announced_until = end + seconds / 2  # estimates are rough, so a slightly later end is not announced
         _listener(f"{what} will take about {_duration(seconds)}")
 
 

@@ -16,7 +16,7 @@ class NoRatesError(InputError):
 
 
 @dataclass(frozen=True)
-class Shape:
+class EquationPattern:
     """The shape of a ``where``'s equations on almost every channel.
 
     ``entries`` lists, for each (condition, symbol), the unknowns that really occur in that equation.
@@ -72,8 +72,10 @@ class Structure:
         """In a scheme with a ``where``, the symbols that do not cancel in a value, numbered from 0."""
         return [column for column, entry in self._forms[value].items() if entry]
 
-    def _shape(self, where: Where, rank: int) -> Shape:
+    def _shape(self, where: Where, rank: int) -> EquationPattern:
         rows = equations(self.scheme, self._point.ring, where, self._forms)
         entries = {key: [u for u in row if row[u]] for key, row in rows.items() if any(row.values())}
         solution = map(self._point.variable, unknowns(self.scheme, where))
-        return Shape(entries, rank, forced_to_zero=[at for at, entry in enumerate(solution) if entry == 0])
+        return EquationPattern(
+            entries, rank, forced_to_zero=[at for at, entry in enumerate(solution) if entry == 0]
+        )

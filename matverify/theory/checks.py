@@ -12,7 +12,7 @@ MOST_LIMIT = 100
 
 
 @dataclass(frozen=True)
-class Statement:
+class Proposition:
     """An equation or inequality, for all whole numbers that meet the conditions in ``where``."""
 
     goal: str
@@ -29,10 +29,10 @@ class FormulaCheck:
     counterexample: str | None
 
 
-THEOREM_1 = Statement("recursion1(K, j) = theorem1(K, j)", "1 <= j <= K")
-THEOREM_4 = Statement("recursion4(M, K, j) = closed(M, K, j)", "1 <= j <= K, M >= 1")
-TIGHT = Statement("theorem2(M, K, j) = theorem1(K, j)", "1 <= j <= K, M >= K - j + 1")
-APPENDIX = Statement("f(K, j) = H(j, K)", "1 <= j <= K")
+THEOREM_1 = Proposition("recursion1(K, j) = theorem1(K, j)", "1 <= j <= K")
+THEOREM_4 = Proposition("recursion4(M, K, j) = closed(M, K, j)", "1 <= j <= K, M >= 1")
+TIGHT = Proposition("theorem2(M, K, j) = theorem1(K, j)", "1 <= j <= K, M >= K - j + 1")
+APPENDIX = Proposition("f(K, j) = H(j, K)", "1 <= j <= K")
 
 _FORMULAS = {
     "Theorem 1: recursion = closed form": THEOREM_1,
@@ -42,7 +42,7 @@ _FORMULAS = {
 }
 
 
-def _points(statement: Statement, limit: int, value: Evaluator) -> Iterator[dict[str, int]]:
+def _points(statement: Proposition, limit: int, value: Evaluator) -> Iterator[dict[str, int]]:
     names = sorted(filter(str.isalpha, set(statement.where)))
     in_range = value.compiled(statement.where)
     for numbers in product(range(limit + 1), repeat=len(names)):
@@ -51,7 +51,7 @@ def _points(statement: Statement, limit: int, value: Evaluator) -> Iterator[dict
             yield point
 
 
-def check_statement(name: str, statement: Statement, limit: int, value: Evaluator) -> FormulaCheck:
+def check_statement(name: str, statement: Proposition, limit: int, value: Evaluator) -> FormulaCheck:
     """Evaluate ``statement`` wherever its conditions hold and no variable is above ``limit``."""
     cases, counterexample, goal = 0, None, value.compiled(statement.goal)
     for point in _points(statement, limit, value):

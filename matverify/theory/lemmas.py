@@ -1,7 +1,7 @@
 """The proofs that hold for all parameters, as instructions to ``prover.py``."""
 
 from matverify.theory import checks
-from matverify.theory.checks import Statement
+from matverify.theory.checks import Proposition
 from matverify.theory.prover import Lemma
 
 THEOREM_1 = Lemma(
@@ -29,21 +29,21 @@ THEOREM_4 = Lemma(
 
 COUNTS = Lemma(
     "Theorem 4's counts of symbols and slots",
-    Statement("counted4(M, K, j) = closed(M, K, j)", "1 <= j <= K - 1, M >= 1"),
+    Proposition("counted4(M, K, j) = closed(M, K, j)", "1 <= j <= K - 1, M >= 1"),
     "C(K, j + 1)/C(K, j) = (K - j)/(j + 1) turns the counts into the step of the recursion.",
     cases=_REGIMES[1:],
 )
 
 HOCKEY_STICK = Lemma(
     "The hockey-stick identity",
-    Statement("stick(p, n) = C(n + 1, p + 1)", "0 <= p <= n"),
+    Proposition("stick(p, n) = C(n + 1, p + 1)", "0 <= p <= n"),
     "At n = p both sides are 1. Above that, the sum is stick(p, n - 1) + C(n, p), and Pascal's rule applies.",
     cases=("n <= p",),
     induction=("n", -1),
     using=(
         Lemma(
             "The last term of the hockey stick",
-            Statement("stick(p, n) = stick(p, n - 1) + C(n, p)", "0 <= p <= n - 1"),
+            Proposition("stick(p, n) = stick(p, n - 1) + C(n, p)", "0 <= p <= n - 1"),
             "Split off the term l = n.",
         ),
     ),
@@ -58,7 +58,7 @@ APPENDIX = Lemma(
     using=(
         Lemma(
             "The step of the appendix identity",
-            Statement("f(K, j) = f(K, j + 1) + 1/j", "1 <= j <= K - 1"),
+            Proposition("f(K, j) = f(K, j + 1) + 1/j", "1 <= j <= K - 1"),
             "Split the term i = K - j + 1 off f(K, j) and subtract f(K, j + 1) term by term. The 1/i cancels "
             "and leaves C(K - i, j - 1)/(j*C(K, j)), which telescopes.",
             telescope="1/j - C(K - i + 1, j)/(j*C(K, j))",
@@ -73,7 +73,7 @@ TIGHT = Lemma(
     using=(
         Lemma(
             "Theorem 2 with enough antennas",
-            Statement("theorem2(M, K, j) = C(K, j)/(C(K, j - 1)*f(K, j))", checks.TIGHT.where),
+            Proposition("theorem2(M, K, j) = C(K, j)/(C(K, j - 1)*f(K, j))", checks.TIGHT.where),
             "Every term has i <= M, so min(i, M) = i.",
         ),
         APPENDIX,
@@ -82,28 +82,28 @@ TIGHT = Lemma(
 
 SHARE = Lemma(
     "The weights in Theorem 2",
-    Statement("share(K, j, i) = C(K - i, j - 1)/C(K, j)", "j >= 1, 1 <= i <= K - j + 1"),
+    Proposition("share(K, j, i) = C(K - i, j - 1)/C(K, j)", "j >= 1, 1 <= i <= K - j + 1"),
     "The left side is the chance that the first i - 1 places of a random ordering miss a given set of j "
     "receivers and place i hits it. Write the binomials as factorials.",
 )
 
 GROWTH = Lemma(
     "Theorem 4 grows with K",
-    Statement("saving(M, K) > 0", "M >= 2, K >= 1"),
+    Proposition("saving(M, K) > 0", "M >= 2, K >= 1"),
     "In either case the saving is a positive multiple of a sum of one or more positive terms. So one more "
     "receiver means fewer slots a symbol, and a larger DoF.",
     cases=("K <= M - 1",),
     using=(
         Lemma(
             "The saving while K < M",
-            Statement("saving(M, K) = sum((K + 1 - i)/i, i, 1, K)/(K*(K + 1)*(K + 1))", "1 <= K <= M - 1"),
+            Proposition("saving(M, K) = sum((K + 1 - i)/i, i, 1, K)/(K*(K + 1)*(K + 1))", "1 <= K <= M - 1"),
             "Both terms are Theorem 1's. Split off 1/(K + 1); the merged sums differ by a constant term.",
             using=(THEOREM_4,),
             telescope="i/(K*(K + 1)*(K + 1))",
         ),
         Lemma(
             "The saving from K = M on",
-            Statement(
+            Proposition(
                 "saving(M, K) = ((M - 1)/M)^(K - M)*sum((K + 1 - i)/i, i, K - M + 2, K)/(M*M*(K + 1))",
                 "2 <= M <= K",
             ),
@@ -118,12 +118,12 @@ GROWTH = Lemma(
 
 GAIN = Lemma(
     "Delayed feedback beats time-sharing",
-    Statement("gain(K) > 0", "K >= 2"),
+    Proposition("gain(K) > 0", "K >= 2"),
     "The gain is a sum of one or more positive terms.",
     using=(
         Lemma(
             "The gain as a sum",
-            Statement("gain(K) = sum((i - 1)/(i*K), i, 2, K)", "K >= 2"),
+            Proposition("gain(K) = sum((i - 1)/(i*K), i, 2, K)", "K >= 2"),
             "Split the term i = 1 off H(1, K); the merged sums leave the constant term -1/K.",
             telescope="(K - i)/K",
         ),
@@ -132,7 +132,7 @@ GAIN = Lemma(
 
 ONE_ANTENNA = Lemma(
     "One antenna gives 1",
-    Statement("recursion4(M, K, j) = 1", "1 <= M <= 1, 1 <= j <= K"),
+    Proposition("recursion4(M, K, j) = 1", "1 <= M <= 1, 1 <= j <= K"),
     "With q = 0 the recursion gives 1 at every j.",
     cases=("j >= K",),
     induction=("j", 1),

@@ -17,7 +17,7 @@ import sympy
 from sympy import Expr
 
 from matverify.theory.algebra import INDEX, Factorial, Power, Total, is_positive, show_zero, within
-from matverify.theory.checks import Statement
+from matverify.theory.checks import Proposition
 from matverify.theory.notation import Definitions, parse, signature
 from matverify.theory.ranges import ProofError, Range, linear
 
@@ -30,7 +30,7 @@ class Lemma:
     """A statement ``name(variables) = formula`` or ``name(variables) > 0``, and how to prove it."""
 
     title: str
-    statement: Statement
+    statement: Proposition
     idea: str = ""
     """The argument in words, for readers. The checker ignores it."""
     cases: tuple[str, ...] = ()
@@ -43,7 +43,7 @@ class Lemma:
     """G(i), such that the term left in a sum is G(i + 1) − G(i)."""
 
 
-def _sides(statement: Statement) -> tuple[str, tuple[str, ...], ast.expr | None]:
+def _sides(statement: Proposition) -> tuple[str, tuple[str, ...], ast.expr | None]:
     """Return the name and variables on the left, and the right side (None for ``> 0``)."""
     match parse(statement.goal):
         case ast.Compare(left, [ast.Eq()], [right]):
@@ -59,7 +59,7 @@ class _Reader:
 
     definitions: Definitions
     where: Range
-    known: tuple[tuple[Statement, tuple[Expr, ...] | None], ...] = ()
+    known: tuple[tuple[Proposition, tuple[Expr, ...] | None], ...] = ()
     """Equations to apply, each with the only arguments that it may be applied at, if it is so limited."""
 
     def read(self, node: ast.expr, at: _Values) -> Expr:
@@ -146,7 +146,9 @@ def _check_case(lemma: Lemma, definitions: Definitions, where: Range, at: _Value
     while (pinned := where.pinned()) is not None:
         where = Range(tuple(fact.subs(*pinned) for fact in where.facts))
         at = {variable: value.subs(*pinned) for variable, value in at.items()}
-    known: list[tuple[Statement, tuple[Expr, ...] | None]] = [(used.statement, None) for used in lemma.using]
+    known: list[tuple[Proposition, tuple[Expr, ...] | None]] = [
+        (used.statement, None) for used in lemma.using
+    ]
     if lemma.induction is not None:
         variable, step = lemma.induction
         known.insert(0, (lemma.statement, tuple({**at, variable: at[variable] + step}.values())))

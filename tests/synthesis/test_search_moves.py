@@ -15,7 +15,7 @@ from matverify.synthesis.patterns.moves import plain_moves
 from matverify.synthesis.patterns.outputs import possible_outputs
 from matverify.synthesis.patterns.pool import Pool
 from matverify.synthesis.patterns.pricing import PatternOptions
-from matverify.synthesis.patterns.shapes import SINGLE, Want, form_of, kind_number, kinds, standard
+from matverify.synthesis.patterns.shapes import SINGLE, Want, kind_number, kinds, standard, type_of
 from matverify.synthesis.patterns.sizing import Schedule
 from matverify.synthesis.patterns.symmetry import groups, orbits, representative
 
@@ -49,7 +49,7 @@ def test_every_role_in_an_output_is_held(pattern):
     """Against ranks in floating point, from the shapes' definitions written out again."""
     holds = {"x": [[1]], "p": [[1, 0]], "q": [[0, 1]], "s": [[1, 1]], "-": []}
     holds |= {"a": [[1, 0, 0]], "b": [[0, 1, 0]], "c": [[0, 0, 1]], "d": [[1, -1, 0], [1, 0, -1]]}
-    sizes = [form_of(shape).dimension for shape in pattern]
+    sizes = [type_of(shape).dimension for shape in pattern]
     blocks = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
     sent = sum(np.array({1: [1], 2: [1, 0], 3: [1, 1, -1]}[len(block)]) @ block for block in blocks)
 
@@ -57,7 +57,7 @@ def test_every_role_in_an_output_is_held(pattern):
         return list(basis) if role == "*" else [np.array(weights) @ basis for weights in holds[role]]
 
     outputs = list(possible_outputs(pattern))
-    assert any(form_of(output.shape) is not SINGLE for output in outputs)
+    assert any(type_of(output.shape) is not SINGLE for output in outputs)
     for output in outputs:
         for r, role in enumerate(output.shape):
             before = [
@@ -115,7 +115,7 @@ def test_patterns_are_listed_once_up_to_names():
 def test_plain_moves_meet_whatever_a_move_leaves():
     prices = [0.9 if "x" in want.shape else 0.1 for want in kinds(4)]  # so that it leaves pairs
     move = PatternOptions(3, ("x---", "-x--", "--x-")).best_move(prices)[1]
-    assert all(form_of(want.shape) is not SINGLE for want in move.left)
+    assert all(type_of(want.shape) is not SINGLE for want in move.left)
     first = (move, (0, 1, 2, 3))
     plain = [
         (plain, names)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from matverify.errors import InputError
 from matverify.theory import achievable, checks, upper_bound
-from matverify.theory.checks import Statement, check_formulas, check_statement
+from matverify.theory.checks import Proposition, check_formulas, check_statement
 from matverify.theory.notation import Evaluator
 from matverify.theory.outer_bound import implied_bound, inequality, multipliers
 from matverify.theory.paper import DEFINITIONS
@@ -104,7 +104,7 @@ def test_each_check_catches_a_formula_that_is_wrong_only_late(monkeypatch, head,
 
 
 def test_a_zero_denominator_is_a_counterexample():
-    check = check_statement("", Statement("(K - 2)/(K - 2) = 1", "K >= 1"), 3, Evaluator({}))
+    check = check_statement("", Proposition("(K - 2)/(K - 2) = 1", "K >= 1"), 3, Evaluator({}))
     assert check.counterexample == "K = 2"
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from matverify.theory import lemmas
-from matverify.theory.checks import Statement
+from matverify.theory.checks import Proposition
 from matverify.theory.paper import DEFINITIONS
 from matverify.theory.prover import Lemma, Prover
 from matverify.theory.ranges import ProofError
@@ -88,15 +88,21 @@ def test_a_range_one_too_wide_fails(lemma, where):
             "case 1",
         ),
         ("g(n + 1)", "= 7", "n >= 1", {}, "never ends"),
-        ("n", "= 7", "n >= 1", {"using": (Lemma("false", Statement("g(n) = 7", "n >= 1")),)}, "false"),
-        ("n", "= 1", "n >= 1", {"using": (Lemma("narrow", Statement("g(n) = 1", "1 <= n <= 1")),)}, "sides"),
+        ("n", "= 7", "n >= 1", {"using": (Lemma("false", Proposition("g(n) = 7", "n >= 1")),)}, "false"),
+        (
+            "n",
+            "= 1",
+            "n >= 1",
+            {"using": (Lemma("narrow", Proposition("g(n) = 1", "1 <= n <= 1")),)},
+            "sides",
+        ),
     ],
 )
 def test_classic_false_proofs_are_refused(body, goal, where, hints, reason):
     with pytest.raises(ProofError, match=reason):
-        Prover({"g(n)": body}).check(Lemma("g", Statement(f"g(n) {goal}", where), **hints))
+        Prover({"g(n)": body}).check(Lemma("g", Proposition(f"g(n) {goal}", where), **hints))
 
 
 def test_no_variable_is_mistaken_for_the_index_of_a_sum():
     with pytest.raises(ProofError):
-        Prover({"g(n)": "sum(n, i, 1, 3)"}).check(Lemma("false", Statement("g(_index) = 6", "0 <= 0")))
+        Prover({"g(n)": "sum(n, i, 1, 3)"}).check(Lemma("false", Proposition("g(_index) = 6", "0 <= 0")))

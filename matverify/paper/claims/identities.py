@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matverify.paper.claims.claim import Claim, Status
 from matverify.theory import lemmas
-from matverify.theory.checks import Statement, check_statement
+from matverify.theory.checks import Proposition, check_statement
 from matverify.theory.notation import Definitions, Evaluator
 from matverify.theory.prover import Prover
 from matverify.theory.ranges import ProofError
@@ -22,11 +22,11 @@ PROVED = (
     ("K/(1 + 1/2 + … + 1/K) > 1 for K ≥ 2", "Section I", lemmas.GAIN),
 )
 
-_GAP = Statement("theorem4(M, K, j) < theorem2(M, K, j)", "j >= 1, 2 <= M <= K - j")
+_GAP = Proposition("theorem4(M, K, j) < theorem2(M, K, j)", "j >= 1, 2 <= M <= K - j")
 _EXAMPLES = "theorem2(2, 2, 1) = 4/3 < recursion4(2, 3, 1) = 24/17 < theorem2(2, 3, 1) = 3/2"
 
 
-def _evaluated(statement: Statement, limit: int, value: Evaluator) -> tuple[bool, str]:
+def _evaluated(statement: Proposition, limit: int, value: Evaluator) -> tuple[bool, str]:
     check = check_statement("", statement, limit, value)
     if check.holds:
         return True, f"exact in {check.cases:,} cases up to {limit}"

@@ -16,19 +16,19 @@ from flint import fmpz_mat
 
 from matverify.model import Builder, Scheme, Value
 from matverify.model.values import Operand
-from matverify.synthesis.patterns.moves import Counts, Move, Output
+from matverify.synthesis.patterns.moves import Move, Output, WantCounts
 from matverify.synthesis.patterns.outputs import combined, held_basis, placed, sent
 from matverify.synthesis.patterns.shapes import (
     SINGLE,
     Permutation,
     Shape,
     Vector,
-    form_of,
     held,
     is_new,
     renamed,
     standard,
     standard_spelling,
+    type_of,
 )
 from matverify.synthesis.patterns.sizing import Schedule
 
@@ -89,7 +89,7 @@ class _Writer:
     def make(self, move: Move, names: Permutation) -> None:
         """Make a move in which its receiver r is the scheme's receiver ``names[r]``."""
 
-        def by_name(counts: Counts) -> list[int]:
+        def by_name(counts: WantCounts) -> list[int]:
             return [counts[names.index(r)] for r in range(len(names))]
 
         shapes = [renamed(shape, names) for shape in move.pattern]
@@ -100,7 +100,7 @@ class _Writer:
             slot = _Slot(self, move, names, [self._streams(move, n, part) for n, part in enumerate(taken)])
             left = [slot.values(output) for output, _ in move.outputs]
         else:
-            name_of = {vector: name for name, vector in form_of(shapes[0]).values.items()}
+            name_of = {vector: name for name, vector in type_of(shapes[0]).values.items()}
             left = [{"x": taken[0][0][name_of[output.basis[0]]]} for output, _ in move.outputs]
         for (output, wants), values in zip(move.outputs, left, strict=True):
             if any(isinstance(value, Value) for value in values.values()):
@@ -128,20 +128,20 @@ class _Writer:
     def _streams(self, move: Move, number: int, taken: Sequence[Values]) -> dict[str, list[Operand]]:
         """For each value of an input, what goes on each antenna."""
         shape, load = move.pattern[number], move.loads[number]
-        form, antennas = form_of(shape), self._antennas
-        if move.pattern == (shape,) and form is SINGLE:
+        shape_type, antennas = type_of(shape), self._antennas
+        if move.pattern == (shape,) and shape_type is SINGLE:
             antennas = max(load)  # alone in its slot, it needs no more
         # If each receiver that wants any of them wants them all, mixing would add nothing.
         if len(taken) == antennas and all(
             n in (0, antennas * len(held(shape, r))) for r, n in enumerate(load)
         ):
-            return {name: [values[name] for values in taken] for name in form.values}
-        if form is SINGLE and taken:
+            return {name: [values[name] for values in taken] for name in shape_type.values}
+        if shape_type is SINGLE and taken:
             return {"x": [self.builder.mix(*(values["x"] for values in taken)) for _ in range(antennas)]}
         weights = [[self._dice.randint(1, _LARGEST_WEIGHT) for _ in taken] for _ in range(antennas)]
         return {
             name: [self.sum(row, [values[name] for values in taken]) for row in weights]
-            for name in form.values
+            for name in shape_type.values
         }
 
 
@@ -158,7 +158,7 @@ class _Slot:
     ) -> None:
         self._writer, self._pattern, self._streams = writer, move.pattern, streams
         self._receivers = [writer.builder.receivers[name] for name in names]
-        self._basis = [(number, name) for number, s in enumerate(move.pattern) for name in form_of(s).basis]
+        self._basis = [(number, name) for number, s in enumerate(move.pattern) for name in type_of(s).basis]
         self._sent = sent(move.pattern)
         by_antenna = zip(*(streams[number][name] for number, name in self._basis), strict=True)
         self._slot = writer.builder.slot(*(writer.sum(self._sent, entries) for entries in by_antenna))
@@ -182,11 +182,11 @@ class _Slot:
 
     def values(self, output: Output) -> Values:
         """Define the values of an output."""
-        return {name: self._value(output, name) for name in form_of(output.shape).values}
+        return {name: self._value(output, name) for name in type_of(output.shape).values}
 
     def _value(self, output: Output, name: str) -> Operand:
         """Define one value of an output, and write it as each of its holders would."""
-        vector = combined(form_of(output.shape).values[name], output.basis)
+        vector = combined(type_of(output.shape).values[name], output.basis)
         ways: list[dict[_Term, int]] = [dict(zip(self._basis, vector, strict=True))]
         for r in range(len(output.shape)):
             if name in held(output.shape, r):

@@ -70,10 +70,10 @@ class _Search:
         """Take in family after family, and from time to time yield finite schedules of the mixes found."""
         K, pool = self._K, self._pool
         simple, mixes = list(pool.moves), []
-        for number, (name, forms) in enumerate(islice(FAMILIES.items(), QUICK if quick else None), 1):
+        for number, (name, shape_types) in enumerate(islice(FAMILIES.items(), QUICK if quick else None), 1):
             if self._limit == upper_bound(self._M, K) or self._left(_EXPLORING) <= 0:
                 break
-            pool.explore(name, patterns(K, forms), lambda: self._left(_EXPLORING) > 0)
+            pool.explore(name, patterns(K, shape_types), lambda: self._left(_EXPLORING) > 0)
             if number == 1:
                 simple += pool.support  # the paper's own moves
             limit, mix = exact_mix(K, pool.moves)

@@ -9,11 +9,11 @@ from matverify.synthesis.patterns.shapes import (
     PAIR,
     SINGLE,
     TRIPLE,
-    Form,
     Shape,
-    form_of,
+    ShapeType,
     is_valid,
     respelling,
+    type_of,
 )
 
 FAMILIES = {
@@ -35,11 +35,11 @@ QUICK = 7
 """So many families make up the default search."""
 
 
-def patterns(K: int, forms: Sequence[Form]) -> Iterator[Pattern]:
-    """Every slot with different inputs of these forms; those that leave more receivers out come first."""
+def patterns(K: int, shape_types: Sequence[ShapeType]) -> Iterator[Pattern]:
+    """Every slot with different inputs of these types; those that leave more receivers out come first."""
     for involved in range(1, K + 1):
         seen = set()
-        for pattern in _extended((), involved, forms):
+        for pattern in _extended((), involved, shape_types):
             if any(set(roles) == {"-"} for roles in zip(*pattern, strict=True)):
                 continue
             if (essence := _essence(pattern)) not in seen:
@@ -47,16 +47,16 @@ def patterns(K: int, forms: Sequence[Form]) -> Iterator[Pattern]:
                 yield tuple(shape + "-" * (K - involved) for shape in pattern)
 
 
-def _extended(pattern: Pattern, K: int, forms: Sequence[Form]) -> Iterator[Pattern]:
-    """Add an input of each form. Receivers that are alike so far take their roles in order."""
-    if not forms:
+def _extended(pattern: Pattern, K: int, shape_types: Sequence[ShapeType]) -> Iterator[Pattern]:
+    """Add an input of each type. Receivers that are alike so far take their roles in order."""
+    if not shape_types:
         yield pattern
         return
     alike = Counter(zip(*pattern, strict=True)).values() if pattern else [K]
-    for parts in product(*(combinations_with_replacement(forms[0].held, count) for count in alike)):
+    for parts in product(*(combinations_with_replacement(shape_types[0].held, count) for count in alike)):
         shape = "".join(map("".join, parts))
-        if is_valid(shape, forms[0]) and shape not in pattern:
-            yield from _extended((*pattern, shape), K, forms[1:])
+        if is_valid(shape, shape_types[0]) and shape not in pattern:
+            yield from _extended((*pattern, shape), K, shape_types[1:])
 
 
 def _essence(pattern: Pattern) -> tuple[tuple[str, ...], ...]:
@@ -70,6 +70,6 @@ def _essence(pattern: Pattern) -> tuple[tuple[str, ...], ...]:
 
 def _spellings(shape: Shape) -> list[Shape]:
     """The spellings of an input that make no difference to a slot. Of a pair it sends p, so p stays."""
-    form = form_of(shape)
-    orders = [order for order in permutations(form.alike) if form is not PAIR or order[0] == "p"]
+    shape_type = type_of(shape)
+    orders = [order for order in permutations(shape_type.alike) if shape_type is not PAIR or order[0] == "p"]
     return [shape.translate(respelling(shape, order)) for order in orders]

@@ -15,26 +15,25 @@ from matverify.algebra.linear_program import Constraint, LinearProgram, Optimum
 from matverify.synthesis.patterns.moves import Move
 from matverify.synthesis.patterns.shapes import kind_number, kinds
 
-_TRICKLE = Fraction(
-    1, 10_000
-)  # a little of every kind is asked for too, so that each has a price and a way out
+# Every other kind is asked for at this rate, so that each has a price and a move that takes it.
+_LEAST_DEMAND = Fraction(1, 10_000)
 
 
-def _best(K: int, moves: Sequence[Move], trickle: Fraction) -> Optimum:
+def _best(K: int, moves: Sequence[Move], least_demand: Fraction) -> Optimum:
     surplus = [Counter[int]() for _ in kinds(K)]  # by kind and move: the wants left, less those taken
     for column, move in enumerate(moves):
         for sign, wants in ((-1, move.taken), (1, move.left)):
             for want, count in wants.items():
                 surplus[kind_number(want)][column] += sign * count
     program = LinearProgram(
-        Constraint(tuple(row.items()), -trickle if kind else -1) for kind, row in enumerate(surplus)
+        Constraint(tuple(row.items()), -least_demand if kind else -1) for kind, row in enumerate(surplus)
     )
     return program.maximise({column: -move.slots for column, move in enumerate(moves)})
 
 
 def prices_and_support(K: int, moves: Sequence[Move]) -> tuple[list[float], list[Move]]:
     """The price of each kind of want, by its number, and the moves that meet them all at those prices."""
-    best = _best(K, moves, _TRICKLE)
+    best = _best(K, moves, _LEAST_DEMAND)
     prices = np.round(best.prices, 10).tolist()  # so that equal prices compare as equal
     return prices, [move for move, rate in zip(moves, best.estimate, strict=True) if rate > 1e-9]
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from matverify.synthesis.patterns.shapes import SINGLE, Shape, Vector, Want, form_of, held, kinds, standard
+from matverify.synthesis.patterns.shapes import SINGLE, Shape, Vector, Want, held, kinds, standard, type_of
 
 Pattern = tuple[Shape, ...]
 """The inputs of a slot, which it adds up. Each input has M streams, one for each antenna."""
 
-Counts = tuple[int, ...]
+WantCounts = tuple[int, ...]
 """A number of wants for each receiver."""
 
 
@@ -34,8 +34,8 @@ class Move:
     """
 
     pattern: Pattern
-    loads: tuple[Counts, ...]
-    outputs: tuple[tuple[Output, Counts], ...]
+    loads: tuple[WantCounts, ...]
+    outputs: tuple[tuple[Output, WantCounts], ...]
     slots: int = 1
 
     @cached_property
@@ -47,7 +47,7 @@ class Move:
         return _wants((output.shape, counts) for output, counts in self.outputs)
 
 
-def _wants(listed: Iterable[tuple[Shape, Counts]]) -> Counter[Want]:
+def _wants(listed: Iterable[tuple[Shape, WantCounts]]) -> Counter[Want]:
     return Counter(
         Want(standard(shape), r) for shape, counts in listed for r, n in enumerate(counts) for _ in range(n)
     )
@@ -57,13 +57,15 @@ def plain_moves(K: int) -> list[Move]:
     """A way to meet every want: send a single as it is, and take any other shape apart into singles."""
     moves = []
     for shape, receiver in kinds(K):
-        form = form_of(shape)
-        if form is SINGLE:
+        shape_type = type_of(shape)
+        if shape_type is SINGLE:
             moves.append(Move((shape,), (tuple(int(role == "x") for role in shape),), ()))
             continue
         one_want = tuple(int(r == receiver) for r in range(K))
         single = "".join("x" if role in (shape[receiver], "*") else "-" for role in shape)
         # A receiver that holds several values gets them all, since any one might be what it has already.
-        outputs = [(Output(single, 0, (form.values[value],)), one_want) for value in held(shape, receiver)]
+        outputs = [
+            (Output(single, 0, (shape_type.values[value],)), one_want) for value in held(shape, receiver)
+        ]
         moves.append(Move((shape,), (one_want,), tuple(outputs), slots=0))
     return moves

@@ -13,18 +13,27 @@ import numpy as np
 from flint import fmpz_mat
 
 from matverify.synthesis.patterns.moves import Output, Pattern
-from matverify.synthesis.patterns.shapes import PAIR, SINGLE, TRIPLE, Form, Vector, form_of, held, is_valid
+from matverify.synthesis.patterns.shapes import (
+    PAIR,
+    SINGLE,
+    TRIPLE,
+    ShapeType,
+    Vector,
+    held,
+    is_valid,
+    type_of,
+)
 
 
 def sent(pattern: Pattern) -> Vector:
     """The sum that the slot sends, over the basis values of all inputs in turn."""
-    return sum((form_of(shape).sent for shape in pattern), ())
+    return sum((type_of(shape).sent for shape in pattern), ())
 
 
 def placed(pattern: Pattern, number: int, value: str) -> Vector:
     """A value of the input with this number, over the basis values of all inputs."""
     before, after = (len(sent(part)) for part in (pattern[:number], pattern[number + 1 :]))
-    return (0,) * before + form_of(pattern[number]).values[value] + (0,) * after
+    return (0,) * before + type_of(pattern[number]).values[value] + (0,) * after
 
 
 def held_basis(pattern: Pattern, receiver: int) -> dict[tuple[int, str], Vector]:
@@ -60,7 +69,7 @@ def possible_outputs(pattern: Pattern) -> Iterator[Output]:
         if (np.array(e) @ _checks(basis, len(e))).any():
             gained = small[basis] + e
             vectors = np.unique(np.concatenate([*small.values(), gained, -gained]), axis=0)
-            yield from _Row(row, before, e, vectors[vectors.any(axis=1)][::-1]).outputs()
+            yield from _Holders(row, before, e, vectors[vectors.any(axis=1)][::-1]).outputs()
 
 
 def _small_combinations(basis: Sequence[Vector], dimension: int) -> np.ndarray:
@@ -69,7 +78,7 @@ def _small_combinations(basis: Sequence[Vector], dimension: int) -> np.ndarray:
     return vectors
 
 
-class _Row:
+class _Holders:
     """Who holds which of some vectors, once the channel of receiver ``row`` is applied to them."""
 
     def __init__(
@@ -99,35 +108,35 @@ class _Row:
             for v, remainder in enumerate(remainders):
                 if remainder != self._zero:
                     classes[remainder].append(v)
-            for members, form in product(classes.values(), (PAIR, TRIPLE)):
-                for chosen in combinations(members, form.dimension):
+            for members, shape_type in product(classes.values(), (PAIR, TRIPLE)):
+                for chosen in combinations(members, shape_type.dimension):
                     if chosen not in seen and self._have_own_holders(chosen):
                         seen.add(chosen)
-                        yield from self._output(form, chosen)
+                        yield from self._output(shape_type, chosen)
 
     def _have_own_holders(self, chosen: Sequence[int]) -> bool:
         holders = [self._holders[v] for v in chosen]
         return not any(first <= second or second <= first for first, second in combinations(holders, 2))
 
-    def _output(self, form: Form, chosen: Sequence[int]) -> Iterator[Output]:
+    def _output(self, shape_type: ShapeType, chosen: Sequence[int]) -> Iterator[Output]:
         """The output with this basis, if it is one, and gives ``row`` more than it had."""
         basis = [self._vectors[v] for v in chosen]
         if basis[0] < (0,) * len(basis[0]):
             return
-        role = self._role(form, chosen, self._remainders[self._row])
-        if role == "-" or role == self._role(form, chosen, self._old_remainders):
+        role = self._role(shape_type, chosen, self._remainders[self._row])
+        if role == "-" or role == self._role(shape_type, chosen, self._old_remainders):
             return
-        shape = "".join(self._role(form, chosen, remainders) for remainders in self._remainders)
-        if is_valid(shape, form):
-            if form is PAIR:  # s is to be the difference of the two, and p + q + s = 0
+        shape = "".join(self._role(shape_type, chosen, remainders) for remainders in self._remainders)
+        if is_valid(shape, shape_type):
+            if shape_type is PAIR:  # s is to be the difference of the two, and p + q + s = 0
                 basis[1] = combined([-1], basis[1:])
             yield Output(shape, self._row, tuple(basis))
 
-    def _role(self, form: Form, chosen: Sequence[int], remainders: Sequence[bytes]) -> str:
+    def _role(self, shape_type: ShapeType, chosen: Sequence[int], remainders: Sequence[bytes]) -> str:
         """The role of the receiver to which the vectors leave these remainders."""
         own = [remainders[v] for v in chosen]
-        if len(set(own)) == 1 and own[0] != self._zero and form is not SINGLE:
-            return "s" if form is PAIR else "d"
+        if len(set(own)) == 1 and own[0] != self._zero and shape_type is not SINGLE:
+            return "s" if shape_type is PAIR else "d"
         if len(set(own)) == 1 and own[0] == self._zero:
-            return "x" if form is SINGLE else "*"
-        return form.basis[own.index(self._zero)] if self._zero in own else "-"
+            return "x" if shape_type is SINGLE else "*"
+        return shape_type.basis[own.index(self._zero)] if self._zero in own else "-"

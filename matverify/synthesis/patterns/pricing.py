@@ -20,7 +20,7 @@ from matverify.algebra.elimination import eliminate
 from matverify.algebra.primes import DEFAULT_PRIME
 from matverify.synthesis.patterns.moves import Move, Output, Pattern
 from matverify.synthesis.patterns.outputs import combined, placed, possible_outputs, sent
-from matverify.synthesis.patterns.shapes import Vector, Want, form_of, held, kind_number
+from matverify.synthesis.patterns.shapes import Vector, Want, held, kind_number, type_of
 
 GAIN = 1e-7
 """The least saving that counts."""
@@ -53,7 +53,7 @@ class PatternOptions:
         options = [list(self._empty_dimensions(r)) for r in range(self._K)]
         listed = set()
         for output in possible_outputs(pattern):
-            values = form_of(output.shape).values
+            values = type_of(output.shape).values
             for r in range(self._K):
                 for value in held(output.shape, r):
                     kind = kind_number(Want(output.shape, r))

@@ -25,7 +25,7 @@ _MOST_IN_A_TRIPLE = 5  # receivers with a role: more would swell the linear prog
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class ShapeType:
     """What all singles, all pairs or all triples have in common."""
 
     values: Mapping[str, Vector]  # in terms of the first few, which are a basis
@@ -42,14 +42,14 @@ class Form:
         return tuple(self.values)[: self.dimension]
 
 
-SINGLE = Form({"x": (1,)}, {"x": ("x",), "-": ()}, "x", (1,))
-PAIR = Form(
+SINGLE = ShapeType({"x": (1,)}, {"x": ("x",), "-": ()}, "x", (1,))
+PAIR = ShapeType(
     {"p": (1, 0), "q": (0, 1), "s": (-1, -1)},
     {"p": ("p",), "q": ("q",), "s": ("s",), "*": ("p", "q"), "-": ()},
     "pqs",
     (1, 0),
 )
-TRIPLE = Form(
+TRIPLE = ShapeType(
     {"a": (1, 0, 0), "b": (0, 1, 0), "c": (0, 0, 1), "ab": (1, -1, 0), "bc": (0, 1, -1), "ca": (-1, 0, 1)},
     {"a": ("a",), "b": ("b",), "c": ("c",), "d": ("ab", "bc"), "*": ("a", "b", "c"), "-": ()},
     "abc",
@@ -65,19 +65,19 @@ class Want(NamedTuple):
     receiver: int
 
 
-def form_of(shape: Shape) -> Form:
+def type_of(shape: Shape) -> ShapeType:
     return SINGLE if "x" in shape else PAIR if "p" in shape else TRIPLE
 
 
 def held(shape: Shape, receiver: int) -> tuple[str, ...]:
     """A basis of the values that a receiver holds."""
-    return form_of(shape).held[shape[receiver]]
+    return type_of(shape).held[shape[receiver]]
 
 
-def is_valid(shape: Shape, form: Form) -> bool:
+def is_valid(shape: Shape, shape_type: ShapeType) -> bool:
     """Whether every role but ``*`` and ``-`` is taken. If not, the values fall apart into smaller shapes."""
-    too_many = form is TRIPLE and len(shape) - shape.count("-") > _MOST_IN_A_TRIPLE
-    return not too_many and all(role in shape for role in form.held if role not in "*-")
+    too_many = shape_type is TRIPLE and len(shape) - shape.count("-") > _MOST_IN_A_TRIPLE
+    return not too_many and all(role in shape for role in shape_type.held if role not in "*-")
 
 
 def is_new(shape: Shape) -> bool:
@@ -87,12 +87,12 @@ def is_new(shape: Shape) -> bool:
 
 def respelling(shape: Shape, order: Sequence[str]) -> dict[int, int]:
     """The table for ``str.translate`` that gives the values in ``order`` the names x; p, q, s; or a, b, c."""
-    return str.maketrans("".join(order), form_of(shape).alike)
+    return str.maketrans("".join(order), type_of(shape).alike)
 
 
 def standard_spelling(shape: Shape) -> dict[int, int]:
     """The table that names a shape's values in the order of their first holders."""
-    return respelling(shape, sorted(form_of(shape).alike, key=shape.index))
+    return respelling(shape, sorted(type_of(shape).alike, key=shape.index))
 
 
 @cache
@@ -114,10 +114,10 @@ def kind(want: Want) -> Want:
     Want(shape='ppqs*-', receiver=2)
     """
     shape, receiver = want
-    form = form_of(shape)
-    order = sorted(form.alike, key=lambda value: (-shape.count(value), value != shape[receiver]))
+    shape_type = type_of(shape)
+    order = sorted(shape_type.alike, key=lambda value: (-shape.count(value), value != shape[receiver]))
     shape = shape.translate(respelling(shape, order))
-    in_order = "".join(sorted(shape, key=list(form.held).index))
+    in_order = "".join(sorted(shape, key=list(shape_type.held).index))
     return Want(in_order, in_order.index(shape[receiver]))
 
 
@@ -126,9 +126,9 @@ def kinds(K: int) -> dict[Want, int]:
     """Every kind of want, with its number. Number 0 is that of a message symbol."""
     shapes = [
         shape
-        for form in (SINGLE, PAIR, TRIPLE)
-        for roles in list(combinations_with_replacement(form.held, K))[::-1]
-        if is_valid(shape := "".join(roles), form)
+        for shape_type in (SINGLE, PAIR, TRIPLE)
+        for roles in list(combinations_with_replacement(shape_type.held, K))[::-1]
+        if is_valid(shape := "".join(roles), shape_type)
     ]
     found = dict.fromkeys(kind(Want(shape, r)) for shape in shapes for r in range(K) if shape[r] != "-")
     return {want: number for number, want in enumerate(found)}

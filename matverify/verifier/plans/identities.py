@@ -66,14 +66,14 @@ def cancelling_steps(
     is_open = set(elimination.random_solution(sorted(unknown), point.draw.seed))
     if is_open.intersection(targets):
         return []
-    search = _Search(conditions, point, rows, unknown - is_open, is_open)
+    search = _IdentitySearch(conditions, point, rows, unknown - is_open, is_open)
     search.add_rows(point if not conditions.readings else Point(point.draw), rows)
     if conditions.readings:  # some identities hold only because the unknowns meet their conditions
         search.add_rows(point, rows)
     return list(search.steps())
 
 
-class _Search:
+class _IdentitySearch:
     """Gathers independent rows in the determined values: definitions with nothing open, and identities."""
 
     def __init__(

@@ -18,7 +18,7 @@ from matverify.verifier.plans.identities import Identity, Step
 from matverify.verifier.point import Point
 
 _MOST_HIDDEN = 5  # receivers of one slot whose subsets are tried
-Vector = dict[tuple[int, int], int]
+SentVector = dict[tuple[int, int], int]
 """What some antennas send: the integer that multiplies each (antenna, value)."""
 
 
@@ -111,7 +111,7 @@ class Inclusions:
                 if mix not in others:
                     self._add([condition, *others], [mix], others)
 
-    def _vector(self, value: int) -> Vector:
+    def _vector(self, value: int) -> SentVector:
         """What a channel row is applied to, with sums of whole multiples opened."""
         scheme, vector = self._scheme, defaultdict[tuple[int, int], int](int)
         for antenna, entry in enumerate(scheme.inputs(scheme.op_of[value]).tolist()):

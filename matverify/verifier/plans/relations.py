@@ -12,7 +12,7 @@ import numpy as np
 
 from matverify.algebra.dense import Row
 from matverify.algebra.draws import Draw, Words
-from matverify.algebra.elimination import Terms
+from matverify.algebra.elimination import SparseMatrix
 from matverify.algebra.primes import WORD
 from matverify.model.coefficients import ROWS_PER_SLOT, coefficient
 from matverify.model.scheme import MIX, SUM, Indices, Mask, Scheme, ranges
@@ -132,6 +132,6 @@ class Coefficients:
         """The non-zero coefficients of each relation, by value."""
         return self.matrix(system).rows(len(system.relations), self.prime)
 
-    def matrix(self, system: System) -> Terms:
+    def matrix(self, system: System) -> SparseMatrix:
         """The system with these coefficients."""
-        return Terms(system.row, system.column, self.of_terms(system))
+        return SparseMatrix(system.row, system.column, self.of_terms(system))

@@ -22,7 +22,7 @@ from matverify.model.scheme import APPLY, SLOT, SUM, Indices, Scheme
 _TERMS, _BITS, _NAMED = 4096, 256, 16
 _COMPARED = 16  # a slot with more vectors than this has them compared only with what it sent
 
-Vector = dict[tuple[int, int, tuple[int, ...]], int]
+OpenedVector = dict[tuple[int, int, tuple[int, ...]], int]
 """For each (antenna, value, named coefficients), the non-zero integer that multiplies it."""
 
 
@@ -67,7 +67,7 @@ class _Splitter:
         sent, *parts = vectors
         known = {frozenset(vectors[first].items()): first for first in reversed(vectors)}
 
-        def applied(vector: Vector) -> int:
+        def applied(vector: OpenedVector) -> int:
             if (key := frozenset(vector.items())) not in known:
                 known[key] = self._apply(slot, vector)
             return known[key]
@@ -92,7 +92,9 @@ class _Splitter:
                     done.add(split)
                     self._add_zeros([whole, *taken], self.columns.rows)
 
-    def _as_application(self, value: int, vectors: dict[int, Vector]) -> tuple[int, Vector | None]:
+    def _as_application(
+        self, value: int, vectors: dict[int, OpenedVector]
+    ) -> tuple[int, OpenedVector | None]:
         """The channel row that a sum applies, and to what, if it is one row with integer coefficients."""
         rows, multiples = set(), []
         for (_, term, named), integer in self._opened([value]).items():
@@ -109,16 +111,16 @@ class _Splitter:
         self.zeros += added[:, 0].tolist()
         self._work_left -= rows
 
-    def _apply(self, slot: int, vector: Vector) -> int:
+    def _apply(self, slot: int, vector: OpenedVector) -> int:
         entries: dict[int, dict[tuple[int, tuple[int, ...]], int]] = defaultdict(dict)
         for (antenna, value, named), integer in vector.items():
             entries[antenna][value, named] = integer
         self._work_left -= self.columns.rows + max(entries)
         return self.columns.applied(slot, [self.columns.sum(entries[m]) for m in range(max(entries) + 1)])
 
-    def _combined(self, multiples: Iterable[tuple[int, Vector]]) -> Vector | None:
+    def _combined(self, multiples: Iterable[tuple[int, OpenedVector]]) -> OpenedVector | None:
         """Add up multiples of vectors; ``None`` if that is too much work."""
-        total: Vector = defaultdict(int)
+        total: OpenedVector = defaultdict(int)
         for factor, vector in multiples:
             self._work_left -= len(vector) + 1
             if self._work_left < 0:
@@ -127,10 +129,10 @@ class _Splitter:
                 total[key] += factor * integer
         return {key: integer for key, integer in total.items() if integer}
 
-    def _opened(self, entries: list[int]) -> Vector:
+    def _opened(self, entries: list[int]) -> OpenedVector:
         """Write a vector out through its sums."""
         scheme = self._scheme
-        terms: Vector = defaultdict(int)
+        terms: OpenedVector = defaultdict(int)
         for antenna, value in enumerate(entries):
             room = min(_TERMS, self._work_left)
             products: list[tuple[int, tuple[int, ...], int]] = [(1, (), value)]
