@@ -1,0 +1,234 @@
+"""The part of a builder that writes steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+
+from matverify.errors import InputError
+from matverify.model.builder import Builder
+from matverify.model.columns import Columns
+from matverify.model.names import check_name
+from matverify.model.order import settle_early_uses
+from matverify.model.scheme import CHANNELS, MIX, SYMBOL, Indices, Scheme
+from matverify.model.setting import Message, Setting
+from matverify.model.setting_builder import NameList, Transmitters
+from matverify.model.steps.kinds import Groups, Renamings
+from matverify.model.steps.scheme import STEPS, Batch, Step, Steps, StepsError
+from matverify.model.values import Operand, Receiver, Transmitter, Value, own
+
+Party = Receiver | Transmitter
+Receivers = Receiver | Iterable[Receiver]
+_CLAUSE_WORDS = ("known", "to", "at")
+
+
+@dataclass
+class _OpenStep:
+    """The step that is being written. ``declared`` has each declaration's values, and ``taken`` the takes'."""
+
+    name: str | None
+    line: int | None
+    declared: list[tuple[range, int | None]] = field(default_factory=list)
+    taken: set[range] = field(default_factory=set)
+    passed: list[Batch] = field(default_factory=list)
+
+
+class StepBuilder(Builder):
+    """``alike``, ``step``, ``take`` and ``pass``. A reader of files keeps ``_line`` up to date."""
+
+    _line: int | None = None
+    _alike: tuple[tuple[Groups, int | None], ...] = ()
+    _step: _OpenStep | None = None
+    _renamings: Renamings
+    _steps: list[Step]
+
+    def alike(self, *groups: Party | Sequence[Party]) -> None:
+        """Let every step run under any renaming of these receivers, or of these transmitters.
+
+        A tuple is a group that is renamed together, as in ``alike((S, A), (T, B))``.
+        """
+        if self._step:
+            raise InputError("'alike' is part of the setting, so it belongs above the first step")
+        listed = [list(group) if isinstance(group, Iterable) else [group] for group in groups]
+        if len(listed) < 2 or not listed[0]:
+            raise InputError("'alike' needs two or more names, or groups of names, to exchange")
+        if any([*map(type, group)] != [*map(type, listed[0])] for group in listed):
+            raise InputError(
+                "'alike' exchanges receivers with receivers, and transmitters with transmitters; "
+                "groups must agree place by place, as in 'alike (S A) (T B)'"
+            )
+        numbers = tuple(tuple(map(self._party_number, group)) for group in listed)
+        seen = {party for earlier, _ in self._alike for group in earlier for party in group}
+        for party in (party for group in listed for party in group):
+            if (number := self._party_number(party)) in seen:
+                raise InputError(f"{party.name} may stand only once in all 'alike' statements together")
+            seen.add(number)
+        self._alike += ((numbers, self._line),)
+
+    def _party_number(self, party: Party) -> int:
+        if isinstance(party, Transmitter):
+            return len(self.receivers) + self._indices([party], Transmitter)[0]
+        return self._indices([party])[0]
+
+    def step(self, name: str | None = None) -> None:
+        """Start a step. Its names, its values and its slot numbers are its own."""
+        begun = _OpenStep(None if name is None else check_name(name), self._line)
+        if self._step:
+            if len(self._steps) + 1 == STEPS:
+                raise InputError(f"a scheme may have at most {STEPS:,} steps")
+            self._steps.append(self._closed(self._step))
+        else:
+            self._renamings, self._steps = self._setting_of_steps(), []
+        self._step = begun
+        self._start_afresh()
+
+    def take(
+        self,
+        names: int | NameList,
+        *wanted_by: Receiver,
+        known_to: Receivers = (),
+        at: Transmitters | None = None,
+    ) -> tuple[Value, ...]:
+        """Take symbols, by name or by count, that another step has passed. They add nothing to the DoF."""
+        step = self._inside_a_step("take")
+        symbols = self._new_symbols(names, self._kind(wanted_by, known_to, at), wanted_by)
+        step.taken.add(step.declared[-1][0])
+        return symbols
+
+    def pass_(
+        self,
+        values: Operand | Iterable[Operand],
+        *wanted_by: Receiver,
+        known_to: Receivers = (),
+        at: Transmitters | None = None,
+    ) -> None:
+        """Leave it to another step to deliver these values to all of ``wanted_by``.
+
+        Each of ``known_to`` must be able to compute them in this step, and each of ``at`` must hold them.
+        """
+        step, message = self._inside_a_step("pass"), self._kind(wanted_by, known_to, at)
+        listed = list(values) if isinstance(values, Iterable) else [values]
+        if not listed:
+            raise InputError("pass at least one value")
+        step.passed.append(
+            Batch([own(self._columns, value)._number() for value in listed], message, self._line)
+        )
+
+    def _inside_a_step(self, statement: str) -> _OpenStep:
+        if self._step is None:
+            raise InputError(f"'{statement}' belongs inside a step; write 'step' above it")
+        if self._open:
+            raise InputError(f"'{statement}' cannot stand inside a where")
+        return self._step
+
+    def _kind(self, wanted_by: Sequence[Receiver], known_to: Receivers, at: Transmitters | None) -> Message:
+        knowers = list(known_to) if isinstance(known_to, Iterable) else [known_to]
+        message = self._message(self._indices(wanted_by), at)
+        if knowers:
+            message = replace(message, known_to=self._indices(knowers))
+            if both := set(message.known_to).intersection(message.wanted_by):
+                name = self.receivers[min(both)].name
+                raise InputError(
+                    f"{name} stands after both 'for' and 'known to'; what it knows needs no delivery"
+                )
+        return message
+
+    def _new_symbols(
+        self, names: int | NameList, message: Message, wanted_by: Sequence[Receiver]
+    ) -> tuple[Value, ...]:
+        first, symbols = self._columns.size, super()._new_symbols(names, message, wanted_by)
+        if self._step:
+            self._step.declared.append((range(first, self._columns.size), self._line))
+        return symbols
+
+    def _bare_setting(self) -> Setting:
+        return replace(self._finished()[0], messages=())
+
+    def _setting_of_steps(self) -> Renamings:
+        """The setting, once it is seen to be one that the theorem in docs/steps.md covers."""
+        if self._columns.size > 1 or self._coefficients:
+            raise InputError(
+                "with steps, all symbols, values and slots belong inside one; write 'step' above the first"
+            )
+        setting = self._bare_setting()
+        if setting.repeats:
+            raise InputError("steps do not go with 'same channel': each slot of a step needs a fresh channel")
+        if setting.varies:
+            raise InputError("steps do not go with 'in' clauses: a step may run in any slot")
+        renamings = Renamings(setting, tuple(groups for groups, _ in self._alike))
+        if clash := [name for name in renamings.names if name.lower() in _CLAUSE_WORDS]:
+            raise InputError(f"with steps, {clash[0]!r} is a word of a clause; give that party another name")
+        for groups, line in self._alike:
+            try:
+                renamings.check(groups)
+            except InputError as error:
+                raise StepsError(str(error), line) from None
+        return renamings
+
+    def _start_afresh(self) -> None:
+        self._columns = Columns(self._columns.rows)
+        for party in (*self.receivers, *self.transmitters):
+            vars(party)["_columns"] = self._columns
+        self._declared = {party.name for party in (*self.receivers, *self.transmitters)}
+        self._names, self._messages, self._message_numbers, self._amended = {}, [], {}, {}
+        self._coefficients, self._stems, self._comments, self._wheres = [], [], {}, []
+
+    def _program(self, tracked: Indices) -> tuple[Scheme, Indices]:
+        setting, columns = self._finished()
+        scheme = Scheme(
+            setting=setting,
+            claim=None,
+            coefficients=tuple(self._coefficients),
+            wheres=tuple(self._wheres),
+            names=dict(self._names),
+            stems=(*self._stems, ("", tracked)),
+            comments=dict(self._comments),
+            lines={},
+            **columns,
+        )
+        self._check_slots(scheme)
+        scheme = settle_early_uses(scheme)
+        mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
+        earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
+        param = np.where(scheme.kind == MIX, earlier_mixes, scheme.param)
+        return replace(scheme, param=param, stems=scheme.stems[:-1]), scheme.stems[-1][1]
+
+    def _check_slots(self, scheme: Scheme) -> None:
+        assert self._step
+        if (last := scheme.param[np.isin(scheme.kind, CHANNELS)].max(initial=0)) > scheme.slots:
+            raise StepsError(
+                f"this step uses slot {last}, but has {scheme.slots}; slot numbers are a step's own",
+                self._step.line,
+            )
+
+    def _closed(self, step: _OpenStep) -> Step:
+        """The finished step. The builder is left as it was."""
+        if self._open:
+            raise InputError("a step cannot end inside a where")
+        groups = [values for values, _ in step.declared] + [batch.values for batch in step.passed]
+        scheme, moved = self._program(np.array([value for values in groups for value in values], np.int32))
+        if replace(scheme.setting, messages=()) != self._renamings.setting:
+            raise InputError("state the whole setting before the first step")
+        now = iter(moved.tolist())
+        origin = {next(now): (values in step.taken, line) for values, line in step.declared for _ in values}
+        passed = tuple(replace(batch, values=[next(now) for _ in batch.values]) for batch in step.passed)
+        declared, taken = list[Batch](), list[Batch]()
+        for op in np.flatnonzero(scheme.kind == SYMBOL).tolist():
+            values = scheme.outputs(op)
+            is_taken, line = origin.get(values[0], (False, None))
+            if (message := scheme.setting.messages[scheme.param[op]]).secret_from:
+                raise StepsError("steps do not go with secrets: a later step could leak what is passed", line)
+            (taken if is_taken else declared).append(Batch(values, message, line))
+        if not declared and not taken:
+            raise StepsError("this step has no 'symbols' and no 'take', so it has nothing to send", step.line)
+        roles = self._renamings.roles([batch.message for batch in (*declared, *taken, *passed)])
+        number = len(self._steps) + 1
+        return Step(number, step.name, step.line, scheme, tuple(declared), tuple(taken), passed, roles)
+
+    def build(self, claim=None) -> Scheme:
+        if not self._step:
+            return super().build(claim)
+        return Steps(self._renamings, [*self._steps, self._closed(self._step)], claim and Fraction(claim))
