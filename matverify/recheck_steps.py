@@ -162,7 +162,9 @@ class Step:
         self.passes = [(self.program.vector(values), roles) for values, roles in passed]
         taken = {name for names, _ in self.takes for name in names}
         self.new_symbols = self.program.counted - len(taken)
-        need(cached.isdisjoint(taken), "only its own line says who knows a take")
+        need(taken <= self.program.symbols.keys() - cached, "a take is no symbol, or a `known` line names it")
+        lemmas = {lemma.split(" ")[1] for lemma in proof["lemmas"]}
+        need(all(lemmas.isdisjoint(values) for values, _ in self.passes), "a step passes a lemma")
         slots = (int(digits) for line in lines for digits in re.findall(r"\[([0-9]{1,10})", line))
         need(max(slots, default=0) <= len(self.program.sent), "a step uses a slot that is not its own")
 
