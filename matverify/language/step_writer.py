@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from matverify.language.writer import Writer
-from matverify.model.scheme import Scheme
+from matverify.model.scheme import APPLY, MIX, SUM, Scheme
 from matverify.model.setting_text import header_lines
 from matverify.model.steps.kinds import Renamings
 from matverify.model.steps.scheme import Step, Steps
@@ -17,9 +17,13 @@ class StepWriter(Writer):
     def __init__(self, step: Step, flat: bool = False, extended: Scheme | None = None) -> None:
         super().__init__(extended or step.scheme, flat)
         self._step = step
-        passed = [value for batch in step.passed for value in batch.values]
-        self._uses[passed] += 2
-        self._inline = np.zeros(self._scheme.size, bool) if flat else self._written_in_slots()
+        passed = np.array([value for batch in step.passed for value in batch.values], np.int64)
+        np.add.at(self._uses, passed, 1)
+        if not flat:  # a value with no name and no other use is written where it is passed
+            scheme = step.scheme
+            is_defined = np.isin(scheme.kind[scheme.op_of[passed]], (SUM, MIX, APPLY))
+            is_unnamed = np.isin(passed, [0, *scheme.names, *self._in_where], invert=True)
+            self._inline[passed] = is_defined & is_unnamed & (self._uses[passed] == 1)
 
     def lines(self, renamings: Renamings) -> Iterator[str]:
         """The step's statements, from ``step`` to the last ``pass``."""
@@ -34,7 +38,8 @@ class StepWriter(Writer):
             done = op + 1
         yield from self.statements(range(done, len(step.scheme.kind)))
         for batch in step.passed:
-            yield f"pass {', '.join(self.names[v] for v in batch.values)} {renamings.clauses(batch.message)}"
+            values = (self.definition(v) if self._inline[v] else self.names[v] for v in batch.values)
+            yield f"pass {', '.join(values)} {renamings.clauses(batch.message)}"
 
 
 def steps_text(steps: Steps, writers: Iterable[StepWriter] | None = None) -> str:

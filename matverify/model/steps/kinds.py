@@ -89,10 +89,11 @@ class Renamings:
             text += f" at {listed(message.held_by, len(self.setting.receivers))}"
         return text
 
-    def statement(self, groups: Groups) -> str:
-        """``alike A B`` or ``alike (S A) (T B)``."""
+    def statement(self, groups: Groups, most: int | None = None) -> str:
+        """``alike A B`` or ``alike (S A) (T B)``. Of more than ``most`` groups, only the ends are named."""
         each = [" ".join(self.names[party] for party in group) for group in groups]
-        return "alike " + " ".join(f"({text})" if len(groups[0]) > 1 else text for text in each)
+        each = [f"({text})" if len(groups[0]) > 1 else text for text in each]
+        return "alike " + " ".join(each if most is None or len(each) <= most else [each[0], "…", each[-1]])
 
     def orbits(self) -> list[list[int]]:
         """The receivers, in sets that are renamed among themselves."""

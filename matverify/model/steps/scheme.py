@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -23,6 +24,7 @@ from matverify.runtime.display import counted
 NAMES_SHOWN = 6  # of one clause, in a kind that is told to a person
 STEPS = 4096
 KINDS = 4096
+RATE_DIGITS = 4000
 RENAMED_MESSAGES = 4096
 
 
@@ -175,7 +177,15 @@ class Steps(Scheme):
         rates = [found[place] for place in range(len(self.steps))]
         numbers = [*rates, *self.wanted_at(rates)]
         scale = Fraction(lcm(*(n.denominator for n in numbers)), gcd(*(n.numerator for n in numbers)))
+        if max(rates) * scale >= 10**RATE_DIGITS:
+            raise InputError(f"the rates of the steps may have at most {RATE_DIGITS:,} digits")
         return tuple(int(rate * scale) for rate in rates)
+
+    def repeated(self, times: int) -> Steps:
+        """The same steps, at a multiple of the rates."""
+        steps = copy(self)
+        vars(steps)["rates"] = tuple(times * rate for rate in self.rates)
+        return steps
 
     def wanted_at(self, rates: Sequence[Fraction | int]) -> list[Fraction]:
         """The new symbols for each receiver, at these rates. Receivers that are alike get equal shares."""
@@ -217,7 +227,12 @@ class Steps(Scheme):
         return self.renamings.setting.receivers
 
     @cached_property
-    def symbols(self) -> int:
+    def terms(self) -> int:
+        """The size of the steps, each written once: their products, and the names in their clauses."""
+        return sum(step.scheme.terms + int(np.count_nonzero(step.roles)) for step in self.steps)
+
+    @property
+    def symbols(self) -> int:  # type: ignore[override]
         """The new symbols of all steps, at their rates."""
         return sum(rate * counts.symbols for rate, counts in zip(self.rates, self.counts, strict=True))
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from matverify.language.writer import Writer
 from matverify.model.availability import NEVER, Availability
-from matverify.model.names import Names
-from matverify.model.scheme import SLOT, Scheme
+from matverify.model.scheme import SLOT, SYMBOL
 from matverify.model.steps.kinds import HOLDS
 from matverify.model.steps.scheme import Batch, Step
 from matverify.runtime.display import abridged, counted
@@ -121,13 +120,13 @@ def _check_holders(check: StepCheck, sampler: Sampler) -> dict[Forwarding, float
 def _unheld(table: Availability, value: int, batch: Batch, error: float) -> Objection:
     who = table.scheme.setting.transmitters[table.transmitter].name or "the transmitter"
     lacks = "a channel" if table.understood[value] == NEVER else "a symbol"
-    note = f"{who} never holds {spelt(table.scheme, [value])}, which it is to pass on: it lacks {lacks} in it"
+    note = f"{who} never holds {spelt(Writer(table.scheme), [value])}, which it is to pass on: it lacks {lacks} in it"
     return Objection("refuted", error, note + _on_lines([batch]), ((batch.line, note),))
 
 
 def _shortfall(step: Step, outcome: Outcome, error: float) -> Objection:
     goal, missing = outcome.goal, set(outcome.plan.missing().tolist())
-    name, listed = step.scheme.receivers[goal.receiver].name, spelt(step.scheme, sorted(missing))
+    name, listed = step.scheme.receivers[goal.receiver].name, spelt(Writer(step.scheme), sorted(missing))
     sought = [batch for batch in goal.sought if not missing.isdisjoint(batch.values)]
     lacks = f"{name} lacks {counted(outcome.lacking or 0, 'dimension')} of {listed}"
     if goal.knower:
@@ -157,10 +156,13 @@ def _on_lines(batches: list[Batch]) -> str:
     return f" ({'line' if len(lines) == 1 else 'lines'} {abridged(lines, 4)})" if lines else ""
 
 
-def spelt(scheme: Scheme, values: list[int]) -> str:
+def spelt(writer: Writer, values: list[int]) -> str:
     """The first few values by their names, or by their definitions where they have none."""
-    writer = Writer(scheme)
-    names: Names = writer.names
-    is_named = [names.given(v) or v == 0 or scheme.kind[scheme.op_of[v]] == SLOT for v in values[:8]]
-    texts = [names[v] if named else writer.definition(v) for v, named in zip(values, is_named, strict=False)]
-    return abridged([text if len(text) <= 60 else text[:59] + "…" for text in texts], total=len(values))
+    scheme, texts = writer.scheme, []
+    for value in values[:8]:
+        is_named = (
+            not value or writer.names.given(value) or scheme.kind[scheme.op_of[value]] in (SYMBOL, SLOT)
+        )
+        text = writer.names[value] if is_named else writer.definition(value)
+        texts.append(text if len(text) <= 60 else text[:59] + "…")
+    return abridged(texts, total=len(values))
