@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from matverify.catalog.mat import Mat
 from matverify.catalog.size import Size
 from matverify.catalog.superposed import Superposed
@@ -12,7 +10,7 @@ from matverify.catalog.zero_forcing import ZeroForcing
 from matverify.errors import InputError, whole
 from matverify.model import Builder, Scheme, limits
 from matverify.model.names import default_receivers
-from matverify.model.phase import Phase
+from matverify.model.steps.scheme import Steps
 from matverify.runtime.memory import check_memory
 
 SCHEMES: dict[str, type[Mat | Superposed | ZeroForcing]] = {
@@ -70,21 +68,41 @@ class Choice:
         self.entry.write(b)
         return b.build(claim=f"{size.symbols}/{size.slots}")
 
-    def phases(self) -> Iterator[Phase] | None:
-        """One representative of each phase, or ``None`` for a scheme that has no phases."""
-        return self.entry.phases(self._builder)
+    def steps(self) -> Steps:
+        """The same scheme with each phase written once, at the rates of the whole scheme's rounds."""
+        in_clauses = sum((shape.j + 1) * self.K for shape in self.entry.plan)
+        operands = sum(s.symbols + s.slots * self.K * self.N + s.kept * self.K for s in self.entry.plan)
+        check_memory(
+            f"writing {len(self.entry.plan):,} phases", 24 * in_clauses + 100 * operands, "try a smaller K"
+        )
+        b = self._builder()
+        if self.K > 1:
+            b.alike(*b.receivers)
+        self.entry.write_steps(b)
+        steps = b.build()
+        assert isinstance(steps, Steps)
+        return steps.repeated(max(self.size().symbols // steps.symbols, 1))
 
 
 def catalog_scheme(
-    K: int, M: int | None = None, j: int = 1, N: int = 1, delay: int | None = None, scheme: str = "mat"
+    K: int,
+    M: int | None = None,
+    j: int = 1,
+    N: int = 1,
+    delay: int | None = None,
+    scheme: str = "mat",
+    *,
+    steps: bool = False,
 ) -> Scheme:
     """Build a known scheme, whole, for K receivers of N antennas and symbols that j of them want.
 
     ``M`` defaults to K·N, and ``delay`` to 1 (0 for zero-forcing). ``scheme`` is ``"mat"`` (Theorem 1, or
-    Theorem 4 where M < K − j + 1), ``"superposed"``, ``"tdma"`` or ``"zero-forcing"``.
+    Theorem 4 where M < K − j + 1), ``"superposed"``, ``"tdma"`` or ``"zero-forcing"``. With ``steps``,
+    each phase is written once, which serves for far larger K.
     Raises :class:`InputError` on bad parameters, or if the scheme cannot fit in memory.
 
     >>> catalog_scheme(K=3)
     <Scheme: 3 antennas, 3 receivers, 18 symbols in 11 slots>
     """
-    return Choice(K, M, j, N, delay, scheme).build()
+    choice = Choice(K, M, j, N, delay, scheme)
+    return choice.steps() if steps else choice.build()

@@ -5,16 +5,16 @@ values have the axes (round, subset, copy, ...). Copies take turns slot by slot,
 as the delay has slots, every channel is known by the time it is needed.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from math import comb, gcd
+from fractions import Fraction
+from itertools import combinations, pairwise
+from math import comb, gcd, lcm
 
 import numpy as np
 
 from matverify.catalog.size import Size
-from matverify.model import Builder, Receiver
-from matverify.model.phase import Phase, Task, whole_rounds
+from matverify.model import Builder, Receiver, Value
 from matverify.model.scheme import Indices
 
 Subset = tuple[int, ...]
@@ -48,6 +48,21 @@ def shapes(M: int, K: int, j: int, N: int) -> list[Shape]:
 def flows(K: int, plan: Sequence[Shape]) -> list[tuple[int, int]]:
     """Each phase's symbols in and out per round."""
     return [(comb(K, s.j) * s.symbols, comb(K, s.j + 1) * s.j * s.kept) for s in plan]
+
+
+def whole_rounds(flows: Sequence[tuple[int, int]]) -> list[int]:
+    """The fewest rounds of each phase that use up all that the one before makes.
+
+    ``flows`` gives each phase's symbols in and out per round. For K = 3:
+
+    >>> whole_rounds([(9, 3), (6, 2), (1, 0)])
+    [2, 1, 2]
+    """
+    rounds = [Fraction(1)]
+    for (_, made), (taken, _) in pairwise(flows):
+        rounds.append(rounds[-1] * made / taken)
+    scale = lcm(*(count.denominator for count in rounds))
+    return [int(count * scale) for count in rounds]
 
 
 def send(b: Builder, symbols: Indices, shape: Shape) -> Indices:
@@ -127,6 +142,32 @@ def _add(b: Builder, receivers: Sequence[Receiver], plan: Sequence[Shape], copie
     deliver(b, receivers, symbols.reshape(-1, copies, count), plan)
 
 
+def numbers(values: Sequence[Value]) -> Indices:
+    """The values of one sub-phase, on the axes (round, subset, copy, symbol)."""
+    return np.array([value._number() for value in values], np.int32)[None, None, None]
+
+
+def add_steps(b: Builder, plan: Sequence[Shape], takes_first: bool = False) -> None:
+    """For each phase, a step that sends to the first j receivers, and one that merges for the first j + 1."""
+    rows = np.array([receiver.rows for receiver in b.receivers])
+    for shape in plan:
+        audience, outsiders = b.receivers[: shape.j], b.receivers[shape.j :]
+        b.step(f"send{shape.j}")
+        declare = b.take if takes_first or shape is not plan[0] else b.symbols
+        heard = send(b, numbers(declare(shape.symbols, *audience)), shape)
+        if not shape.kept:
+            return
+        overheard = purify(b, heard, np.zeros((1, len(outsiders)), int), rows[None, shape.j :], shape)
+        for outsider, kept in zip(outsiders, overheard[0, 0, 0].tolist(), strict=True):
+            b.pass_(map(b.value, kept), *audience, known_to=outsider)
+
+        b.step(f"merge{shape.j}")
+        group, equations = b.receivers[: shape.j + 1], list[Value]()
+        for k, knower in enumerate(group):
+            equations += b.take(shape.kept, *group[:k], *group[k + 1 :], known_to=knower)
+        b.pass_(map(b.value, merge(b, numbers(equations), shape).ravel().tolist()), *group)
+
+
 def size_of(K: int, N: int, plan: Sequence[Shape], rounds: Sequence[int]) -> Size:
     """What :func:`deliver` adds in these rounds, with the symbols that it takes, worked out on paper."""
     size = Size(symbols=rounds[0] * flows(K, plan)[0][0])
@@ -156,43 +197,10 @@ class Mat:
         rounds = whole_rounds(flows(self.K, self.plan))
         return size_of(self.K, self.N, self.plan, [self.copies * count for count in rounds])
 
-    def write(self, b: Builder, repeats: int = 1) -> None:
-        """Write the whole scheme, with ``repeats`` times the rounds that it needs."""
-        _add(b, b.receivers, self.plan, self.copies, repeats)
+    def write(self, b: Builder) -> None:
+        """Write the whole scheme."""
+        _add(b, b.receivers, self.plan, self.copies, 1)
 
-    def phases(self, new: Callable[[], Builder]) -> Iterator[Phase]:
-        """One representative of each phase, each written with a builder from ``new``."""
-        for shape in self.plan:
-            recover = _recover(new(), shape) if shape.kept else None
-            yield Phase(
-                shape.j, comb(self.K, shape.j), _decode(new(), shape), comb(self.K, shape.j + 1), recover
-            )
-
-
-def _send_once(b: Builder, subphases: int, shape: Shape) -> tuple[Indices, Indices, Indices]:
-    """Send so many sub-phases. A task names its own targets, so it does not matter who wants the symbols."""
-    symbols = b.symbol_array([b.receivers[:1]], subphases * shape.symbols).reshape(subphases, -1)
-    return symbols, send(b, symbols[None, :, None], shape), np.array([r.rows for r in b.receivers])
-
-
-def _decode(b: Builder, shape: Shape) -> Task:
-    """The sub-phase of the first j receivers, with what it passes to the merge of each superset."""
-    S = tuple(range(shape.j))
-    symbols, heard, rows = _send_once(b, 1, shape)
-    given = symbols[:0]
-    if shape.kept:
-        supersets = [(*S, r) for r in range(shape.j, len(rows))]
-        # The other sub-phases of those merges are left silent: position 1 holds the value zero.
-        silent = np.concatenate([heard, np.zeros_like(heard)], axis=1)
-        given = owed(b, silent, lambda subset: int(subset != S), supersets, rows, shape)[..., shape.j, :]
-    return Task(b.build(), given.ravel(), symbols.ravel())
-
-
-def _recover(b: Builder, shape: Shape) -> Task:
-    """The merge for the first j + 1 receivers, with the sub-phases that feed it."""
-    T = tuple(range(shape.j + 1))
-    subsets = list(combinations(T, shape.j))
-    _, heard, rows = _send_once(b, len(subsets), shape)
-    equations = owed(b, heard, subsets.index, [T], rows, shape)
-    merged = merge(b, equations, shape)
-    return Task(b.build(), merged.ravel(), equations[0, 0, 0, 1:].ravel())
+    def write_steps(self, b: Builder) -> None:
+        """Write each phase once."""
+        add_steps(b, self.plan)

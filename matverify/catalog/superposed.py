@@ -4,7 +4,7 @@ For K = 2 it is the paper's alternative scheme and for K = 3 the scheme of Theor
 same first phase runs over every pair, and Theorem 4 delivers the symbols of order two.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from math import comb
@@ -15,7 +15,6 @@ from matverify.catalog import mat
 from matverify.catalog.size import Size
 from matverify.errors import InputError
 from matverify.model import Builder
-from matverify.model.phase import Phase, Task, whole_rounds
 from matverify.model.scheme import Indices
 
 
@@ -38,14 +37,13 @@ class Superposed:
         if j != 1 or K < 2 or M < 2 * N:
             raise InputError(f"superposed needs j = 1, K ≥ 2 and M ≥ {2 * N}; try the scheme mat")
         self.K, self.N = K, N
-        self.rest = mat.Mat(2 * N, K, 2, N, delay)
-        self.plan = self.rest.plan
+        self.plan = mat.shapes(2 * N, K, 2, N)
         self.copies = max(delay, 1)
         self.source = {2: "the alternative scheme", 3: "Theorem 5"}.get(K, "Theorem 5, then Theorem 4")
 
     def _rounds(self) -> list[int]:
         pairs = comb(self.K, 2)
-        return whole_rounds([(4 * self.N * pairs, 2 * self.N * pairs), *mat.flows(self.K, self.plan)])
+        return mat.whole_rounds([(4 * self.N * pairs, 2 * self.N * pairs), *mat.flows(self.K, self.plan)])
 
     def size(self) -> Size:
         """The size of the whole scheme."""
@@ -55,9 +53,9 @@ class Superposed:
         size += Size.of(slots * streams, 2, 1) + Size.of(2 * slots, streams, rows)
         return replace(size, symbols=2 * streams * slots, purified=size.purified + 8 * slots * streams * rows)
 
-    def write(self, b: Builder, repeats: int = 1) -> None:
-        """Write the whole scheme, with ``repeats`` times the rounds that it needs."""
-        K, rounds, streams = self.K, repeats * self._rounds()[0], 2 * self.N
+    def write(self, b: Builder) -> None:
+        """Write the whole scheme."""
+        K, rounds, streams = self.K, self._rounds()[0], 2 * self.N
         pairs = list(combinations(range(K), 2))
         own = b.symbol_array([[r] for r in b.receivers], rounds * (K - 1) * self.copies * streams)
         own = own.reshape(K, rounds, K - 1, self.copies, streams)  # (receiver, round, partner, copy, antenna)
@@ -71,10 +69,10 @@ class Superposed:
         b.name_array(pool, list(combinations(b.receivers, 2)))
         mat.deliver(b, b.receivers, pool, self.plan, number=2)
 
-    def phases(self, new: Callable[[], Builder]) -> Iterator[Phase]:
-        """One representative of each phase, each written with a builder from ``new``."""
-        b, pairs = new(), comb(self.K, 2)
-        symbols = b.symbol_array([[r] for r in b.receivers[:2]], 2 * self.N)
-        needed = superpose(b, symbols[None, None, None], [(0, 1)])
-        yield Phase(1, pairs, Task(b.build(), needed.ravel(), symbols[0]), pairs, None)
-        yield from self.rest.phases(new)
+    def write_steps(self, b: Builder) -> None:
+        """Write each phase once."""
+        b.step("superpose")
+        pair = b.receivers[:2]
+        symbols = np.stack([mat.numbers(b.symbols(2 * self.N, member)) for member in pair], axis=3)
+        b.pass_(map(b.value, superpose(b, symbols, [(0, 1)]).ravel().tolist()), *pair)
+        mat.add_steps(b, self.plan, takes_first=True)

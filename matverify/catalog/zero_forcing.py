@@ -4,7 +4,6 @@ It needs that slot's channel at once, so it is causal only at delay 0.
 """
 
 from collections import Counter
-from collections.abc import Callable
 
 from matverify.catalog.mat import Shape
 from matverify.catalog.size import Size
@@ -51,5 +50,6 @@ class ZeroForcing:
                     equal(receiver[1, antenna](*beams[-1]), 0)
         b.slot(*(sum(entries[1:], entries[0]) for entries in zip(*beams, strict=True)))
 
-    def phases(self, new: Callable[[], Builder]) -> None:
-        """The scheme has no phases."""
+    def write_steps(self, b: Builder) -> None:
+        """Refuse, as the scheme has no phases."""
+        raise InputError("zero-forcing has no phases to write as steps")

@@ -90,12 +90,13 @@ def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
     from matverify.language import parse
     from matverify.language.writer import Writer
     from matverify.model.comparison import difference
+    from matverify.model.steps.scheme import Steps
     from matverify.verifier.causality import find_violation
-    from matverify.verifier.engine import false_claim
+    from matverify.verifier.engine import false_claim, verify
 
     if scheme is None:
         return "that file has no slots"
-    if Writer(scheme, flat=True).text() == text:
+    if not isinstance(scheme, Steps) and Writer(scheme, flat=True).text() == text:
         return None
     try:
         differing = difference(scheme, parse(text))
@@ -103,4 +104,7 @@ def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
         return "its scheme cannot be read as a scheme file"
     if differing:
         return f"they differ in {differing}"
+    if isinstance(scheme, Steps):  # names in a `where` can hold a value back, and are not compared
+        refuted = verify(scheme).verdict == "refuted"
+        return false_claim(scheme) or ("that file is refuted" if refuted else None)
     return "that file is acausal" if find_violation(scheme) else false_claim(scheme)

@@ -7,10 +7,12 @@ from fractions import Fraction
 from matverify.diagnosis import REPAIR_SECONDS, keeping_the_verdict, verify
 from matverify.language import load
 from matverify.model import Scheme
+from matverify.model.steps.scheme import Steps
 from matverify.runtime.display import Grid, Paragraph, exact
 from matverify.runtime.files import PathLike
 from matverify.verifier.report import Report
 
+_LISTED_MESSAGES = 256  # of steps, under all renamings
 _NOT_CHEAP = "The outer bound is left out, as it may take long: run `matverify bound` on this file."
 
 
@@ -62,7 +64,8 @@ def with_bound(report: Report, scheme: Scheme) -> CheckReport:
     with keeping_the_verdict("the outer bound"):
         from matverify.bounds import cheap_bound
 
-        if bound := cheap_bound(scheme, report.holds, report.verdict == "probable"):
+        can_be_listed = not isinstance(scheme, Steps) or scheme.messages(_LISTED_MESSAGES) is not None
+        if can_be_listed and (bound := cheap_bound(scheme, report.holds, report.verdict == "probable")):
             return replace(
                 checked,
                 upper_bound=bound.upper_bound,

@@ -21,6 +21,7 @@ from matverify.cli.schemes import add_catalog_arguments, catalog_choice, read_fi
 from matverify.errors import InputError
 from matverify.model import Scheme
 from matverify.model.setting_text import describe
+from matverify.model.steps.whole import written_out
 from matverify.runtime.display import exact
 from matverify.runtime.plotting import check_plot_path, save_figure
 from matverify.simulation import cost, rates
@@ -109,7 +110,7 @@ def _numbers(text: str) -> list[float]:
 def _chosen(args: argparse.Namespace) -> tuple[Scheme, str]:
     """The scheme and its name. One that is too large is refused before it is built or verified."""
     if (choice := catalog_choice(args)) is None:
-        scheme = read_file(args.file)
+        scheme = written_out(read_file(args.file))
         cost.of_scheme(scheme, args.trials)
         return scheme, "standard input" if args.file == "-" else Path(args.file).name
     s, antennas = choice.size(), [choice.N] * choice.K

@@ -29,16 +29,14 @@ def check_certificate_request(args: argparse.Namespace) -> None:
     """Refuse at once a certificate that could not be written whatever the verdict."""
     if args.certificate is not None:
         check_writable(args.certificate)
-        if args.method not in ("auto", "plan"):
-            raise NoCertificate(
-                f"no certificate: the method {args.method} makes no plan of the whole scheme; try auto"
-            )
+        if args.method not in ("auto", "plan", "phases"):
+            raise NoCertificate(f"no certificate: the method {args.method} makes no plan; try auto")
 
 
-def finish(args: argparse.Namespace, report: Report, scheme: Scheme | None) -> int:
+def finish(args: argparse.Namespace, report: Report, scheme: Scheme) -> int:
     """Write the certificate if one is asked for, print the report, and return the exit code."""
     code, note = EXIT_CODES[report.verdict], None
-    if args.certificate is not None and scheme is not None:
+    if args.certificate is not None:
         try:
             write_certificate(scheme, report, args.certificate)
         except NoCertificate as refusal:

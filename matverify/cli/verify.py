@@ -8,6 +8,7 @@ from matverify.cli.verdicts import add_method_arguments, check_certificate_reque
 from matverify.paper import catalog_report as single
 from matverify.runtime.workers import processes
 from matverify.verifier.certificate import check_size
+from matverify.verifier.proof import MOST_TERMS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,10 +20,12 @@ def run(args: argparse.Namespace) -> int:
     choice = catalog_choice(args)
     assert choice is not None
     check_certificate_request(args)
-    if args.certificate is not None:
-        check_size(choice.size().terms)
-        if choice.entry.plan:
-            args.method = "plan"  # not phases, which leaves no plan to certify
+    if args.certificate is not None and args.method != "phases":
+        terms = choice.size().terms
+        if args.method == "auto" and choice.entry.plan:
+            args.method = "plan" if terms <= MOST_TERMS else "phases"
+        if args.method != "phases":
+            check_size(terms)
     with processes(1) as aside:  # loading sympy takes as long as verifying K = 8
         formulas = aside.submit(single.formula_checks, choice.K)
         with progress_bar("verifying") as progress:

@@ -123,13 +123,18 @@ def _remark(remark: Remark, math: _Math) -> str:
     return f"{words} {math(_few(names))}" if names else words
 
 
-def _setting(report: Report, groups: Sequence[MessageGroup], math: _Math) -> str:
-    """The setting as a paragraph. A word is a name if it is not all small letters, or all digits."""
+def _in_prose(text: str, math: _Math) -> str:
+    """Typeset the names in a sentence. A word is a name if it is not all small letters, or all digits."""
 
     def typeset(match: re.Match[str]) -> str:
         return match[0] if re.fullmatch("[a-z]+|[0-9]+", match[0]) else math(match[0])
 
-    sentences = ["Setting: " + re.sub(r"[^\s,;:.]+", typeset, report.setting)]
+    return re.sub(r"[^\s,;:.]+", typeset, text)
+
+
+def _setting(report: Report, groups: Sequence[MessageGroup], math: _Math) -> str:
+    """The setting as a paragraph."""
+    sentences = ["Setting: " + _in_prose(report.setting, math)]
     for group in groups[:_MESSAGES]:
         sentences.append(
             f"{math(_few(group.symbols))}: {', '.join(_remark(r, math) for r in group.remarks())}"
@@ -211,19 +216,20 @@ def slots_table(
     )
 
 
+def _number(count: int) -> str:
+    return re.sub(r"e\+(\d+)", r"\\cdot 10^{\1}", f"${brief(count)}$").replace(",", "{,}")
+
+
 def phases_table(phases: Sequence[PhaseRow], report: Report) -> str:
     """A row for each phase, for a scheme whose slots would not fit."""
-
-    def number(count: int) -> str:
-        return re.sub(r"e\+(\d+)", r"\\cdot 10^{\1}", f"${brief(count)}$").replace(",", "{,}")
 
     def line(*cells: str) -> str:
         return " & ".join(rf"\hfill {cell}" for cell in cells)
 
-    rows = [line(*map(number, astuple(row))) + r" \tabularnewline" for row in phases]
+    rows = [line(*map(_number, astuple(row))) + r" \tabularnewline" for row in phases]
     if len(rows) > _PHASES:
         rows[_PHASES // 2 : -2] = [line(*[r"$\vdots$"] * 5) + r" \tabularnewline"]
-    total = line("all", "", number(report.symbols), number(report.slots), f"({report.verdict})")
+    total = line("all", "", _number(report.symbols), _number(report.slots), f"({report.verdict})")
     rows.append(rf"\hline {total} \tabularnewline \hline")
     head = line("Phase", "Order", "Symbols in", "Slots", "Symbols out")
     setting = (
@@ -231,3 +237,23 @@ def phases_table(phases: Sequence[PhaseRow], report: Report) -> str:
     )
     table = _table(r"*{2}{p{3em}}*{3}{p{9.5em}}", setting, head, rows, len(phases) > _ONE_PAGE[1])
     return f"{_PHASES_ONLY}\n{table}"
+
+
+def steps_table(report: Report) -> str:
+    """A row for each step: what one run takes, passes and sends, and its rate."""
+    math = _Math([each.kind for row in report.steps for each in row.takes + row.passes])
+    rows = []
+    for row in report.steps:
+        kinds = (
+            "; ".join(_in_prose(str(each), math) for each in counts) for counts in (row.takes, row.passes)
+        )
+        cells = [
+            rf"\raggedright {text}" for text in (f"{row.step} {math(row.name) if row.name else ''}", *kinds)
+        ]
+        cells += [rf"\hfill {_number(count)}" for count in (row.symbols, row.slots, row.rate)]
+        rows.append(" & ".join(cells) + r" \tabularnewline")
+    rows.append(rf"\hline \multicolumn{{6}}{{p{{40em}}}}{{{_verdict(report)}}} \tabularnewline")
+    head = r"Step & Takes & Passes & \hfill Symbols & \hfill Slots & \hfill Rate"
+    setting = rf"\multicolumn{{6}}{{p{{40em}}}}{{\raggedright {_setting(report, (), math)}}} \tabularnewline"
+    columns = r"p{5em}*{2}{p{11em}}*{2}{p{3.5em}}p{5.5em}"
+    return _table(columns, setting, head, rows, len(rows) > _ONE_PAGE[0])

@@ -15,6 +15,7 @@ from matverify.runtime.display import Grid, Paragraph, counted
 from matverify.runtime.files import PathLike
 from matverify.verifier.composition.goals import Outcome, goals_of, settle
 from matverify.verifier.composition.one_step import StepCheck, spelt
+from matverify.verifier.composition.proof import StepsProof
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.report import Report
 
@@ -31,7 +32,7 @@ class StepAccount:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StepsExplanation(Explanation):
-    """What :func:`explain` returns for a scheme of steps. Its graph and its picture show the flow of kinds."""
+    """What :func:`explain` returns for a scheme of steps. Its graph and picture show the flow of kinds."""
 
     accounts: tuple[StepAccount, ...]
     _steps: Steps = field(compare=False)
@@ -80,7 +81,7 @@ def _some(lines: tuple[str, ...], indent: str) -> list[str]:
 
 def explain_steps(steps: Steps, report: Report, chosen: int | None) -> StepsExplanation:
     """Tell each step from the plans behind the report, for one receiver or for all."""
-    checks = report._steps_proof.checks if report._steps_proof else ()
+    checks = report._proof.checks if isinstance(report._proof, StepsProof) else ()
     return StepsExplanation(
         report=report,
         phases=(),

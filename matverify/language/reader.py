@@ -1,9 +1,11 @@
 """Reading scheme files, statement by statement. docs/scheme-files.md specifies the format."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from typing import BinaryIO
+from typing import BinaryIO, NoReturn
 
 import numpy as np
 
@@ -11,9 +13,9 @@ from matverify.errors import InputError
 from matverify.language.expressions import Expressions
 from matverify.language.file_lines import PackedLines, lines_of
 from matverify.language.plain_lines import PlainLines, reading_seconds
-from matverify.language.setting_statements import SettingStatements
 from matverify.language.spans import SpannedExpressions, TextSpans
 from matverify.language.statements import begins_conditions, statements
+from matverify.language.step_statements import StepStatements
 from matverify.language.tokens import END, Line, SchemeFileError, nearest, quoted
 from matverify.model import limits
 from matverify.model.builder import Builder
@@ -21,11 +23,12 @@ from matverify.model.names import Ranges
 from matverify.model.scheme import Claim, Scheme, Source
 from matverify.model.setting import Setting
 from matverify.model.statement_table import CLAUSES, HEADER, STATEMENTS, Statement
+from matverify.model.steps.scheme import Steps, StepsError
 from matverify.model.values import Receiver, Transmitter
 from matverify.runtime.files import PathLike
 from matverify.runtime.progress import expect
 
-FORMAT = 2
+FORMAT = 3
 
 
 def parse(text: str | bytes, name: str = "<text>") -> Scheme:
@@ -61,7 +64,7 @@ def load(path: PathLike) -> Scheme:
 def parse_setting(text: str | bytes, name: str = "<text>") -> tuple[Setting, Scheme | None]:
     """Read a file that needs no slots: return its setting, and its scheme if it has slots."""
     reader = _Reader(name, _lines(text, name))
-    scheme = reader.scheme() if reader.slot_lines else None
+    scheme = reader.scheme() if reader.slot_lines or reader._builder._step else None
     return scheme.setting if scheme else reader.setting(), scheme
 
 
@@ -105,7 +108,7 @@ def _content(path: PathLike) -> bytes:
     return b"".join(chunks)
 
 
-class _Reader(SettingStatements):
+class _Reader(StepStatements):
     """Two passes: the first finds the channel's shape, which a builder needs from the start."""
 
     def __init__(self, name: str, texts: list[str], spans: TextSpans | None = None) -> None:
@@ -115,7 +118,7 @@ class _Reader(SettingStatements):
         self._antennas: int | None = None
         self._senders: dict[str, int] = {}  # each transmitter's antennas
         self._shape: dict[str, int] = {}  # each receiver's antennas
-        self._says_format_1: Line | None = None
+        self._says_format: tuple[Line, int] | None = None
         self._dof: Claim | None = None
         self.slot_lines: dict[int, int] = {}
 
@@ -133,15 +136,24 @@ class _Reader(SettingStatements):
         parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
         self._parties = {party.name: party for party in parties}
         plain = PlainLines(self._builder, self._meanings, self._stated, self.slot_lines)
-        columns = self._builder._columns
-        for line in statements(name, self._texts, None if spans else plain.read):
-            first = columns.size
-            self._read(line)
+        builder, columns = self._builder, self._builder._columns
+
+        def shortcut(number: int, text: str) -> bool:
+            return not builder._step and plain.read(number, text)
+
+        for line in statements(name, self._texts, None if spans else shortcut):
+            first, builder._line = columns.size, line.number
+            try:
+                self._read(line)
+            except StepsError as error:
+                self._blame(error)
             if spans:
                 spans.statements.append((line, range(first, columns.size)))
 
     def scheme(self) -> Scheme:
         """The scheme that the file states."""
+        if self._builder._step:
+            return self._steps()
         if not self.slot_lines:
             with self._last_line().blaming(0):
                 self.setting()
@@ -151,31 +163,59 @@ class _Reader(SettingStatements):
         claim_line = self._stated.get(" claim")
         for table in (self._meanings, self._stated, self._builder._declared):
             table.clear()  # these are a large file's largest, and what is built next can take their room
-        with self._last_line().blaming(0):
+        with self._last_line().blaming(0), self._blaming_steps():
             scheme = self._builder.build(self._dof)
-        self._check_format(needs_2=scheme.format > 1)
+        self._check_format(scheme.format)
         source = Source(self._name, PackedLines(self._texts), name_lines, claim_line)
         return replace(scheme, lines=self.slot_lines, source=source)
 
+    def _steps(self) -> Scheme:
+        claim_line = self._stated.get(" claim")
+        with self._line_at(claim_line).blaming(0), self._blaming_steps():
+            steps = self._builder.build(self._dof)
+        assert isinstance(steps, Steps)
+        self._check_format(steps.format)
+        steps.file = Source(self._name, PackedLines(self._texts), np.zeros(0, np.int32), claim_line)
+        return steps
+
+    @contextmanager
+    def _blaming_steps(self) -> Iterator[None]:
+        try:
+            yield
+        except StepsError as error:
+            self._blame(error)
+
+    def _blame(self, error: StepsError) -> NoReturn:
+        """Point at the line that a mistake in the steps names, which may be far above."""
+        self._line_at(error.line).fail(str(error), 0)
+
     def setting(self) -> Setting:
         """The setting that the file states."""
+        with self._blaming_steps():
+            self._builder._check_no_alike()
         setting = self._builder._finished()[0]
         if not any(message.wanted_by for message in setting.messages):
             self._last_line().fail("the file has no symbols; say who wants what, as in 'symbols u for A'", 0)
-        self._check_format(needs_2=not setting.is_broadcast)
+        self._check_format(1 if setting.is_broadcast else 2)
         return setting
 
-    def _check_format(self, needs_2: bool) -> None:
-        if needs_2 and self._says_format_1:
-            cause = "the file uses what only format 2 has; write 'format 2', or drop this line"
-            self._says_format_1.fail(cause, 1)
+    def _check_format(self, needed: int) -> None:
+        if self._says_format and self._says_format[1] < needed:
+            cause = f"the file uses what only format {needed} has; write 'format {needed}', or drop this line"
+            self._says_format[0].fail(cause, 1)
 
     def _last_line(self) -> Line:
-        return Line(self._name, len(self._texts), self._texts[-1])
+        return self._line_at(None)
+
+    def _line_at(self, number: int | None) -> Line:
+        number = number or len(self._texts)
+        return Line(self._name, number, self._texts[number - 1])
 
     def _read(self, line: Line) -> None:
         statement = _statement(line)
         line.at = 1
+        if statement.field and self._builder._step:
+            line.fail(f"'{statement.head}' is part of the setting, so it belongs above the first step", 0)
         for word in statement.head.split()[1:]:
             line.expect(word, statement.example)
         try:
@@ -183,7 +223,7 @@ class _Reader(SettingStatements):
                 self._read_by_table(line, statement)
             else:
                 getattr(self, f"_read_{statement.keyword}")(line)
-        except SchemeFileError:
+        except (SchemeFileError, StepsError):
             raise
         except InputError as error:
             line.fail(str(error), line.at - 1)
@@ -193,8 +233,8 @@ class _Reader(SettingStatements):
         self._once(line, " format", "the format is already given")
         format = line.integer("the format")
         if not 1 <= format <= FORMAT:
-            line.fail(f"this release reads formats 1 and {FORMAT} only; a later one may read this file", 1)
-        self._says_format_1 = line if format == 1 else None
+            line.fail(f"this release reads formats 1 to {FORMAT} only; a later one may read this file", 1)
+        self._says_format = line, format
 
     def _read_antennas(self, line: Line) -> None:
         self._once(line, " antennas", "the antennas are already given")

@@ -9,7 +9,8 @@ from matverify.model.statement_table import STATEMENTS
 
 _UNFINISHED = frozenset(",+-*/=")
 _FOREIGN_WRAPS = ("\\", "...")  # how Python, LaTeX and MATLAB go on to the next line
-_SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(STATEMENTS))}) (?!(?i:where|for))[A-Za-z0-9_]")
+_ALWAYS_BEGIN = [keyword for keyword, statement in STATEMENTS.items() if not statement.is_new]
+_SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(_ALWAYS_BEGIN))}) (?!(?i:where|for))[A-Za-z0-9_]")
 
 
 def statements(
@@ -76,7 +77,7 @@ def _goes_on(line: Line, depth: int, following: Line, indented: bool) -> bool:
     first, second = following.words[0].lower(), following.words[1].lower()
     is_let = keyword == "let"
     unfinished = depth > 0 or last in _UNFINISHED
-    if first in STATEMENTS and second not in (END, "for") and second not in PUNCTUATION:
+    if first in _ALWAYS_BEGIN and second not in (END, "for") and second not in PUNCTUATION:
         # That is how a statement begins, and a list may end in a comma. But keywords are good names too.
         return is_let and unfinished and second == "where"
     if second == "never" and first not in PUNCTUATION:

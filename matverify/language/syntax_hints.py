@@ -13,7 +13,8 @@ from matverify.model.statement_table import STATEMENTS
 _NEAR = 8  # words on each side of the fault that a rule can see, besides the statement's first
 _NAME = r"[^\W\d][\w']*"
 _DECLARES = "^(?:symbols|noise|coefficients|receivers|transmitters) "
-_COMPUTES = "^(?:let|slot) "
+_COMPUTES = "^(?:let|slot|pass) "
+_NO_LOOPS = "A file has no loops: write each phase once as a 'step', as docs/families.md shows"
 
 _OTHER_FILES = [
     (r"^»\{\\rtf", "this is rich text: save it as plain text"),
@@ -60,7 +61,10 @@ _LATEX = [
 _STATEMENTS = [
     (r"^»[-+] ", "indent the line to go on with the statement above, or end that one with the sign"),
     (r"^»where\b", "conditions belong to a let, as in 'let x = mix(u) where B[1](x) = 0'"),
-    (r"^»(?:for|at|in|to|from) ", "to wrap a statement, end the line above with a comma"),
+    (r"^»for\b", f"to wrap a statement, end the line above with a comma. {_NO_LOOPS}"),
+    (r"^»(?:foreach|forall|while|repeat|loop|∀)", f"write the statements out. {_NO_LOOPS}"),
+    (r"^step »([0-9]+) : \S", "write 'slot {0}:'"),
+    (r"^»(?:at|in|to|from) ", "to wrap a statement, end the line above with a comma"),
     (r"^»M = ([0-9]+)$", "write 'antennas {0}'"),
     (
         r"^»[KN] = [0-9]+$|^»(?:users?|rx)\b",
@@ -74,11 +78,15 @@ _STATEMENTS = [
         r"^»slots (?:[:=] )?[0-9]+$",
         "drop this line: the slots are counted from the lines 'slot 1: …', 'slot 2: …'",
     ),
-    (r"^»(?:slots?_?|time|t|round|step) ?(?:= )?([0-9]+) :", "write 'slot {0}:'"),
+    (r"^»(?:slots?_?|time|t|round) ?(?:= )?([0-9]+) :", "write 'slot {0}:'"),
     (r"^»(?:x [\[(] )?([0-9]+)\.? (?:[\])] )?[:=]", "write 'slot {0}:'"),
     (rf"^»({_NAME}) (?:: )?= ", "to name a value, write 'let {0} = …'"),
     (rf"^»(?:var|def|define|set|const) ({_NAME}) (?:: )?=", "write 'let {0} = …'"),
-    (r"^»(?:phase|stage|block|note)\b", "to keep it as a remark, begin the line with #"),
+    (
+        r"^»(?:phase|stage)\b",
+        "to keep it as a remark, begin the line with #; to run it at a rate, write 'step'",
+    ),
+    (r"^»(?:block|note)\b", "to keep it as a remark, begin the line with #"),
     (r"^»(?:send|transmit)\b", "write what is sent as in 'slot 1: u, v'"),
     (r"^»csit?\b", "say when the channel is learnt: 'delay 0', 'delay 1' or 'delay never'"),
     (r"^»(?:caches?|cached|keys?|knows?)\b", "write 'known u to B' for what a receiver has in advance"),
@@ -86,7 +94,8 @@ _STATEMENTS = [
     (r"^(?!slot|let)(\w+) »[:=]", "drop this sign after '{0}'"),
 ]
 _SLOTS = [
-    (r"^slot »[0-9]+\.\.|^slot [0-9]+ »[-,]", "each slot has a line of its own"),
+    (r"^slot »[0-9]+\.\.|^slot [0-9]+ »[-,]", f"each slot has a line of its own. {_NO_LOOPS}"),
+    (r"^slot .*»for\b", f"each slot has a line of its own. {_NO_LOOPS}"),
     (r"^slot ([0-9]+) »(?!:)|^slot »([0-9]+)\.", "a colon follows the number, as in 'slot {0}: u, v'"),
     (r"^slot »(?![0-9])", "give its number, as in 'slot 1: u, v'"),
     (r"^slot .*»where\b", "name the values in a 'let … where' above, and send those"),

@@ -10,21 +10,30 @@ from matverify.model import limits
 from matverify.model.names import Names, sum_text
 from matverify.model.scheme import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Mask, Scheme, Where, check_scheme
 from matverify.model.setting_text import header_lines, message_lines
+from matverify.model.steps.scheme import Steps
+from matverify.model.steps.whole import written_out
 from matverify.runtime.memory import brief, check_memory
 
 
-def export(scheme: Scheme) -> str:
+def export(scheme: Scheme, *, whole: bool = False) -> str:
     """Return the scheme as the text of a scheme file; :func:`parse` reads it back.
 
-    Raises :class:`InputError` if the text would pass the limit on a file's size.
+    A scheme of steps is written as steps or, with ``whole``, slot by slot as the scheme that they stand for.
+    Raises :class:`InputError` if that is too large, or the text would pass the limit on a file's size.
 
     >>> from matverify import catalog_scheme
     >>> [line for line in export(catalog_scheme(K=2)).splitlines() if "uAB1" in line]
     ['let uAB1 = mix(A[2], B[1])', 'slot 3: uAB1']
     """
     check_scheme("export", scheme)
-    check_file_size(3 * int((scheme.heights.astype(np.int64) * scheme.widths)[scheme.kind == MIX].sum()))
-    text = Writer(scheme).text()
+    if isinstance(scheme, Steps) and not whole:
+        from matverify.language.step_writer import steps_text
+
+        text = steps_text(scheme)
+    else:
+        scheme = written_out(scheme)
+        check_file_size(3 * int((scheme.heights.astype(np.int64) * scheme.widths)[scheme.kind == MIX].sum()))
+        text = Writer(scheme).text()
     check_file_size(len(text.encode()))
     return text
 

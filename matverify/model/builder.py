@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
 
@@ -15,18 +14,19 @@ from matverify.errors import InputError, whole
 from matverify.model import limits
 from matverify.model.columns import Columns
 from matverify.model.names import subset_stem
-from matverify.model.order import settle_early_uses
+from matverify.model.order import settled
 from matverify.model.scheme import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
 from matverify.model.setting import Message
-from matverify.model.setting_builder import NameList, SettingBuilder, Transmitters
+from matverify.model.setting_builder import NameList, Transmitters
 from matverify.model.setting_text import describe
+from matverify.model.steps.builder import StepBuilder
 from matverify.model.values import Coefficient, Operand, Receiver, Value, check_width, own, vector
 from matverify.runtime.display import counted
 
 Exact = Fraction | int | str
 
 
-class Builder(SettingBuilder):
+class Builder(StepBuilder):
     """Writes a :class:`Scheme` statement by statement, as a scheme file does.
 
     ``receivers`` is a count, names such as ``"A B"`` or ``"R1..R8"``, or a mapping from names to antennas.
@@ -74,6 +74,10 @@ class Builder(SettingBuilder):
         self._wheres: list[Where] = []
         self._open: _OpenWhere | None = None
 
+    def _start_afresh(self) -> None:
+        super()._start_afresh()
+        self._coefficients, self._stems, self._comments, self._wheres = self._columns.coefficients, [], {}, []
+
     def __repr__(self) -> str:
         slots = counted(len(self._columns.slot_first), "slot")
         return f"<Builder: {describe(self._finished()[0])}; {slots} so far>"
@@ -98,6 +102,8 @@ class Builder(SettingBuilder):
         count = whole("the number of symbols", len(listed) if isinstance(names, Iterable) else names, 1)
         first = self._columns.add(SYMBOL, self._message_number(message), [], count)
         self._names.update(enumerate(listed, first))
+        if self._step:
+            self._step.declared.append((range(first, first + count), self._line))
         if not listed:
             stem = subset_stem([receiver.name for receiver in wanted_by]) if wanted_by else "n"
             self._stems.append((stem, np.arange(first, first + count, dtype=np.int32)))
@@ -179,10 +185,22 @@ class Builder(SettingBuilder):
         """With ``keep_order`` no value gets another number, and ``R[t]`` above slot t stays a stand-in."""
         if self._open:
             raise InputError("a scheme cannot be built inside a where")
+        exact = None if claim is None else self._claim(claim)
+        if self._step:
+            return self._all_steps(self._step, exact)
+        scheme = self._as_written(exact)
+        if not scheme.symbols or not scheme.slots:
+            raise InputError(
+                f"the scheme has no {'slots' if scheme.symbols else 'symbols'}, so it has no DoF"
+            )
+        return settled(scheme, keep_order)
+
+    def _as_written(self, claim: Claim | None = None) -> Scheme:
+        self._check_no_alike()
         setting, columns = self._finished()
-        scheme = Scheme(
+        return Scheme(
             setting=setting,
-            claim=None if claim is None else self._claim(claim),
+            claim=claim,
             coefficients=tuple(self._coefficients),
             wheres=tuple(self._wheres),
             names=dict(self._names),
@@ -191,15 +209,6 @@ class Builder(SettingBuilder):
             lines={},
             **columns,
         )
-        if not scheme.symbols or not scheme.slots:
-            raise InputError(
-                f"the scheme has no {'slots' if scheme.symbols else 'symbols'}, so it has no DoF"
-            )
-        if not keep_order:
-            scheme = settle_early_uses(scheme)
-        mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
-        earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
-        return replace(scheme, param=np.where(scheme.kind == MIX, earlier_mixes, scheme.param))
 
     def _claim(self, claim: Exact | Sequence[Exact]) -> Claim:
         if not isinstance(claim, list | tuple):

@@ -15,6 +15,10 @@ RANGED = 1_000_000  # names that the ranges of one file stand for, together
 RANGED_LENGTH = 100  # characters of a name in a range
 DELAY = 1_000_000
 SLOTS = 1_000_000_000
+STEPS = 4_096
+KINDS = 4_096
+RATE_DIGITS = 4_000
+RENAMED_MESSAGES = 4_096  # of a scheme of steps, where they are listed
 INDEX = 2**31 - 2  # values and operands are numbered in 32 bits
 
 INTEGER = 10**DIGITS

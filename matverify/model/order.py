@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from matverify.model.scheme import EARLY, SLOT, Indices, Scheme, Where, ranges
+from matverify.model.scheme import EARLY, MIX, SLOT, Indices, Scheme, Where, ranges
 from matverify.runtime import compiled
 
 
@@ -37,6 +37,15 @@ def _earliest_times(scheme: Scheme, floor: Indices) -> Indices:
         time[ops], done = time[ops].max(), int(ops[0])
     compiled.run(_lengthen, len(sources), *arrays, done, len(time))
     return time
+
+
+def settled(scheme: Scheme, keep_order: bool = False) -> Scheme:
+    """A scheme as it was written, with its operations in their final order and its mixes numbered."""
+    if not keep_order:
+        scheme = settle_early_uses(scheme)
+    mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
+    earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
+    return replace(scheme, param=np.where(scheme.kind == MIX, earlier_mixes, scheme.param))
 
 
 def settle_early_uses(scheme: Scheme) -> Scheme:

@@ -44,6 +44,7 @@ class Statement:
     clauses: tuple[str, ...] = ()
     required: str | None = None  # a clause that must be given
     field: str | None = None  # where a `Setting` keeps these statements, each as a `Scope` or a `Wait`
+    is_new: bool = False  # in format 3. An older file may wrap a list of names just before this word.
 
     @property
     def keyword(self) -> str:
@@ -76,6 +77,10 @@ _TABLE = (
     Statement("coefficients", "coefficients a b"),
     Statement("let", "let x = u + v"),
     Statement("slot", "slot 1: u, v"),
+    Statement("alike", "alike A B C", is_new=True),
+    Statement("step", "step merge", is_new=True),
+    Statement("take", "take x y for A B known to C at S", is_new=True),
+    Statement("pass", "pass x + y for A B known to C at S", is_new=True),
     Statement("claim dof", "claim dof 4/3"),
 )
 # fmt: on

@@ -125,7 +125,7 @@ class Heard(Value):
         return Value(self._columns, self._columns.applied(self._slot, operands) + self._row)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Receiver:
     """A receiver of a builder: ``B[t]`` is what it heard in slot t, and ``B[t, 2]`` on its antenna 2."""
 
@@ -146,7 +146,7 @@ class Receiver:
         return Heard(self._columns, self._transmit_antennas, whole("a slot", slot, 1, limits.SLOTS), row)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Transmitter:
     """A transmitter of a builder, to be given as ``at``."""
 
@@ -197,7 +197,7 @@ def own(columns: Columns, value: object) -> Value:
     """Return ``value`` if it is a value of this builder, or zero for ``0``; else raise."""
     if isinstance(value, Value):
         if value._columns is not columns:
-            raise InputError("this value belongs to another builder")
+            raise InputError("this value belongs to another builder, or to an earlier step")
         return value
     if isinstance(value, Integral) and value == 0:
         return Value(columns, {})
@@ -228,7 +228,7 @@ def check_width(entries: int, antennas: int) -> None:
 def _coefficient(columns: Columns, factor: object) -> Coefficient:
     if isinstance(factor, Coefficient):
         if factor._columns is not columns:
-            raise InputError("this coefficient belongs to another builder")
+            raise InputError("this coefficient belongs to another builder, or to an earlier step")
         return factor
     if isinstance(factor, Integral):
         return Coefficient(columns, int(factor), ())

@@ -13,8 +13,7 @@ from matverify.errors import InputError, InternalError
 from matverify.explanation.flow import Flow
 from matverify.explanation.phase_table import PhaseRow, phase_grid, phase_table
 from matverify.model import Scheme
-from matverify.model.phase import Phase, chained, totals
-from matverify.paper.phase_composition import with_wiring_checked
+from matverify.model.steps.scheme import Steps
 from matverify.runtime import compiled
 from matverify.runtime.display import Grid, Paragraph, exact
 from matverify.runtime.memory import brief, check_memory
@@ -24,7 +23,6 @@ from matverify.theory.checks import FormulaCheck
 from matverify.theory.formulas import achievable, upper_bound
 from matverify.verifier import Report, capacity, verify
 from matverify.verifier.engine import check_options
-from matverify.verifier.phases import verify_phases
 
 FORMULAS_UP_TO = 12
 # Work is counted in terms of a scheme that peels; these many take a few seconds.
@@ -67,6 +65,9 @@ class CatalogReport(Report):
             lines.append(f"sympy, exactly, for all (M, K, j) with K ≤ {self.formulas_up_to}:")
             lines += [f"  holds  {check.name}" for check in self.formulas]
         return "\n".join(lines)
+
+    def _step_blocks(self) -> Iterator[Grid | Paragraph]:
+        return iter(())  # the table of phases says the same
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
         yield Paragraph("", str(Choice(self.K, self.M, self.j, self.N, self.delay, self.scheme)))
@@ -115,24 +116,22 @@ def with_formulas(report: CatalogReport, formulas: tuple[FormulaCheck, ...]) -> 
 
 def run(
     choice: Choice, method: str, seed: int, prime: int | None, progress: Progress
-) -> tuple[CatalogReport, Scheme | None]:
-    """Verify the chosen scheme; return the report, and the whole scheme if it was built."""
+) -> tuple[CatalogReport, Scheme]:
+    """Verify the chosen scheme; return the report, and the scheme that it is about, whole or as steps."""
     seed, prime = check_options(method, seed, prime)
-    size, whole = choice.size(), None
+    size = choice.size()
     if method == "auto" and choice.entry.plan and _whole_work(choice, size) > _WHOLE_WORK:
         method = "phases"
-    if method == "phases" and (phases := choice.phases()) is not None:
+    scheme: Scheme
+    if method == "phases" and choice.entry.plan:
         _check_phases(choice)
-        counted = _counted(phases, len(choice.entry.plan), progress)
-        report, counts = verify_phases(counted, choice.entry.copies, seed, prime)
-        table = tuple(PhaseRow(number, order, *each) for number, (order, each) in enumerate(counts, 1))
-        if report.holds:
-            report = with_wiring_checked(report, choice)
+        scheme = choice.steps()
+        table = _table_of_steps(scheme)
     else:
         _check_whole(choice, size, method)
-        whole = choice.build()
-        table = _table_of(whole, choice)
-        report = verify(whole, method=method, seed=seed, prime=prime, progress=progress)
+        scheme = choice.build()
+        table = _table_of(scheme, choice)
+    report = verify(scheme, method=method, seed=seed, prime=prime, progress=progress)
     M, K, j, N = choice.M, choice.K, choice.j, choice.N
     bound = upper_bound(M, K, j, N) if choice.delay else min(Fraction(M), Fraction(K * N, j))
     formula = achievable(M, K, j, N) if choice.scheme == "mat" else report.dof
@@ -150,22 +149,33 @@ def run(
         "N": N,
         "delay": choice.delay,
     }
-    return CatalogReport(**vars(report) | parameters, upper_bound=bound, optimal=optimal, phases=table), whole
+    return CatalogReport(
+        **vars(report) | parameters, upper_bound=bound, optimal=optimal, phases=table
+    ), scheme
 
 
-def _counted(phases: Iterator[Phase], total: int, progress: Progress) -> Iterator[Phase]:
-    for done, phase in enumerate(phases):
-        progress(min(done, total), total)
-        yield phase
+def _table_of_steps(steps: Steps) -> tuple[PhaseRow, ...]:
+    """A phase is a step with slots. What it hands on, once merged, is what the next one takes."""
+    sending = [each for each in zip(steps.steps, steps.rates, steps.counts, strict=True) if each[2].slots]
+    symbols_in = [rate * (counts.symbols + counts.taken.total()) for _, rate, counts in sending] + [0]
+    return tuple(
+        PhaseRow(
+            n + 1,
+            len(step.batches[0].message.wanted_by),
+            symbols_in[n],
+            rate * counts.slots,
+            symbols_in[n + 1],
+        )
+        for n, (step, rate, counts) in enumerate(sending)
+    )
 
 
 def _table_of(whole: Scheme, choice: Choice) -> tuple[PhaseRow, ...]:
-    """The table of phases. A large scheme's is counted from one round of each, if the totals agree."""
-    if whole.size > _TRACED_VALUES and (found := choice.phases()) is not None:
-        orders, per_round = zip(*((phase.order, phase.counts) for phase in found), strict=True)
-        counts = chained(per_round, choice.entry.copies)
-        if totals(counts) == (whole.symbols, whole.slots):
-            return tuple(PhaseRow(n + 1, orders[n], *each) for n, each in enumerate(counts))
+    """The table of phases. A large scheme's is counted from its steps, if the totals agree."""
+    if whole.size > _TRACED_VALUES and choice.entry.plan:
+        steps = choice.steps()
+        if (steps.symbols, steps.slots) == (whole.symbols, whole.slots):
+            return _table_of_steps(steps)
     return phase_table(Flow(whole))
 
 
@@ -209,7 +219,7 @@ def _check_phases(choice: Choice) -> None:
             f"even phase by phase this is too large: {len(plan)} phases, with up to {largest:,} symbols "
             "in one sub-phase; try a smaller K, or a larger j"
         )
-    values = sum((s.j + 2) * s.slots * rows for s in plan)
+    values = sum(s.slots * rows for s in plan)
     compiled.foresee(3 * values)  # each is checked for causality, wired and peeled
     expect(_phases_seconds(choice, values), f"verifying {len(plan):,} phases")
 

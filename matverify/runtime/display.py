@@ -57,10 +57,11 @@ def counted(number: int, noun: str) -> str:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. Past 24 rows, only its two ends are shown."""
+    """A table. Its first ``left`` columns are flush left. Past 24 rows, only its two ends are shown."""
 
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
+    left: int = 1
 
     def shown(self) -> Sequence[Sequence[object]]:
         """The rows to show."""
@@ -91,7 +92,7 @@ class Displayed:
             if index:
                 yield Text()
             if isinstance(block, Grid):
-                yield table(block.headers, block.shown())
+                yield table(block.headers, block.shown(), block.left)
             else:
                 yield Text.assemble((block.lead, f"bold {block.colour}"), block.text)
 

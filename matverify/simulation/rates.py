@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from matverify.errors import InputError, check_seed, whole
 from matverify.model.scheme import SYMBOL, Scheme, check_scheme
 from matverify.model.setting_text import describe
+from matverify.model.steps.whole import written_out
 from matverify.runtime.memory import check_memory
 from matverify.runtime.progress import Progress, expect, silent
 from matverify.simulation import baselines, cost
@@ -152,6 +153,7 @@ def simulate(
     1.33
     """
     check_scheme("simulate", scheme)
+    scheme = written_out(scheme)
     snrs, trials, seed = check_options(snr_db, trials, seed)
     power = 10 ** (np.array([*SEARCHED_DB, *snrs]) / 10)
     rates, leaks = _sample(scheme, power, trials, seed, progress)

@@ -10,7 +10,9 @@ from matverify.model.scheme import Scheme, check_scheme
 from matverify.recheck import WORK_A_BYTE, Work
 from matverify.runtime.files import PathLike, write_gzipped_by_name
 from matverify.runtime.memory import brief
+from matverify.verifier.composition.proof import StepsProof
 from matverify.verifier.engine import verify
+from matverify.verifier.plans.planner import Planner
 from matverify.verifier.proof import MOST_TERMS, MOST_WORK, Proof
 from matverify.verifier.report import Report
 
@@ -33,9 +35,9 @@ def check_size(terms: int) -> None:
 def certificate_text(scheme: Scheme, report: Report) -> str:
     """Return the certificate of a ``proved`` report, as JSON; the same text for the same inputs."""
     check_scheme("write_certificate", scheme)
-    if (report.verdict, report.method) != ("proved", "plan"):
+    if report.verdict != "proved" or report.method not in ("plan", "phases"):
         verdict = f"the verdict {report.verdict} by the method {report.method}"
-        raise NoCertificate(f"no certificate: {verdict} has no decoding plan of the whole scheme behind it")
+        raise NoCertificate(f"no certificate: {verdict} has no decoding plan behind it")
     check_size(scheme.terms)
     if report._proof is None or report._proof.scheme is not scheme:
         given, report = report, verify(scheme, method="plan", seed=report.seed, prime=report.prime)
@@ -65,13 +67,21 @@ def _bytes_lacking(proof: Proof, size: int) -> int:
 
 def _most_work(proof: Proof) -> float:
     """More than the checker counts, for plans that expand nothing. It spares a long certificate the check."""
-    certificate, scheme = proof.certificate, proof.scheme
-    if certificate["version"] > 1 or certificate["zeros"]:
+    certificate = proof.certificate
+    if isinstance(proof, StepsProof):
+        each = zip(proof.checks, certificate["steps"], strict=True)
+        plans = sum(_work_of_plans(check.planner, fields) for check, fields in each if check.planner)
+        return plans + proof.work_beside_plans()
+    return inf if certificate["version"] > 1 else _work_of_plans(proof.planner, certificate)
+
+
+def _work_of_plans(planner: Planner, fields: dict[str, Any]) -> float:
+    if any(fields.get(key) for key in ("zeros", "where", "identities", "decoded")):
         return inf
-    planned = proof.planner.scheme
-    work = _WORK_A_TERM * (planned.terms + planned.size + scheme.slots * len(scheme.row_owner))
+    planned = planner.scheme
+    work = _WORK_A_TERM * (planned.terms + planned.size + planned.slots * len(planned.row_owner))
     widest = int(planned.widths.max())
-    for step in chain(*certificate["plans"].values()):
+    for step in chain(*fields["plans"].values(), *fields.get("knowers", {}).values()):
         rows, columns = (1, 1) if isinstance(step, str) else map(len, step[:2])
         work += rows * (_WORK_A_TERM * (columns + 1) + 2 * widest + columns**2)
     return work

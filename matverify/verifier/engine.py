@@ -10,10 +10,13 @@ from matverify.model import Scheme
 from matverify.model.names import Names
 from matverify.model.scheme import Where, check_scheme
 from matverify.model.setting_text import describe
+from matverify.model.steps.scheme import Steps
+from matverify.model.steps.whole import written_out
 from matverify.runtime.display import abridged, counted
 from matverify.runtime.progress import Progress, silent
 from matverify.verifier import capacity
 from matverify.verifier.causality import Causality
+from matverify.verifier.composition.driver import verify_steps
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small, meets_its_goals
 from matverify.verifier.plans.nesting import quick_proof
@@ -48,8 +51,11 @@ def verify(
     check_scheme("verify", scheme)
     seed, prime = check_options(method, seed, prime)
     if method in ("dense", "galois"):
+        scheme = written_out(scheme)
         heard = scheme.slots * max(receiver.antennas for receiver in scheme.receivers)
         capacity.check_dense(method, len(scheme.symbol_values()), heard, scheme.size, "try the method plan")
+    if isinstance(scheme, Steps):
+        return _with_claim_checked(verify_steps(scheme, method, seed, prime, progress), scheme)
     capacity.check_plan(
         len(scheme.kind), scheme.size, len(scheme.operands), len(scheme.receivers), scheme.terms
     )
@@ -63,7 +69,7 @@ def verify(
         prime=prime or DEFAULT_PRIME,
         seed=seed,
         error_bound=None,
-        reason="the method phases applies only to mat, superposed and tdma from the catalog; try auto",
+        reason="the method phases applies only to steps, and to mat, superposed and tdma; try auto",
         setting=describe(scheme.setting),
     )
     causality = Causality(scheme, seed)
@@ -85,6 +91,11 @@ def verify(
             report = _by_ranks(report, scheme, sampler, method, prime, progress)
     if report.holds:
         report = _with_forwarding(report, scheme, causality, only_certain=method == "plan")
+    return _with_claim_checked(report, scheme)
+
+
+def _with_claim_checked(report: Report, scheme: Scheme) -> Report:
+    """Refute a false claim. Pass a proof through the standalone checker, if that is cheap."""
     if wrong_count := false_claim(scheme):
         also = f"; and {report.reason}" if report.verdict == "refuted" else ""
         return replace(report, verdict="refuted", error_bound=0.0, reason=wrong_count + also, rechecked=False)

@@ -25,7 +25,7 @@ MOST_TERMS = 5_000_000
 """Past these a scheme gets no certificate, and its report keeps no plans."""
 MOST_WORK = 500_000_000
 """The checker's units of work, a few minutes' worth, for which a certificate may be padded."""
-_RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
+RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class Proof:
     @property
     def is_cheap_to_recheck(self) -> bool:
         """Whether the checker would take little time, or little beside what finding identities took."""
-        return self.scheme.terms <= _RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
+        return self.scheme.terms <= RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
 
     def recheck(self, free_work: int | None = None) -> bool:
         """Pass the proof through the checker, once. False if that is more work than the checker allows.
@@ -72,7 +72,7 @@ class Proof:
     def certificate(self) -> dict[str, Any]:
         """The certificate of complete plans, ready for JSON. It is of version 1 unless it needs more."""
         planner, names = self.planner, [receiver.name for receiver in self.scheme.receivers]
-        spelling = _Spelling(planner.scheme, planner.own_ops)
+        spelling = Spelling(planner.scheme, planner.own_ops)
         parts = {
             "plans": {names[r]: spelling.plan(plan) for r, plan in sorted(self.plans.items())},
             "where": [spelling.reading(reading) for reading in planner.conditions.readings],
@@ -81,12 +81,11 @@ class Proof:
         return self._whole(parts, spelling, planner.point.draw, planner.zeros.tolist())
 
     def _whole(
-        self, parts: dict[str, Any], spelling: "_Spelling", draw: Draw, zeros: list[int]
+        self, parts: dict[str, Any], spelling: "Spelling", draw: Draw, zeros: list[int]
     ) -> dict[str, Any]:
         """Join the receivers' ``parts`` to the scheme and to all that their steps use."""
         scheme, text = self.scheme, spelling.writer.text(spelling.own_ops)
         decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
-        lemmas = spelling.lemmas()
         fields = {
             "format": FORMAT,
             "version": 1,
@@ -94,8 +93,7 @@ class Proof:
             "prime": draw.prime,
             "seed": draw.seed,
             "scheme": text,
-            "lemmas": [f"let {spelling.names[v]} = {spelling.writer.definition(v)}" for v in sorted(lemmas)],
-            "zeros": spelling.listed(value for value in zeros if value in lemmas),
+            **spelling.lemma_fields(zeros),
             "plans": parts["plans"],
         }
         if scheme.format == 1 and not spelling.identities:
@@ -136,17 +134,17 @@ class ProofByRanks(Proof):
         scheme, zeros = (
             (self.planner.scheme, self.planner.zeros.tolist()) if self.forwarded else (self.scheme, [])
         )
-        spelling = _Spelling(scheme, len(self.scheme.kind))
+        spelling = Spelling(scheme, len(self.scheme.kind))
         parts = {"plans": {}, "where": [], "secrets": {}, "ranks": spelling.ranks(self.ranks)}
         return self._whole(parts, spelling, self.ranks.draw, zeros)
 
 
-class _Spelling:
+class Spelling:
     """Puts names in the place of values' numbers, and notes what the steps use."""
 
-    def __init__(self, scheme: Scheme, own_ops: int) -> None:
+    def __init__(self, scheme: Scheme, own_ops: int, writer: Writer | None = None) -> None:
         """The operations past ``own_ops`` are lemmas."""
-        self._scheme, self.own_ops, self.writer = scheme, own_ops, Writer(scheme, flat=True)
+        self._scheme, self.own_ops, self.writer = scheme, own_ops, writer or Writer(scheme, flat=True)
         self.names = self.writer.names
         self.identities: dict[Identity, int] = {}
         self._relations: list[int] = []
@@ -163,6 +161,14 @@ class _Spelling:
             return self.names[step.unknowns[0]]
         numbers = [self.identities.setdefault(identity, len(self.identities)) for identity in step.identities]
         return [[*self.listed(step.relations), *numbers], self.listed(step.unknowns), step.draw]
+
+    def lemma_fields(self, zeros: list[int]) -> dict[str, Any]:
+        """The lemmas that the steps so far rest on, and those of them that are among these zeros."""
+        lemmas = self.lemmas()
+        return {
+            "lemmas": [f"let {self.names[v]} = {self.writer.definition(v)}" for v in sorted(lemmas)],
+            "zeros": self.listed(value for value in zeros if value in lemmas),
+        }
 
     def lemmas(self) -> set[int]:
         """The values that splits added, and that the steps so far rest on."""

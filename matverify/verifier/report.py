@@ -9,6 +9,7 @@ from math import floor, log2
 from typing import TYPE_CHECKING, Any, Literal
 
 from matverify.runtime.display import Displayed, Grid, Paragraph, abridged, cell, counted, exact
+from matverify.verifier.composition.rows import StepRow, step_blocks
 
 if TYPE_CHECKING:
     from matverify.verifier.proof import Proof
@@ -201,7 +202,8 @@ class Report(Displayed):
     ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme, and where conditions have no
     solution. ``setting`` says in words what the verdict is about. ``assumes`` lists what it rests on beyond
     what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof. ``decoded``
-    says what the transmitters must decode in order to send what they do.
+    says what the transmitters must decode in order to send what they do. A scheme of ``steps`` has a row for
+    each, and its symbols and slots are counted at their rates.
 
     A refuted file has up to three ``places`` to look at, the likeliest first. ``causes`` are plain facts that
     may explain it, and ``repairs`` are small edits, each of which was verified to make it hold.
@@ -223,6 +225,7 @@ class Report(Displayed):
     assumes: tuple[str, ...] = ()
     rechecked: bool = False
     decoded: tuple[Decoded, ...] = ()
+    steps: tuple[StepRow, ...] = ()
     places: tuple[Place, ...] = field(default=(), compare=False)
     causes: tuple[str, ...] = field(default=(), compare=False)
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
@@ -257,11 +260,6 @@ class Report(Displayed):
         holds = "causal, and every receiver decodes for almost every complex channel."
         if secrets:
             holds = f"causal, every receiver decodes{secrets} for almost every complex channel."
-        if self.verdict == "proved" and self.method == "phases":
-            built = (
-                "Each phase was verified once, and the whole scheme was not built or rechecked. This assumes:"
-            )
-            return "\n".join([holds, built, *(f"- {sentence}" for sentence in self.assumes)])
         if self.verdict == "proved":
             rechecked = "The standalone checker has rechecked this proof."
             if not self.rechecked:
@@ -271,6 +269,8 @@ class Report(Displayed):
                 if self._by_ranks
                 else "Every step of each plan has full rank"
             )
+            if self.steps:
+                basis = "Every step is proved, and their rates take all that is passed"
             return f"{holds}\n{basis}: no chance of error.\n{rechecked}"
         if self.verdict == "probable":
             return f"{holds}\nThis rests on ranks at random points; the chance that it is wrong is {chance}."
@@ -280,6 +280,9 @@ class Report(Displayed):
             f"The chance that this is wrong is {chance}." if chance else "This is certain."
         )
 
+    def _step_blocks(self) -> Iterator[Grid | Paragraph]:
+        return step_blocks(self.steps) if self.steps else iter(())
+
     def _blocks(self) -> Iterator[Grid | Paragraph]:
         if self.setting:
             yield Paragraph(f"setting: {self.setting}")
@@ -288,7 +291,8 @@ class Report(Displayed):
             if more := len(self.decoded) - len(lines):
                 lines.append(f"… and {more:,} more, which the JSON lists")
             yield Paragraph("\n".join(lines))
-        if self.receivers:
+        yield from self._step_blocks()
+        if self.receivers and (self.holds or not self.steps):
             headers = ["receiver", "symbols wanted", "equations heard", "lost to interference", "decodable"]
             rows = [receiver._row() for receiver in self.receivers]
             if any(receiver.secret for receiver in self.receivers):

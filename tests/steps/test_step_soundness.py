@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from matverify import InputError, SchemeFileError, export, load, parse, verify
-from matverify.model.steps.whole import whole
+from matverify.model.steps.whole import written_out as whole
 from matverify.verifier.composition import symmetry
 from support import oracle
 from support.paths import EXAMPLES

@@ -3,47 +3,71 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from matverify.errors import InputError
-from matverify.model.builder import Builder
+from matverify.model import limits
 from matverify.model.columns import Columns
 from matverify.model.names import check_name
-from matverify.model.order import settle_early_uses
-from matverify.model.scheme import CHANNELS, MIX, SYMBOL, Indices, Scheme
-from matverify.model.setting import Message, Setting
-from matverify.model.setting_builder import NameList, Transmitters
+from matverify.model.order import settled
+from matverify.model.scheme import CHANNELS, SYMBOL, Claim, Scheme
+from matverify.model.setting import Message
+from matverify.model.setting_builder import NameList, SettingBuilder, Transmitters
+from matverify.model.statement_table import BY_FIELD
 from matverify.model.steps.kinds import Groups, Renamings
-from matverify.model.steps.scheme import STEPS, Batch, Step, Steps, StepsError
+from matverify.model.steps.scheme import Batch, Step, Steps, StepsError
 from matverify.model.values import Operand, Receiver, Transmitter, Value, own
+from matverify.runtime.display import counted
 
 Party = Receiver | Transmitter
 Receivers = Receiver | Iterable[Receiver]
 _CLAUSE_WORDS = ("known", "to", "at")
+_COVERED = ("transmitters", "receivers", "messages", "delays", "feedbacks", "absent")  # by the theorem
 
 
 @dataclass
-class _OpenStep:
-    """The step that is being written. ``declared`` has each declaration's values, and ``taken`` the takes'."""
+class OpenStep:
+    """The step that is being written. ``declared`` has each declaration's values; some are ``taken``."""
 
     name: str | None
     line: int | None
     declared: list[tuple[range, int | None]] = field(default_factory=list)
     taken: set[range] = field(default_factory=set)
     passed: list[Batch] = field(default_factory=list)
+    slot_lines: dict[int, int] = field(default_factory=dict)
 
 
-class StepBuilder(Builder):
+class StepBuilder(SettingBuilder):
     """``alike``, ``step``, ``take`` and ``pass``. A reader of files keeps ``_line`` up to date."""
 
     _line: int | None = None
     _alike: tuple[tuple[Groups, int | None], ...] = ()
-    _step: _OpenStep | None = None
+    _step: OpenStep | None = None
     _renamings: Renamings
     _steps: list[Step]
+    _open: object  # a `where` that has not ended
+
+    # These are the builder's, whose steps are written with its other methods.
+
+    def _new_symbols(
+        self, names: int | NameList, message: Message, wanted_by: Sequence[Receiver]
+    ) -> tuple[Value, ...]:
+        raise NotImplementedError
+
+    def _as_written(self) -> Scheme:
+        raise NotImplementedError
+
+    def _start_afresh(self) -> None:
+        """Forget every value, name and message, and keep the setting."""
+        row_names, self._columns = self._columns.row_names, Columns(self._columns.rows)
+        self._columns.row_names, self._names = row_names, self._columns.names
+        parties: list[Party] = [*self.receivers, *self.transmitters]
+        for party in parties:  # so that B[1] is the new step's
+            vars(party)["_columns"] = self._columns
+        self._declared = {party.name for party in parties}
+        self._messages, self._message_numbers, self._amended = [], {}, {}
 
     def alike(self, *groups: Party | Sequence[Party]) -> None:
         """Let every step run under any renaming of these receivers, or of these transmitters.
@@ -68,22 +92,46 @@ class StepBuilder(Builder):
             seen.add(number)
         self._alike += ((numbers, self._line),)
 
+    def _check_no_alike(self) -> None:
+        if self._alike and not self._step:
+            raise StepsError(
+                "'alike' renames steps, and there are none; write 'step' below it", self._alike[0][1]
+            )
+
     def _party_number(self, party: Party) -> int:
         if isinstance(party, Transmitter):
             return len(self.receivers) + self._indices([party], Transmitter)[0]
         return self._indices([party])[0]
 
     def step(self, name: str | None = None) -> None:
-        """Start a step. Its names, its values and its slot numbers are its own."""
-        begun = _OpenStep(None if name is None else check_name(name), self._line)
+        """Start a step. Its names, its values and its slot numbers are its own.
+
+        >>> from matverify import Builder
+        >>> b = Builder(antennas=2, receivers="A B")
+        >>> A, B = b.receivers
+        >>> b.alike(A, B)
+        >>> b.step("send")
+        >>> b.pass_(B[b.slot(*b.symbols("u v", A))], A, known_to=B)
+        >>> b.step("swap")
+        >>> (x,), (y,) = b.take("x", A, known_to=B), b.take("y", B, known_to=A)
+        >>> b.slot(x + y)
+        1
+        >>> b.build().dof
+        Fraction(4, 3)
+        """
+        self._begin_step(name)
+
+    def _begin_step(self, name: str | None) -> OpenStep:
+        begun = OpenStep(None if name is None else check_name(name), self._line)
         if self._step:
-            if len(self._steps) + 1 == STEPS:
-                raise InputError(f"a scheme may have at most {STEPS:,} steps")
+            if len(self._steps) + 1 == limits.STEPS:
+                raise InputError(f"a scheme may have at most {limits.STEPS:,} steps")
             self._steps.append(self._closed(self._step))
         else:
             self._renamings, self._steps = self._setting_of_steps(), []
         self._step = begun
         self._start_afresh()
+        return begun
 
     def take(
         self,
@@ -117,7 +165,7 @@ class StepBuilder(Builder):
             Batch([own(self._columns, value)._number() for value in listed], message, self._line)
         )
 
-    def _inside_a_step(self, statement: str) -> _OpenStep:
+    def _inside_a_step(self, statement: str) -> OpenStep:
         if self._step is None:
             raise InputError(f"'{statement}' belongs inside a step; write 'step' above it")
         if self._open:
@@ -136,26 +184,21 @@ class StepBuilder(Builder):
                 )
         return message
 
-    def _new_symbols(
-        self, names: int | NameList, message: Message, wanted_by: Sequence[Receiver]
-    ) -> tuple[Value, ...]:
-        first, symbols = self._columns.size, super()._new_symbols(names, message, wanted_by)
-        if self._step:
-            self._step.declared.append((range(first, self._columns.size), self._line))
-        return symbols
-
-    def _bare_setting(self) -> Setting:
-        return replace(self._finished()[0], messages=())
-
     def _setting_of_steps(self) -> Renamings:
         """The setting, once it is seen to be one that the theorem in docs/steps.md covers."""
-        if self._columns.size > 1 or self._coefficients:
+        if self._columns.size > 1 or self._columns.coefficients:
             raise InputError(
                 "with steps, all symbols, values and slots belong inside one; write 'step' above the first"
             )
-        setting = self._bare_setting()
-        if setting.repeats:
-            raise InputError("steps do not go with 'same channel': each slot of a step needs a fresh channel")
+        setting = replace(self._finished()[0], messages=())
+        for part in fields(setting):
+            if part.name not in _COVERED and getattr(setting, part.name) != part.default:
+                head = BY_FIELD[part.name].head if part.name in BY_FIELD else part.name.replace("_", " ")
+                raise InputError(
+                    f"steps do not go with '{head}', which would tie one run of a step to another"
+                )
+        if nodes := {t.name for t in setting.transmitters} & {r.name for r in setting.receivers}:
+            raise InputError(f"steps do not go with nodes: {min(nodes)} is both a transmitter and a receiver")
         if setting.varies:
             raise InputError("steps do not go with 'in' clauses: a step may run in any slot")
         renamings = Renamings(setting, tuple(groups for groups, _ in self._alike))
@@ -168,51 +211,21 @@ class StepBuilder(Builder):
                 raise StepsError(str(error), line) from None
         return renamings
 
-    def _start_afresh(self) -> None:
-        self._columns = Columns(self._columns.rows)
-        for party in (*self.receivers, *self.transmitters):
-            vars(party)["_columns"] = self._columns
-        self._declared = {party.name for party in (*self.receivers, *self.transmitters)}
-        self._names, self._messages, self._message_numbers, self._amended = {}, [], {}, {}
-        self._coefficients, self._stems, self._comments, self._wheres = [], [], {}, []
-
-    def _program(self, tracked: Indices) -> tuple[Scheme, Indices]:
-        setting, columns = self._finished()
-        scheme = Scheme(
-            setting=setting,
-            claim=None,
-            coefficients=tuple(self._coefficients),
-            wheres=tuple(self._wheres),
-            names=dict(self._names),
-            stems=(*self._stems, ("", tracked)),
-            comments=dict(self._comments),
-            lines={},
-            **columns,
-        )
-        self._check_slots(scheme)
-        scheme = settle_early_uses(scheme)
-        mixes = np.where(scheme.kind == MIX, scheme.heights, 0)
-        earlier_mixes = np.cumsum(mixes, dtype=np.int32) - mixes
-        param = np.where(scheme.kind == MIX, earlier_mixes, scheme.param)
-        return replace(scheme, param=param, stems=scheme.stems[:-1]), scheme.stems[-1][1]
-
-    def _check_slots(self, scheme: Scheme) -> None:
-        assert self._step
-        if (last := scheme.param[np.isin(scheme.kind, CHANNELS)].max(initial=0)) > scheme.slots:
-            raise StepsError(
-                f"this step uses slot {last}, but has {scheme.slots}; slot numbers are a step's own",
-                self._step.line,
-            )
-
-    def _closed(self, step: _OpenStep) -> Step:
+    def _closed(self, step: OpenStep) -> Step:
         """The finished step. The builder is left as it was."""
         if self._open:
             raise InputError("a step cannot end inside a where")
-        groups = [values for values, _ in step.declared] + [batch.values for batch in step.passed]
-        scheme, moved = self._program(np.array([value for values in groups for value in values], np.int32))
+        scheme = replace(self._as_written(), lines=step.slot_lines)
+        if (last := scheme.param[np.isin(scheme.kind, CHANNELS)].max(initial=0)) > scheme.slots:
+            own_slots = f"has {counted(scheme.slots, 'slot')}, and slot numbers are a step's own"
+            raise StepsError(f"this step uses slot {last}, but it {own_slots}", step.line)
         if replace(scheme.setting, messages=()) != self._renamings.setting:
             raise InputError("state the whole setting before the first step")
-        now = iter(moved.tolist())
+        # Settling the order may renumber the values. It keeps the stems up to date, so one more tracks ours.
+        groups = [*(values for values, _ in step.declared), *(batch.values for batch in step.passed)]
+        tracked = np.array([value for values in groups for value in values], np.int32)
+        scheme = settled(replace(scheme, stems=(*scheme.stems, ("", tracked))))
+        now, scheme = iter(scheme.stems[-1][1].tolist()), replace(scheme, stems=scheme.stems[:-1])
         origin = {next(now): (values in step.taken, line) for values, line in step.declared for _ in values}
         passed = tuple(replace(batch, values=[next(now) for _ in batch.values]) for batch in step.passed)
         declared, taken = list[Batch](), list[Batch]()
@@ -228,7 +241,7 @@ class StepBuilder(Builder):
         number = len(self._steps) + 1
         return Step(number, step.name, step.line, scheme, tuple(declared), tuple(taken), passed, roles)
 
-    def build(self, claim=None) -> Scheme:
-        if not self._step:
-            return super().build(claim)
-        return Steps(self._renamings, [*self._steps, self._closed(self._step)], claim and Fraction(claim))
+    def _all_steps(self, last: OpenStep, claim: Claim | None) -> Steps:
+        if isinstance(claim, tuple):
+            raise InputError("a scheme of steps claims one DoF in all, as its best rates need not be unique")
+        return Steps(self._renamings, [*self._steps, self._closed(last)], claim)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from matverify.errors import InternalError
 from matverify.model.steps.kinds import Kind
 
 
@@ -44,17 +43,15 @@ def best_rates(steps: Sequence[Counts]) -> list[Fraction]:
 
 
 def _chosen_rates(steps: Sequence[Counts]) -> list[Fraction]:
-    """Solve the linear program: the fewest slots for one new symbol. Its dual shows that none do better."""
-    from matverify.algebra.linear_program import Constraint, LinearProgram
+    """Solve the linear program: the fewest slots for one new symbol."""
+    from matverify.algebra.linear_program import Constraint, cheapest_point
 
     surplus = defaultdict[Kind, list[tuple[int, int]]](list)
     for number, step in enumerate(steps):
         for kind in step.passed | step.taken:
             surplus[kind].append((number, step.passed[kind] - step.taken[kind]))
     one_symbol = Constraint(tuple((n, -step.symbols) for n, step in enumerate(steps) if step.symbols), -1)
-    program = LinearProgram([one_symbol, *(Constraint(tuple(entries)) for entries in surplus.values())])
-    best = program.maximise({number: -step.slots for number, step in enumerate(steps)})
-    point = best.point()
-    if sum(rate * steps[number].slots for number, rate in point.items()) != best.multipliers().get(0, 0):
-        raise InternalError("the rates of the steps were not shown to be the best")
+    constraints = [one_symbol, *(Constraint(tuple(entries)) for entries in surplus.values())]
+    point = cheapest_point(constraints, {number: step.slots for number, step in enumerate(steps)})
+    assert point is not None  # every kind is taken, and none leads back to itself
     return [point.get(number, Fraction(0)) for number in range(len(steps))]

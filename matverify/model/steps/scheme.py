@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -15,6 +15,7 @@ from math import gcd, lcm
 import numpy as np
 
 from matverify.errors import InputError
+from matverify.model import limits
 from matverify.model.scheme import Scheme, Source
 from matverify.model.setting import Message, ReceiverSpec, Setting
 from matverify.model.steps.kinds import WANTS, Kind, Renamings, Roles, renamed
@@ -22,10 +23,6 @@ from matverify.model.steps.rates import Counts, best_rates
 from matverify.runtime.display import counted
 
 NAMES_SHOWN = 6  # of one clause, in a kind that is told to a person
-STEPS = 4096
-KINDS = 4096
-RATE_DIGITS = 4000
-RENAMED_MESSAGES = 4096
 
 
 class StepsError(InputError):
@@ -91,25 +88,20 @@ class Step:
 class Steps(Scheme):
     """A scheme that is given by its ``steps``, each of which runs under all ``renamings``.
 
-    It has the public attributes of any scheme, but no operations of its own: ``check_scheme`` keeps it from
-    what does not know steps. ``counts`` and ``rates`` have an entry for each step. ``order`` lists the steps'
-    places so that each comes after all that pass what it takes.
+    It has the public attributes of any scheme, but no operations of its own, so that code which does not know
+    steps fails and cannot judge it. ``counts`` and ``rates`` have an entry for each step. ``order`` lists the
+    steps' places so that each comes after all that pass what it takes. ``file`` is for people only.
     """
 
     renamings: Renamings
     steps: tuple[Step, ...]
     counts: tuple[Counts, ...]
     order: tuple[int, ...]
+    file: Source | None = None
 
-    def __init__(
-        self,
-        renamings: Renamings,
-        steps: Sequence[Step],
-        claim: Fraction | None,
-        source: Source | None = None,
-    ) -> None:
+    def __init__(self, renamings: Renamings, steps: Sequence[Step], claim: Fraction | None) -> None:
         counts = tuple(step.counts(renamings) for step in steps)
-        vars(self).update(renamings=renamings, steps=tuple(steps), counts=counts, claim=claim, source=source)
+        vars(self).update(renamings=renamings, steps=tuple(steps), counts=counts, claim=claim)
         for what in ("symbols", "slots"):
             if not any(getattr(each, what) for each in counts):
                 raise StepsError(f"no step has {what}, so there is no DoF")
@@ -128,8 +120,8 @@ class Steps(Scheme):
         for place, counts in enumerate(self.counts):
             for kind in counts.taken:
                 takers[kind].append(place)
-        if len(takers) > KINDS:
-            raise StepsError(f"the steps may take at most {KINDS:,} kinds; 'alike' makes one of many")
+        if len(takers) > limits.KINDS:
+            raise StepsError(f"the steps may take at most {limits.KINDS:,} kinds; 'alike' makes one of many")
         graph = TopologicalSorter[int | Kind]()
         for place, counts in enumerate(self.counts):
             graph.add(place, *counts.taken)
@@ -171,14 +163,14 @@ class Steps(Scheme):
     def rates(self) -> tuple[int, ...]:
         """How often each step runs, under all renamings together.
 
-        They are the least whole numbers, in the best ratio, that give each receiver a whole number of symbols.
+        These are the least whole numbers, in the best ratio, that give each receiver whole symbols.
         """
         found = dict(zip(self.order, best_rates([self.counts[place] for place in self.order]), strict=True))
         rates = [found[place] for place in range(len(self.steps))]
         numbers = [*rates, *self.wanted_at(rates)]
         scale = Fraction(lcm(*(n.denominator for n in numbers)), gcd(*(n.numerator for n in numbers)))
-        if max(rates) * scale >= 10**RATE_DIGITS:
-            raise InputError(f"the rates of the steps may have at most {RATE_DIGITS:,} digits")
+        if max(rates) * scale >= 10**limits.RATE_DIGITS:
+            raise InputError(f"the rates of the steps may have at most {limits.RATE_DIGITS:,} digits")
         return tuple(int(rate * scale) for rate in rates)
 
     def repeated(self, times: int) -> Steps:
@@ -200,21 +192,45 @@ class Steps(Scheme):
                         wanted[receiver] += share
         return wanted
 
+    def symbols_by_kind(self) -> Counter[Kind]:
+        """The new symbols of each kind of message, at the steps' rates."""
+        found = Counter[Kind]()
+        for step, rate in zip(self.steps, self.rates, strict=True):
+            for batch, roles in zip(step.declared, step.roles, strict=False):
+                if batch.message.wanted_by:
+                    found[self.renamings.kind(roles)] += rate * len(batch.values)
+        return found
+
+    def message_dofs(self) -> dict[Message, Fraction]:
+        """The DoF of each of the setting's messages. Those of one kind get equal shares."""
+        messages, symbols = self.setting.messages, self.symbols_by_kind()
+        kinds = [*map(self.renamings.kind, self.renamings.roles(messages))]
+        alike = Counter(kinds)
+        shares = (self.dof * Fraction(symbols[kind], self.symbols * alike[kind]) for kind in kinds)
+        return dict(zip(messages, shares, strict=True))
+
     @cached_property
     def setting(self) -> Setting:  # type: ignore[override]
         """The setting with the messages under all renamings. Raises :class:`InputError` if they are too many.
 
         ``renamings.setting`` is the same with no messages, and costs nothing.
         """
+        if (messages := self.messages(limits.RENAMED_MESSAGES)) is None:
+            raise InputError(
+                f"under all renamings these steps have over {limits.RENAMED_MESSAGES:,} messages"
+            )
+        return replace(self.renamings.setting, messages=messages)
+
+    def messages(self, most: int) -> tuple[Message, ...] | None:
+        """The messages under all renamings, or ``None`` if there are more than ``most``."""
         found: dict[bytes, Roles] = {}
         for roles in (row for step in self.steps for row in step.roles[: len(step.declared)]):
             if roles.tobytes() not in found:
                 images = self.renamings.images(roles, renamed, lambda image: image.tobytes())
-                found |= {image.tobytes(): image for image in islice(images, RENAMED_MESSAGES + 1)}
-            if len(found) > RENAMED_MESSAGES:
-                raise InputError(f"under all renamings these steps have over {RENAMED_MESSAGES:,} messages")
-        messages = sorted(map(self.renamings.message, found.values()), key=lambda m: (m.wanted_by, m.held_by))
-        return replace(self.renamings.setting, messages=tuple(messages))
+                found |= {image.tobytes(): image for image in islice(images, most + 1)}
+            if len(found) > most:
+                return None
+        return tuple(sorted(map(self.renamings.message, found.values()), key=astuple))
 
     @property
     def antennas(self) -> int:

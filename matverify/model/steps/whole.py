@@ -12,6 +12,7 @@ from math import gcd, lcm
 import numpy as np
 
 from matverify.errors import InputError
+from matverify.model.availability import NEVER, Availability
 from matverify.model.columns import Columns
 from matverify.model.names import subset_stem
 from matverify.model.scheme import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Indices, Scheme, Where
@@ -24,8 +25,14 @@ MOST_TERMS = 5_000_000
 MOST_VERSIONS = 5_000  # of all steps together
 
 
-def whole(steps: Steps) -> Scheme:
-    """The finite scheme that the steps stand for. Raises :class:`InputError` if it is too large."""
+def written_out(scheme: Scheme) -> Scheme:
+    """The finite scheme that steps stand for, or any other as it is. Raises :class:`InputError` if it is too
+    large.
+    """
+    return _whole(scheme) if isinstance(scheme, Steps) else scheme
+
+
+def _whole(steps: Steps) -> Scheme:
     used = [place for place in steps.order if steps.rates[place]]
     if not steps.slots:
         raise InputError("the steps cannot be written out whole: their best rates use no slot")
@@ -50,7 +57,21 @@ def whole(steps: Steps) -> Scheme:
         for renaming in versions[place]:
             for _ in range(multiple * steps.rates[place] // len(versions[place])):
                 writer.run(steps.steps[place], renaming)
-    return writer.scheme()
+    _check_can_be_said(scheme := writer.scheme(), writer.taken)
+    return scheme
+
+
+def _check_can_be_said(scheme: Scheme, taken: list[int]) -> None:
+    """To solve a ``where`` or to decode, an ordinary scheme needs the coefficients of each value involved."""
+    if scheme.wheres or scheme.setting.feedbacks:
+        for transmitter, spec in enumerate(scheme.setting.transmitters):
+            table = Availability(scheme, transmitter)
+            if table.too_soon and (table.understood[taken] == NEVER).any():
+                who = spec.name or "the transmitter"
+                raise InputError(
+                    f"these steps cannot be written out whole: {who} never learns the coefficients of a value "
+                    "that is taken, and only a step can treat that value as a symbol"
+                )
 
 
 def _too_large(why: str) -> InputError:
@@ -91,6 +112,7 @@ class _Writer:
         self._symbols = defaultdict[str, list[int]](list)  # by the stem of their names
         self._comments: dict[int, str] = {}
         self._mixes = 0
+        self.taken: list[int] = []
 
     def run(self, step: Step, renaming: Indices) -> None:
         """Add one run of the step to each copy, slot by slot in turns."""
@@ -107,6 +129,7 @@ class _Writer:
                 else:  # where more is taken than was passed, the rest is 0
                     queue = waiting[roles[index].tobytes()]
                     number[batch.values] = [queue.popleft() if queue else 0 for _ in batch.values]
+                    self.taken += number[batch.values].tolist()
 
         before, ops = len(columns.slot_first), np.flatnonzero(scheme.kind != SYMBOL)[1:]
         for up_to_a_slot in np.split(ops, np.flatnonzero(scheme.kind[ops] == SLOT) + 1):

@@ -18,16 +18,14 @@ _WORST_FIRST = ("refuted", "inconclusive", "probable")
 _PLACES = 3
 
 
-def verify_steps(
-    steps: Steps, only_certain: bool, seed: int, prime: int | None, progress: Progress
-) -> Report:
+def verify_steps(steps: Steps, method: str, seed: int, prime: int | None, progress: Progress) -> Report:
     """Check every step, whatever its rate. The caller compares the claim, and rechecks the proof."""
     checks, keeps_plans = [], steps.terms <= MOST_TERMS
     for step in steps.steps:
         progress(len(checks), len(steps.steps))
         check = check_step(step, seed, prime)
         objections = (
-            [_unless_certain(each) for each in check.objections] if only_certain else check.objections
+            [_unless_certain(each) for each in check.objections] if method == "plan" else check.objections
         )
         checks.append(replace(check, objections=objections) if keeps_plans else StepCheck(step, objections))
     progress(len(checks), len(checks))
@@ -35,7 +33,7 @@ def verify_steps(
     worst = [min(check.objections, key=_severity, default=None) for check in checks]
     report = Report(
         verdict="proved",
-        method="plan",
+        method="plan" if method == "auto" else method,
         dof=steps.dof,
         symbols=steps.symbols,
         slots=steps.slots,
@@ -45,7 +43,7 @@ def verify_steps(
         reason=None,
         setting=_described(steps),
         steps=step_rows(steps, [objection.verdict if objection else "proved" for objection in worst]),
-        _steps_proof=StepsProof(steps, checks) if keeps_plans else None,
+        _proof=StepsProof(steps, checks) if keeps_plans else None,
     )
     objected = [(objection, check.step) for objection, check in zip(worst, checks, strict=True) if objection]
     if objected:
@@ -59,6 +57,9 @@ def verify_steps(
             places = _places(steps, objection.notes)
             reason = f"in {step}{at}, {objection.reason}"
             report = replace(report, reason=reason, violation=objection.violation, places=places)
+    elif steps.claim not in (None, steps.dof) and steps.file:
+        note = f"the best rates of these steps give {steps.dof}"
+        report = replace(report, places=_places(steps, [(steps.file.claim_line, note)]))
     return replace(report, receivers=_receivers(steps, report.holds))
 
 
@@ -74,7 +75,7 @@ def _unless_certain(objection: Objection) -> Objection:
 
 
 def _receivers(steps: Steps, holds: bool) -> tuple[ReceiverReport, ...]:
-    """Each receiver's counts at the steps' rates. A step that fails says nothing of what the whole decodes."""
+    """Each receiver's counts at the steps' rates. A failing step does not say what the whole decodes."""
     slots, wanted = steps.slots, steps.wanted_at(steps.rates)
     return tuple(
         ReceiverReport(
@@ -87,16 +88,14 @@ def _receivers(steps: Steps, holds: bool) -> tuple[ReceiverReport, ...]:
 def _described(steps: Steps) -> str:
     """The setting, and the messages too: an ``alike`` may stand for more of them than its author meant."""
     renamings = steps.renamings
-    rows = (roles for step in steps.steps for roles in step.roles[: len(step.declared)])
-    kinds = [kind for kind in dict.fromkeys(map(renamings.kind, rows)) if renamings.example(kind).wanted_by]
-    messages = f"messages {abridged([steps.kind_text(kind) for kind in kinds], 4)}"
+    messages = f"messages {abridged([steps.kind_text(kind) for kind in steps.symbols_by_kind()], 4)}"
     if alike := [renamings.statement(groups, most=6) for groups in renamings.alike]:
         messages += f", under all renamings by {abridged(alike, 4)}"
     return f"{describe(renamings.setting)}; {messages}"
 
 
 def _places(steps: Steps, notes: Sequence[tuple[int | None, str]]) -> tuple[Place, ...]:
-    if (source := steps.source) is None:
+    if (source := steps.file) is None:
         return ()
     found = [Place(source.name, line, source.lines[line - 1], (note,)) for line, note in notes if line]
     return tuple(found[:_PLACES])

@@ -95,7 +95,7 @@ def check_step(step: Step, seed: int, prime: int | None) -> StepCheck:
 
 
 def _check_holders(check: StepCheck, sampler: Sampler) -> dict[Forwarding, float]:
-    """Object to a passed value that a holder lacks. Return what holders decode, each with its chance of error."""
+    """Object to a passed value that a holder lacks. Return what they decode, with the chance of error."""
     step, forwardings = check.step, dict[Forwarding, float]()
     holders = step.roles[step.first_passed :, len(step.scheme.receivers) :] == HOLDS
     for transmitter in np.flatnonzero(holders.any(axis=0)).tolist():
@@ -120,7 +120,8 @@ def _check_holders(check: StepCheck, sampler: Sampler) -> dict[Forwarding, float
 def _unheld(table: Availability, value: int, batch: Batch, error: float) -> Objection:
     who = table.scheme.setting.transmitters[table.transmitter].name or "the transmitter"
     lacks = "a channel" if table.understood[value] == NEVER else "a symbol"
-    note = f"{who} never holds {spelt(Writer(table.scheme), [value])}, which it is to pass on: it lacks {lacks} in it"
+    shown = spelt(Writer(table.scheme), [value])
+    note = f"{who} never holds {shown}, which it is to pass on: it lacks {lacks} in it"
     return Objection("refuted", error, note + _on_lines([batch]), ((batch.line, note),))
 
 

@@ -1,7 +1,6 @@
-"""The certificate of a scheme of steps: each step's proof, and its rate. docs/certificates.md specifies it."""
+"""The certificate of a scheme of steps: each step's proof and rate. docs/certificates.md specifies it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,22 +8,37 @@ import numpy as np
 
 from matverify.language.step_writer import StepWriter, steps_text
 from matverify.model.scheme import SLOT
+from matverify.model.setting_text import header_lines
 from matverify.model.steps.scheme import Steps
 from matverify.recheck import FORMAT
 from matverify.verifier.composition.one_step import StepCheck
-from matverify.verifier.proof import _Spelling
+from matverify.verifier.plans.planner import Planner
+from matverify.verifier.proof import RECHECKED_TERMS, Proof, Spelling
 
 
-@dataclass(eq=False)
-class StepsProof:
-    """What was found of each step."""
+class StepsProof(Proof):
+    """What was found of each step. Only the steps have planners and plans."""
 
     scheme: Steps
-    checks: Sequence[StepCheck]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy of a report, as one that is pickled, keeps no plans: they can be found again."""
-        return type(None), ()
+    def __init__(self, steps: Steps, checks: Sequence[StepCheck]) -> None:
+        self.scheme, self.checks = steps, checks
+
+    @property
+    def is_cheap_to_recheck(self) -> bool:
+        """Whether the checker would take little time."""
+        return self.scheme.terms <= RECHECKED_TERMS
+
+    def work_beside_plans(self) -> int:
+        """More than the checker counts for each step's setting, goals and symmetry."""
+        setting, work = self.scheme.renamings.setting, 0
+        header = sum(len(line) for line in header_lines(setting, 3))
+        pairs = len(setting.row_owner) * len(setting.transmitters) * (1 + len(setting.scopes))
+        for step in self.scheme.steps:
+            roles = int(step.sizes @ np.count_nonzero(step.roles, axis=1))
+            work += 40 * (header + len(setting.antenna_owner) + roles + step.scheme.terms)
+            work += 100 * pairs * (1 + step.scheme.slots)  # who learns what when, in each slot
+        return work + 20 * pairs * len(self.scheme.renamings.alike)
 
     @cached_property
     def certificate(self) -> dict[str, Any]:
@@ -32,11 +46,9 @@ class StepsProof:
         steps, writers, proofs = self.scheme, [], []
         for check, rate in zip(self.checks, steps.rates, strict=True):
             assert check.planner is not None
-            spelling = _Spelling(check.planner)
-            spelling.writer = StepWriter(check.step, flat=True, extended=check.planner.scheme)
-            spelling.names = spelling.writer.names
-            writers.append(spelling.writer)
-            proofs.append({"rate": rate, **_step_proof(check, spelling)})
+            writers.append(writer := StepWriter(check.step, flat=True, extended=check.planner.scheme))
+            spelling = Spelling(check.planner.scheme, check.planner.own_ops, writer)
+            proofs.append({"rate": rate, **_step_proof(check, check.planner, spelling)})
         return {
             "format": FORMAT,
             "version": 3,
@@ -46,8 +58,8 @@ class StepsProof:
         }
 
 
-def _step_proof(check: StepCheck, spelling: _Spelling) -> dict[str, Any]:
-    scheme, symmetry, planner = check.step.scheme, check.symmetry, check.planner
+def _step_proof(check: StepCheck, planner: Planner, spelling: Spelling) -> dict[str, Any]:
+    scheme, symmetry = check.step.scheme, check.symmetry
     names = [receiver.name for receiver in scheme.receivers]
     plans: dict[str, dict[str, Any]] = {"plans": {}, "knowers": {}}
     for outcome in check.outcomes:
@@ -65,13 +77,11 @@ def _step_proof(check: StepCheck, spelling: _Spelling) -> dict[str, Any]:
             zip(*map(spelling.listed, (moved.tolist(), symmetry.values[moved].tolist())), strict=True)
         )
     decoded = [spelling.forwarding(*each) for each in check.forwarded.items()]
-    lemmas = spelling.lemmas()
     return plans | {
         "symmetry": {"receivers": receivers, "values": values},
         "prime": planner.prime,
         "seed": planner.point.draw.seed,
-        "lemmas": [f"let {spelling.names[v]} = {spelling.writer.definition(v)}" for v in sorted(lemmas)],
-        "zeros": spelling.listed(value for value in planner.zeros.tolist() if value in lemmas),
+        **spelling.lemma_fields(planner.zeros.tolist()),
         "where": [spelling.reading(reading) for reading in planner.conditions.readings],
         "identities": [spelling.identity(identity) for identity in spelling.identities],
         "decoded": decoded,

@@ -24,7 +24,7 @@ class KindCount:
 
 @dataclass(frozen=True)
 class StepRow:
-    """A step runs ``rate`` times. Each run has so many new ``symbols`` and ``slots``, ``takes`` and ``passes``."""
+    """A step runs ``rate`` times. Each run has these new ``symbols``, ``slots``, ``takes`` and ``passes``."""
 
     step: int
     name: str | None

@@ -165,10 +165,10 @@ class Plan:
         for step in reversed(self.cancelling):
             if not needed.isdisjoint(step.unknowns):
                 later.append(step)
-                needed.update(self._involved(step.relations), *(each.terms for each in step.identities))
+                needed.update(self.involved(step.relations), *(each.terms for each in step.identities))
         return self._steps_towards(sorted(needed)) + later[::-1]
 
-    def _involved(self, relations: Sequence[int]) -> set[int]:
+    def involved(self, relations: Sequence[int]) -> set[int]:
         """The values that stand in these relations."""
         scheme = self.planner.scheme
         if not scheme.setting.all_linked:
@@ -200,7 +200,7 @@ class Plan:
                 used = block_relations[step]
             else:
                 used = self._peeled_relations(step).tolist()
-            involved = self._involved(used)
+            involved = self.involved(used)
             unknowns = [value] if computed else sorted(v for v in involved if when[v] == step)
             draw = 0 if computed else self._draws.get(step, 0)
             found[key] = Step(tuple(sorted(used)), tuple(unknowns), draw)
