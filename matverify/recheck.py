@@ -18,6 +18,8 @@ Part 2 reads the scheme's text into definitions, and part 3 reads the file.
 Part 4 limits the work. It can stop a check, and can change no result.
 Part 5 is the command. Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault
 in this program. --no-limit lifts the limit on work.
+
+For a scheme of steps, recheck_steps.py uses this file on each step, and checks how they join.
 """
 
 from __future__ import annotations
@@ -39,8 +41,10 @@ from fractions import Fraction
 from functools import cache, wraps
 from hashlib import sha256
 from heapq import heapify, heappop, heappush
+from importlib.machinery import SourceFileLoader
 from itertools import chain, groupby
 from math import inf
+from types import ModuleType
 from typing import Any, BinaryIO, NamedTuple
 
 Variable = tuple[str, int, int]  # a random variable: (stream, row, position)
@@ -1029,9 +1033,22 @@ def confirm(certificate: Any, size: float | None = None, work: Work | None = Non
     """Return the DoF that a certificate proves, or raise. Its ``size``, or ``work``, sets the limit."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Unreadable("it is not a matverify certificate of a scheme")
-    certificate = completed(certificate)
     work = work or Work(size or len(json.dumps(certificate, separators=(",", ":"))))
-    return Checker(certificate, work).check()
+    if certificate.get("version") == 3 and "steps" in certificate:
+        return steps_checker()(certificate, work)
+    return Checker(completed(certificate), work).check()
+
+
+@cache
+def steps_checker() -> Callable[[dict[str, Any], Work], Fraction]:
+    """Load recheck_steps.py from beside this file. It imports this one, which may be running as a script."""
+    path = os.path.join(os.path.dirname(__file__), "recheck_steps.py")
+    if not os.path.exists(path):
+        raise Unreadable("it is of a scheme of steps, which needs recheck_steps.py beside this checker")
+    sys.modules.setdefault("matverify.recheck", sys.modules[__name__])
+    module = ModuleType("recheck_steps")
+    SourceFileLoader(module.__name__, path).exec_module(module)
+    return module.confirm_steps  # type: ignore[no-any-return]
 
 
 def completed(certificate: dict[str, Any]) -> dict[str, Any]:
@@ -1042,10 +1059,15 @@ def completed(certificate: dict[str, Any]) -> dict[str, Any]:
         certificate = certificate | {"where": [], "identities": [], "secrets": {}}
     third: dict[str, Any] = {key: [] for key in VERSION_3}  # version 3 leaves out those that it does not use
     certificate = third | certificate if version == 3 else certificate | third
-    for key, shape in (VERSION_1 | VERSION_2 | VERSION_3).items():
-        if not fits(certificate.get(key), shape):
-            raise Unreadable(f"the field {key!r} is missing, or has the wrong type or shape")
+    check_shapes(certificate, VERSION_1 | VERSION_2 | VERSION_3)
     return certificate
+
+
+def check_shapes(fields: dict[str, Any], shapes: dict[str, Any]) -> None:
+    """Each of these keys must be there, and have its shape."""
+    for key, shape in shapes.items():
+        if not fits(fields.get(key), shape):
+            raise Unreadable(f"the field {key!r} is missing, or has the wrong type or shape")
 
 
 def fits(data: Any, shape: Any) -> bool:

@@ -21,9 +21,9 @@ from graphlib import CycleError, TopologicalSorter
 from math import inf
 from typing import Any
 
-from matverify.recheck import PLAN, Checker, Program, Setting, Term, Work, checker_of, match, need, shaped
+from matverify.recheck import PLAN, VERSION_1, Checker, Setting, Work, check_shapes, completed, match, need
 
-SHAPE = {"claim": {"dof": str, "symbols": int, "slots": int}, "scheme": str, "steps": [{"rate": int}]}
+SHAPE = {"claim": VERSION_1["claim"], "scheme": str, "steps": [{"rate": int}]}
 STEP_SHAPE = {"knowers": {str: PLAN}, "symmetry": {"receivers": {str: str}, "values": {str: str}}}
 # No line of the setting names a slot, so all slots are alike. A step keeps no secret and makes no claim.
 SETTING_LINE = r"((delay|feedback) \S+|no link|alike)( [^ 0-9][^ ]*)*"
@@ -35,7 +35,7 @@ Goal = tuple[set[str], set[str]]  # from these values, find those
 
 def confirm_steps(certificate: dict[str, Any], work: Work) -> Fraction:
     """Return the DoF that the certificate proves, or raise."""
-    shaped(certificate, SHAPE)
+    check_shapes(certificate, SHAPE)
     header, *bodies = re.split(r"\nstep(?: \S+)?(?=\n)", certificate["scheme"].partition("\nclaim dof ")[0])
     network = Network([line for line in header.split("\n") if line], work)
     need(len(bodies) == len(certificate["steps"]), "there must be one proof for each step")
@@ -43,7 +43,9 @@ def confirm_steps(certificate: dict[str, Any], work: Work) -> Fraction:
     order = TopologicalSorter[Hashable]()
     for number, (body, proof) in enumerate(zip(bodies, certificate["steps"], strict=True), 1):
         need((rate := proof["rate"]) >= 0, "step {} has a negative rate", number)
-        step = Step(network, [line for line in body.split("\n") if line], proof)
+        step = Step(
+            network, [line for line in body.split("\n") if line], proof | {"claim": certificate["claim"]}
+        )
         step.check(f"in step {number}")
         symbols += rate * step.new_symbols
         slots += rate * len(step.program.sent)
@@ -156,9 +158,11 @@ class Step:
             else:
                 ordinary.append(line)
                 cached.update(rest.rpartition(" to ")[0].split(" ") if keyword == "known" else ())
-        shaped(proof, STEP_SHAPE)
-        self.checker: Checker = checker_of(proof | {"scheme": "\n".join(ordinary)}, self.work)
-        self.program: Program = self.checker.program
+        check_shapes(proof, STEP_SHAPE)
+        need("ranks" not in proof, "a step is proved by plans")
+        text = {"version": 3, "scheme": "\n".join(ordinary), "secrets": {}}
+        self.checker = Checker(completed(proof | text), self.work)
+        self.program = self.checker.program
         self.passes = [(self.program.vector(values), roles) for values, roles in passed]
         taken = {name for names, _ in self.takes for name in names}
         self.new_symbols = self.program.counted - len(taken)
@@ -170,8 +174,8 @@ class Step:
 
     def check(self, where: str) -> None:
         """Check the three conditions."""
-        program, checker = self.program, self.checker
-        checker.check_lemmas()
+        program = self.program
+        self.checker.check_facts()
         receivers = program.setting.receivers
         knowing: dict[str, Goal] = {r: (program.heard(r) | program.known[r], set()) for r in receivers}
         decoding: dict[str, Goal] = {r: (set(knowing[r][0]), program.wanted[r]) for r in receivers}
@@ -186,7 +190,7 @@ class Step:
                     knowing[party][1].update(values)
                 else:
                     t = program.setting.transmitters.index(party)
-                    held = all(program.held[value][t] < inf for value in values)
+                    held = all(program.availability.held[value][t] < inf for value in values)
                     need(held, where + ", {} does not hold all of {}", party or "the transmitter", values)
         if self.proof["symmetry"]["receivers"]:
             self.check_symmetry([knowing, decoding])
@@ -229,7 +233,7 @@ class Step:
             if (value := pending.pop()) not in seen and program.place(value) and value not in program.symbols:
                 seen.add(value)
                 program.place(image(value))
-                own: list[Term] = program.definitions[value]
+                own = program.definitions[value]
                 self.work.spend(10 + sum(10 + len(term[1]) for term in own))
                 one = sorted((image(operand), integer, product) for integer, product, operand in own)
                 other = sorted((v, n, product) for n, product, v in program.definitions.get(image(value), []))

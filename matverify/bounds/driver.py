@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -22,7 +22,7 @@ from matverify.bounds.result import Bound
 from matverify.bounds.symmetry import Symmetry
 from matverify.errors import InputError, InternalError
 from matverify.language.reader import load_setting
-from matverify.model.scheme import Kind, Scheme
+from matverify.model.scheme import Scheme
 from matverify.model.setting import Message, Setting
 from matverify.runtime.display import counted
 from matverify.runtime.files import PathLike
@@ -131,11 +131,10 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
 
 def message_dofs(network: Network, scheme: Scheme) -> list[Fraction]:
     """The scheme's symbols of each wanted message, over its slots."""
-    symbols: Counter[Message] = Counter()
-    declared = scheme.kind == Kind.SYMBOL
-    for index, message in enumerate(scheme.setting.messages):
-        symbols[tidy(message)] += int(scheme.heights[declared & (scheme.param == index)].sum())
-    return [Fraction(symbols[message], scheme.slots) for message in network.wanted_messages]
+    dofs = defaultdict[Message, Fraction](Fraction)
+    for message, dof in scheme.message_dofs().items():
+        dofs[tidy(message)] += dof
+    return [dofs[message] for message in network.wanted_messages]
 
 
 def _compared(result: Bound, network: Network, scheme: Scheme, holds: bool, probable: bool) -> Bound:

@@ -21,6 +21,7 @@ from matverify.explanation import graph, picture
 from matverify.explanation.driver import can_be_traced, explain, receiver_index
 from matverify.explanation.result import Explanation
 from matverify.model.names import default_receivers
+from matverify.model.steps.scheme import Steps
 from matverify.paper import catalog_report as single
 from matverify.runtime.plotting import check_plot_path
 from matverify.verifier import Report
@@ -48,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
     )
     if choice is None:
         scheme = read_file(args.file)
-        _check_sizes(args, scheme.slots, len(scheme.row_owner), scheme.size, scheme.terms)
+        if not isinstance(scheme, Steps):  # their graph and picture show only the flow of kinds
+            _check_sizes(args, scheme.slots, len(scheme.row_owner), scheme.size, scheme.terms)
         explanation = explain(scheme, args.receiver)
     else:
         explanation = _from_catalog(args, choice)

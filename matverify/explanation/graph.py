@@ -22,6 +22,7 @@ from matverify.explanation.tracer import Tracer, message_groups
 from matverify.explanation.walks import Walker
 from matverify.model.scheme import APPLY, EARLY, SLOT, Scheme, check_scheme
 from matverify.model.setting_text import ROLES, describe
+from matverify.model.steps.whole import written_out
 from matverify.runtime.memory import brief, check_memory
 from matverify.runtime.progress import expect
 
@@ -64,6 +65,7 @@ def side_information(scheme: Scheme) -> nx.DiGraph:
     import networkx as nx
 
     check_scheme("side_information", scheme)
+    scheme = written_out(scheme)
     check_memory(
         f"a graph of {brief(scheme.size)} values",
         1000 * scheme.size + 200 * scheme.terms,

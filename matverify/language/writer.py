@@ -52,7 +52,7 @@ class Writer:
 
     def __init__(self, scheme: Scheme, flat: bool = False) -> None:
         check_memory(f"writing out {scheme.size:,} values", 40 * scheme.size, "try a smaller scheme")
-        self._scheme, self._flat = scheme, flat
+        self.scheme, self._flat = scheme, flat
         self.names = Names(scheme)
         self._uses = np.bincount(scheme.operands, minlength=scheme.size)
         self._where_ending = {scheme.op_of.item(where.values[-1]): where for where in scheme.wheres}
@@ -62,12 +62,12 @@ class Writer:
     @cached_property
     def _declarations(self) -> list[list[str]]:
         """For each message, the lines that declare it, with ``{}`` in place of the symbols."""
-        setting = self._scheme.setting
+        setting = self.scheme.setting
         return [list(message_lines(setting, message, "{}")) for message in setting.messages]
 
     def _written_in_slots(self) -> Mask:
         """The unnamed values that one slot alone uses, as it does the rest of their operation."""
-        scheme = self._scheme
+        scheme = self.scheme
         # `user` is one operation that reads each value, so the only one where a value is read once.
         user = np.zeros(scheme.size, np.int32)
         user[scheme.operands] = np.repeat(np.arange(len(scheme.kind)), scheme.widths)
@@ -84,7 +84,7 @@ class Writer:
 
     def text(self, ops: int | None = None) -> str:
         """The whole file, or the file of the first ``ops`` operations."""
-        scheme = self._scheme
+        scheme = self.scheme
         lines = [*self._header(), *self.statements(range(1, len(scheme.kind) if ops is None else ops))]
         if scheme.claim is not None:
             each = scheme.claim if isinstance(scheme.claim, tuple) else [scheme.claim]
@@ -92,7 +92,7 @@ class Writer:
         return "\n".join(lines) + "\n"
 
     def _header(self) -> Iterator[str]:
-        scheme = self._scheme
+        scheme = self.scheme
         yield f"format {scheme.format}"
         yield from header_lines(scheme.setting, scheme.format)
         if scheme.coefficients:
@@ -100,7 +100,7 @@ class Writer:
 
     def statements(self, ops: range) -> Iterator[str]:
         """The lines that declare, name and send what these operations define."""
-        scheme, names = self._scheme, self.names
+        scheme, names = self.scheme, self.names
         waiting: list[int] = []  # other rows of a channel that a `where` applies: they follow the statement
         for op in ops:
             kind, values = scheme.kind[op], scheme.outputs(op)
@@ -125,10 +125,10 @@ class Writer:
 
     def _touches_where(self, op: int) -> bool:
         """Whether some value of this operation is part of a ``where``."""
-        return bool(self._in_where) and not self._in_where.isdisjoint(self._scheme.outputs(op))
+        return bool(self._in_where) and not self._in_where.isdisjoint(self.scheme.outputs(op))
 
     def _lets(self, values: Sequence[int]) -> Iterator[str]:
-        scheme = self._scheme
+        scheme = self.scheme
         # A certificate of format 1 names every row of a channel applied, used or not.
         all_rows = self._flat and scheme.format == 1
         for value in values:
@@ -149,7 +149,7 @@ class Writer:
 
     def _written_in_conditions(self, where: Where) -> set[int]:
         """The conditions, and their terms that need no name; or nothing, if that would leave no ``let``."""
-        scheme, values = self._scheme, set(where.values)
+        scheme, values = self.scheme, set(where.values)
         terms = {v for c in where.conditions for v in scheme.inputs(scheme.op_of[c]).tolist()} & values
         unnamed = {v for v in terms if self._uses[v] == 1 and not self.names.given(v)}
         inside = {v for v in unnamed if scheme.kind[scheme.op_of[v]] != SUM}.union(where.conditions)
@@ -158,12 +158,12 @@ class Writer:
     def sent(self, op: int) -> list[str]:
         """What each antenna sends in the slot that this operation is."""
         return [
-            self.definition(v) if self._inline[v] else self.names[v] for v in self._scheme.inputs(op).tolist()
+            self.definition(v) if self._inline[v] else self.names[v] for v in self.scheme.inputs(op).tolist()
         ]
 
     def definition(self, value: int, name: Callable[[int], str] | None = None) -> str:
         """The expression that defines a value, in terms of the names of its operands."""
-        scheme = self._scheme
+        scheme = self.scheme
         op = scheme.op_of[value]
         operands = list(map(name or self.names.__getitem__, scheme.inputs(op).tolist()))
         if scheme.kind[op] != SUM:

@@ -138,6 +138,14 @@ class Scheme:
         """Symbols over slots: the degrees of freedom, if the scheme works."""
         return Fraction(self.symbols, self.slots)
 
+    def message_dofs(self) -> dict[Message, Fraction]:
+        """The symbols of each of the setting's messages, over the slots."""
+        declared = self.kind == SYMBOL
+        return {
+            message: Fraction(int(self.heights[declared & (self.param == index)].sum()), self.slots)
+            for index, message in enumerate(self.setting.messages)
+        }
+
     @property
     def size(self) -> int:
         """The number of values."""

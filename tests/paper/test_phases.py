@@ -5,13 +5,13 @@ from textwrap import dedent
 
 import numpy as np
 import pytest
+from matverify.paper.phase_composition import small_member
+from matverify.verifier.phases import verify_phases
 
 from matverify import verify_catalog
 from matverify.catalog import Choice, mat, superposed
 from matverify.paper import catalog_report as single
-from matverify.paper.phase_composition import small_member
 from matverify.runtime.progress import listening
-from matverify.verifier.phases import verify_phases
 
 CASES = [(K, M, j) for K in range(1, 6) for M in range(1, K + 1) for j in range(1, K + 1)]
 CASES += [(3, 5, 1, 2, 2), (3, 6, 1, 2, 3), (4, 4, 2, 2, 1, "tdma")]

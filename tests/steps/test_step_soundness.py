@@ -9,9 +9,10 @@ from matverify import InputError, SchemeFileError, export, load, parse, verify
 from matverify.model.steps.whole import written_out as whole
 from matverify.verifier.composition import symmetry
 from support import oracle
-from support.paths import EXAMPLES
+from support.paths import ROOT
 from support.random_steps import random_file, sketch_of
 
+EXAMPLES = ROOT / "examples"
 TWO = "antennas 2\nreceivers A B\nalike A B\n"
 PAIRS = "transmitters S T\nreceivers A B\n"
 SWAP = "step\ntake x for A known to B\ntake y for B known to A\nslot 1: x + y\n"

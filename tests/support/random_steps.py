@@ -85,7 +85,7 @@ class File:
         return all(facts(r, t) == facts(g[r], g[t]) for g in self.renamings for r, t in pairs)
 
     def best_dof(self):
-        """In floats, with a rate for each step under each renaming, and no notion of a kind up to renaming."""
+        """In floats, with a rate for each step under each renaming, and no notion of a kind."""
         runs = list(itertools.product(self.steps, self.renamings))
         surplus = {}
         for column, (step, renaming) in enumerate(runs):
@@ -228,7 +228,7 @@ def sketch_of(scheme, setting):
     for op in range(1, len(scheme.kind)):
         operands, kind = (
             [spelt[v] for v in scheme.inputs(op).tolist()],
-            "symbol sum mix slot".split()[scheme.kind[op]],
+            ["symbol", "sum", "mix", "slot"][scheme.kind[op]],
         )
         if kind == "slot":
             sketch.statements.append(("slot", *operands))

@@ -69,8 +69,8 @@ def _check_can_be_said(scheme: Scheme, taken: list[int]) -> None:
             if table.too_soon and (table.understood[taken] == NEVER).any():
                 who = spec.name or "the transmitter"
                 raise InputError(
-                    f"these steps cannot be written out whole: {who} never learns the coefficients of a value "
-                    "that is taken, and only a step can treat that value as a symbol"
+                    f"these steps cannot be written out whole: {who} never learns the coefficients of a "
+                    "value that is taken, and only a step can treat that value as a symbol"
                 )
 
 

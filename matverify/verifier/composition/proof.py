@@ -24,6 +24,9 @@ class StepsProof(Proof):
     def __init__(self, steps: Steps, checks: Sequence[StepCheck]) -> None:
         self.scheme, self.checks = steps, checks
 
+    def __repr__(self) -> str:
+        return f"<StepsProof of {self.scheme}>"
+
     @property
     def is_cheap_to_recheck(self) -> bool:
         """Whether the checker would take little time."""
