@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         console().print(explanation)
     elif not explanation.report.holds:
         print(f"matverify: {explanation.report.verdict}: {explanation.report.reason}", file=sys.stderr)
-    if args.latex is not None and not explanation._slots_fit_a_table:
+    if args.latex is not None and explanation.phases and not explanation._slots_fit_a_table:
         print("matverify: the slots would not fit in a table, so it lists the phases", file=sys.stderr)
     return EXIT_CODES[explanation.report.verdict]
 

@@ -19,10 +19,12 @@ from matverify.explanation.phase_table import phase_table
 from matverify.explanation.result import Explanation, fits
 from matverify.explanation.secrecy import eavesdropping
 from matverify.explanation.slots import ChosenMixes, Definition, Transmission
+from matverify.explanation.step_by_step import explain_steps
 from matverify.explanation.steps import Decoding, Deduction, deductions, in_words
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.model import Scheme
 from matverify.model.scheme import check_scheme
+from matverify.model.steps.scheme import Steps
 from matverify.runtime.display import abridged, counted
 from matverify.verifier import Report, verify
 from matverify.verifier.plans.planner import Plan
@@ -64,6 +66,8 @@ def explain(scheme: Scheme, receiver: str | None = None) -> Explanation:
     """
     check_scheme("explain", scheme)
     chosen = None if receiver is None else receiver_index([r.name for r in scheme.receivers], receiver)
+    if isinstance(scheme, Steps):
+        return explain_steps(scheme, verify(scheme), chosen)
     bare = Explanation(
         report=verify(scheme),
         phases=phase_table(Flow(scheme)),

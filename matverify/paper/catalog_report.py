@@ -219,7 +219,7 @@ def _check_phases(choice: Choice) -> None:
             f"even phase by phase this is too large: {len(plan)} phases, with up to {largest:,} symbols "
             "in one sub-phase; try a smaller K, or a larger j"
         )
-    values = sum(s.slots * rows for s in plan)
+    values = sum((s.j + 2) * s.slots * rows for s in plan)
     compiled.foresee(3 * values)  # each is checked for causality, wired and peeled
     expect(_phases_seconds(choice, values), f"verifying {len(plan):,} phases")
 

@@ -86,12 +86,17 @@ def complaint(words):
     """The reader's complaint about this statement after the prelude, if it has one."""
     if words[:1] == ["antennas"]:
         text = f"{' '.join(words)}\nreceivers A\nsymbols u for A\nslot 1: u"
+    elif words[:1] in (["step"], ["take"], ["pass"], ["alike"]):
+        first, second = ["", " ".join(words)][:: -1 if words[0] == "alike" else 1]
+        setting, _, declared = PRELUDE.partition("coefficients")
+        again = "\nsymbols u1 for A at S1" * (words[0] == "step")
+        text = f"{setting}{first}\nstep\ncoefficients{declared}{second}{again}\nslot 1: u1"
     else:
         text = f"{PRELUDE}{' '.join(words)}\nslot {2 if words[:1] == ['slot'] else 1}: u1"
     try:
         parse(text)
     except SchemeFileError as error:
-        return str(error)
+        return None if "no step takes" in str(error) else str(error)
     return None
 
 
@@ -99,6 +104,9 @@ def test_the_reader_takes_every_form_that_the_grammar_gives():
     rng, accepted, reached = random.Random(0), set(), set()
     not_about_form = (
         "format 2|say which transmitter|two slots or more|each of the 4 receivers|not linear|too many entries"
+    )
+    not_about_form += (
+        "|'alike' (needs|exchanges)|only once in all|changes the setting|both 'for' and 'known to'"
     )
     for _ in range(2500):
         used = set()

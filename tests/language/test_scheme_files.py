@@ -92,7 +92,7 @@ def test_names_in_any_script(name):
         ("symbols <b> for A", 9, "not a name"),
         ("symbols w\x1b for A", 9, "U+001B"),
         ("antennas 3", 1, "already given on line 1"),
-        ("format 3", 8, "formats 1 and 2 only"),
+        ("format 4", 8, "formats 1 to 3 only"),
         ("delay nevr", 7, "did you mean 'never'"),
         ("delay -1", 7, "whole number"),
         ("claim dof 1/0", 13, "between 1"),

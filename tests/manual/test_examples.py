@@ -26,7 +26,7 @@ def outcome(report):
 
 def test_the_readme_lists_every_file():
     files = {path.name for path in EXAMPLES.iterdir() if path.is_file()}
-    assert files == {*FILES, "README.md", "pairwise.py", "network.py"}
+    assert files == {*FILES, "README.md", "pairwise.py", "network.py", "mat_family.py", "x_channel_family.py"}
 
 
 @pytest.mark.parametrize(("name", "verdict", "dof"), LISTED)

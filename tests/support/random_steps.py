@@ -152,10 +152,10 @@ def random_file(seed, most_receivers=3):
 
 def _setting(dice, most_receivers):
     receivers = "ABCDE"[: dice.randint(2, most_receivers)]
-    antennas = dict.fromkeys(receivers, (1, None)) | ({"A": (2, None)} if dice.random() < 0.1 else {})
-    senders = dict.fromkeys("ST", dice.choice([1, 2])) if dice.random() < 0.5 else {}
-    alike = dice.choice([[], [[(r,) for r in receivers]], [[(r,) for r in receivers]], [[("A",), ("B",)]]])
-    rules = dice.choice([[], [], [], [Rule("delay", 2)], [Rule("delay", dice.choice([0, "never"]), ("B",))]])
+    antennas = dict.fromkeys(receivers, (1, None)) | ({"A": (2, None)} if dice.random() < 0.05 else {})
+    senders = dict.fromkeys("ST", dice.choice([1, 2, 2, 2])) if dice.random() < 0.5 else {}
+    alike = dice.choice([[], [[("A",), ("B",)]], *[[[(r,) for r in receivers]]] * 3])
+    rules = dice.choice([[]] * 7 + [[Rule("delay", 2)], [Rule("delay", dice.choice([0, "never"]), ("B",))]])
     if senders:
         paired = dice.random() < 0.4
         alike = [[("S", "A"), ("T", "B")]] if paired else alike + dice.choice([[], [[("S",), ("T",)]]])
@@ -181,7 +181,7 @@ def _step(dice, file, kind, is_new):
     x, y, z = (("name", name) for name in "xyz")
     recipes = ["direct", *["overhear"] * 3 * (bool(outsiders) and not kind.knowers and len(antennas) > 1)]
     recipes += ["swap", "swap", "merge"] * bool(kind.knowers) + ["again"] * bool(outsiders)
-    match dice.choice(recipes):
+    match dice.choice(recipes[1:] if is_new else recipes):
         case "direct":
             step = Step(is_new, {"x": kind}, [sent(x)])
         case "again":  # it leaves its work to a step for more receivers, once or twice over
@@ -201,7 +201,7 @@ def _step(dice, file, kind, is_new):
                 step.slots += [sent(both)] + [sent(x)] * (len(kind.audience) > 1)
             else:
                 step.passes += [(value, higher([other])) for value in [both, x][: len(kind.audience)]]
-    if dice.random() < 0.15:
+    if dice.random() < 0.1:
         _spoil(dice, file, step)
     return step
 

@@ -71,7 +71,7 @@ def test_the_report_says_whether_it_was_rechecked(cli, monkeypatch):
     run = cli("--K", 6, "--json")
     assert (run.json["rechecked"], run.json["assumes"]) == (True, []) and "_proof" not in run.json
     assert "has rechecked" in str(verify(parse(TWO_USER)))
-    assert verify_catalog(3, method="phases").assumes and not verify_catalog(3, method="phases").rechecked
+    assert verify_catalog(3, method="phases").rechecked and not verify_catalog(50).rechecked
     monkeypatch.setattr(proof, "_RECHECKED_TERMS", 0)
     report = verify(parse(TWO_USER))
     assert (report.verdict, report.rechecked) == ("proved", False) and "not rechecked" in str(report)

@@ -33,7 +33,9 @@ def written_out(scheme: Scheme) -> Scheme:
 
 
 def _whole(steps: Steps) -> Scheme:
-    used = [place for place in steps.order if steps.rates[place]]
+    common = gcd(*steps.rates)
+    rates = [rate // common for rate in steps.rates]
+    used = [place for place in steps.order if rates[place]]
     if not steps.slots:
         raise InputError("the steps cannot be written out whole: their best rates use no slot")
     versions, room = {}, MOST_VERSIONS
@@ -44,18 +46,18 @@ def _whole(steps: Steps) -> Scheme:
         if (room := room - len(versions[place])) < 0:
             raise _too_large(f"its steps have over {MOST_VERSIONS:,} renamings")
     # Each version of a step runs equally often.
-    multiple = lcm(*(len(versions[p]) // gcd(len(versions[p]), steps.rates[p]) for p in used))
+    multiple = lcm(*(len(versions[p]) // gcd(len(versions[p]), rates[p]) for p in used))
     copies = _longest_wait(steps) if any(steps.steps[place].passed for place in used) else 1
-    each = ((steps.rates[p], steps.steps[p].scheme) for p in used)
+    each = ((rates[p], steps.steps[p].scheme) for p in used)
     terms = multiple * copies * sum(rate * (scheme.terms + scheme.size) for rate, scheme in each)
     if terms > MOST_TERMS:
-        slots = brief(multiple * copies * steps.slots)
+        slots = brief(multiple * copies * steps.slots // common)
         raise _too_large(f"it has {slots} slots and {brief(terms)} terms, and the limit is {MOST_TERMS:,}")
 
     writer = _Writer(steps, copies)
     for place in used:
         for renaming in versions[place]:
-            for _ in range(multiple * steps.rates[place] // len(versions[place])):
+            for _ in range(multiple * rates[place] // len(versions[place])):
                 writer.run(steps.steps[place], renaming)
     _check_can_be_said(scheme := writer.scheme(), writer.taken)
     return scheme
