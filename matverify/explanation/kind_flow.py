@@ -82,7 +82,8 @@ def save_picture(graph: nx.DiGraph, report: Report, path: PathLike) -> None:
     levels = [list(level) for level in nx.topological_generations(graph)]
     width = max(COLUMN, _PLACE * max(map(len, levels)))
     outcome = f"{report.verdict}: {exact(report.dof)} DoF" if report.holds else report.verdict
-    title = [line for text in (report.setting, outcome) for line in textwrap.wrap(text, int(16 * width))]
+    channel, _, messages = report.setting.rpartition("; ")
+    title = [line for text in (channel, messages, outcome) for line in textwrap.wrap(text, int(18 * width))]
     figure = new_figure(width, _ROW * len(levels) + 0.15 * len(title) + 0.2)
     axes = figure.add_subplot(xlim=(-width / 2, width / 2), ylim=(len(levels) - 0.5, -0.5))
     axes.set_axis_off()
@@ -111,7 +112,8 @@ def save_picture(graph: nx.DiGraph, report: Report, path: PathLike) -> None:
             "connectionstyle": f"arc3,rad={-bend / length}",
         }
         axes.annotate("", (to_x, to_y), (x, y), arrowprops=arrow | ends, zorder=1)
-        towards_the_kind = 0.08 if graph.nodes[source]["role"] == "step" else -0.08
-        middle = (x + to_x + bend) / 2 + 0.06, (y + to_y) / 2 + towards_the_kind
-        axes.text(*middle, f"{count:,}", va="center", fontsize=7)
+        towards_the_tail = 0.0 if skips else 0.06  # the arrow's head needs the room
+        middle = (x + to_x + bend * _ROW * (to_y - y) / length) / 2, (y + to_y) / 2 - towards_the_tail
+        gap = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0}
+        axes.text(*middle, f"{count:,}", ha="center", va="center", fontsize=7, bbox=gap)
     save_figure(figure, path)

@@ -78,7 +78,7 @@ class StepStatements(SettingStatements):
 
     def _kind(self, line: Line, keyword: str) -> Clauses:
         """Read what follows the ``for``. With steps, no party has the name of a clause."""
-        audience, knowers, holders = self._names_up_to_a_clause(line, Receiver), [], None
+        audience, knowers, holders = self._names_up_to_a_clause(line, Receiver), list[Receiver](), None
         while line.peek() != END:
             if not knowers and line.skip("known"):
                 line.expect("to", STATEMENTS[keyword].example)

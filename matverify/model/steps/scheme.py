@@ -210,7 +210,7 @@ class Steps(Scheme):
         return dict(zip(messages, shares, strict=True))
 
     @cached_property
-    def setting(self) -> Setting:  # type: ignore[override]
+    def setting(self) -> Setting:
         """The setting with the messages under all renamings. Raises :class:`InputError` if they are too many.
 
         ``renamings.setting`` is the same with no messages, and costs nothing.
@@ -248,7 +248,7 @@ class Steps(Scheme):
         return sum(step.scheme.terms + int(np.count_nonzero(step.roles)) for step in self.steps)
 
     @property
-    def symbols(self) -> int:  # type: ignore[override]
+    def symbols(self) -> int:
         """The new symbols of all steps, at their rates."""
         return sum(rate * counts.symbols for rate, counts in zip(self.rates, self.counts, strict=True))
 

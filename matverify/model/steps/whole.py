@@ -86,7 +86,7 @@ def _versions(steps: Steps, step: Step) -> Iterator[Indices]:
 
     def effect(renaming: Indices) -> frozenset[tuple[tuple[int, bytes], int]]:
         totals = defaultdict[tuple[int, bytes], int](int)
-        for part, roles, size in zip(parts, renamed(step.roles, renaming), step.sizes, strict=True):
+        for part, roles, size in zip(parts, renamed(step.roles, renaming), step.sizes.tolist(), strict=True):
             totals[part, roles.tobytes()] += size
         return frozenset(totals.items())
 

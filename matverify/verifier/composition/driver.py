@@ -20,7 +20,7 @@ _PLACES = 3
 
 def verify_steps(steps: Steps, method: str, seed: int, prime: int | None, progress: Progress) -> Report:
     """Check every step, whatever its rate. The caller compares the claim, and rechecks the proof."""
-    checks, keeps_plans = [], steps.terms <= MOST_TERMS
+    checks, keeps_plans = list[StepCheck](), steps.terms <= MOST_TERMS
     for step in steps.steps:
         progress(len(checks), len(steps.steps))
         check = check_step(step, seed, prime)

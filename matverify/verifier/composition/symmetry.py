@@ -48,7 +48,7 @@ def find_symmetry(step: Step) -> Symmetry | None:
     if not _extend(scheme, receivers, values):
         return None
 
-    passed, passed_images = set(), set()
+    passed, passed_images = set[tuple[bytes, int]](), set[tuple[bytes, int]]()
     for key, image, batch in zip(keys[own:], images[own:], step.passed, strict=True):
         passed.update((key, value) for value in batch.values)
         passed_images.update((image, values.item(value)) for value in batch.values)
