@@ -102,7 +102,7 @@ def save_picture(graph: nx.DiGraph, report: Report, path: PathLike) -> None:
     for source, target, count in graph.edges(data="count"):
         (x, y), (to_x, to_y) = places[source], places[target]
         skips = to_y - y > 1
-        bend = 0.9 * _PLACE if skips else 0.0  # an edge that skips a level goes round it
+        bend = 1.3 * _PLACE if skips else 0.0  # an edge that skips a level goes round it
         length = max(_ROW * (to_y - y), abs(to_x - x))
         ends = {"patchA": boxes[source], "patchB": boxes[target], "shrinkA": 0, "shrinkB": 0}
         arrow = {
@@ -112,8 +112,7 @@ def save_picture(graph: nx.DiGraph, report: Report, path: PathLike) -> None:
             "connectionstyle": f"arc3,rad={-bend / length}",
         }
         axes.annotate("", (to_x, to_y), (x, y), arrowprops=arrow | ends, zorder=1)
-        towards_the_tail = 0.0 if skips else 0.06  # the arrow's head needs the room
-        middle = (x + to_x + bend * _ROW * (to_y - y) / length) / 2, (y + to_y) / 2 - towards_the_tail
+        middle = (x + to_x + bend * _ROW * (to_y - y) / length) / 2, (y + to_y) / 2
         gap = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0}
         axes.text(*middle, f"{count:,}", ha="center", va="center", fontsize=7, bbox=gap)
     save_figure(figure, path)

@@ -10,6 +10,7 @@ from matverify.model.statement_table import STATEMENTS
 _UNFINISHED = frozenset(",+-*/=")
 _FOREIGN_WRAPS = ("\\", "...")  # how Python, LaTeX and MATLAB go on to the next line
 _ALWAYS_BEGIN = [keyword for keyword, statement in STATEMENTS.items() if not statement.is_new]
+_NEW = STATEMENTS.keys() - _ALWAYS_BEGIN
 _SURELY_BEGINS = re.compile(rf"(?:{'|'.join(reversed(_ALWAYS_BEGIN))}) (?!(?i:where|for))[A-Za-z0-9_]")
 
 
@@ -26,6 +27,7 @@ def statements(
     [(1, 'mix(u,v)+w'), (5, 'w')]
     """
     done, count = 0, len(lines)  # the lines taken so far, which is also the number of the last one
+    is_new = False  # whether a statement has shown that the file is of format 3
     while done < count:
         text = lines[done]
         done += 1
@@ -39,8 +41,9 @@ def statements(
             Line(source, done, text).fail(str(error))
         line = Line(source, done, text)
         if line.peek() != END:
+            is_new = is_new or line.peek().lower() in _NEW
             if not is_whole:
-                done = _take_continuations(line, lines)
+                done = _take_continuations(line, lines, is_new)
             yield line
 
 
@@ -51,7 +54,7 @@ def begins_conditions(words: Sequence[str], at: int) -> bool:
     return words[at - 1] in (")", "]") or words[at - 1] not in PUNCTUATION
 
 
-def _take_continuations(line: Line, lines: Sequence[str]) -> int:
+def _take_continuations(line: Line, lines: Sequence[str], is_new: bool) -> int:
     """Extend a statement by the lines on which it goes on. Return the number of the last line passed."""
     depth = _depth(line)
     for index in range(line.number, len(lines)):
@@ -60,6 +63,8 @@ def _take_continuations(line: Line, lines: Sequence[str]) -> int:
         following = Line(line.source, index + 1, lines[index])
         if following.peek() == END:
             continue
+        if is_new and not depth and line.words[-2] == "," and following.peek().lower() in _NEW:
+            return index
         if not _goes_on(line, depth, following, indented=lines[index][0].isspace()):
             return index
         line.extend(following)

@@ -25,7 +25,7 @@ MOST_TERMS = 5_000_000
 """Past these a scheme gets no certificate, and its report keeps no plans."""
 MOST_WORK = 500_000_000
 """The checker's units of work, a few minutes' worth, for which a certificate may be padded."""
-RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
+_RECHECKED_TERMS = 50_000  # the checker takes about half a second for these
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class Proof:
     @property
     def is_cheap_to_recheck(self) -> bool:
         """Whether the checker would take little time, or little beside what finding identities took."""
-        return self.scheme.terms <= RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
+        return self.scheme.terms <= _RECHECKED_TERMS or any(plan.cancelling for plan in self.plans.values())
 
     def recheck(self, free_work: int | None = None) -> bool:
         """Pass the proof through the checker, once. False if that is more work than the checker allows.

@@ -72,7 +72,7 @@ def test_exit_codes(cli, flags, code):
         ("--K 25 --method plan", "try --method phases"),
         ("--K 12 --method dense", "try --method auto"),
         ("--K 8 --method galois", "try --method auto"),
-        ("--K 25 --certificate c.json", "no certificate"),
+        ("--K 25 --method plan --certificate c.json", "no certificate"),
         ("--K 3 --certificate absent/c.json", "does not exist"),
         ("export --K 16", "256 MiB"),
         ("check absent.scheme", "cannot read"),

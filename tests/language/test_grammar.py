@@ -105,9 +105,7 @@ def test_the_reader_takes_every_form_that_the_grammar_gives():
     not_about_form = (
         "format 2|say which transmitter|two slots or more|each of the 4 receivers|not linear|too many entries"
     )
-    not_about_form += (
-        "|'alike' (needs|exchanges)|only once in all|changes the setting|both 'for' and 'known to'"
-    )
+    not_about_form += "|'alike' (needs|exchanges)|a step's own|only once in all|changes the setting|both 'for' and 'known to'"
     for _ in range(2500):
         used = set()
         words = sentence(rng, used)
@@ -145,7 +143,7 @@ def test_the_reader_takes_nothing_else():
     ]
     while len(verdicts) < 1500:
         words = sentence(rng, set())
-        if len(words) < 20:
+        if 1 < len(words) < 20:
             at = rng.randrange(1, len(words))
             words[at : at + rng.randint(0, 1)] = rng.choices([*spare, *words], k=rng.randint(0, 1))
             verdicts.append(complaint(words) is None)

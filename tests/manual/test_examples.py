@@ -58,7 +58,8 @@ def test_export_and_dense_ranks_agree(name):
     scheme = load(EXAMPLES / name)
     report, again = verify(scheme), verify(parse(export(scheme)))
     assert (again.verdict, again.setting, outcome(again)) == (report.verdict, report.setting, outcome(report))
-    assert outcome(verify(scheme, method="dense")) == outcome(report)
+    counts = slice(2 if report.steps else None)  # dense ranks count the whole scheme, not its steps
+    assert outcome(verify(scheme, method="dense"))[counts] == outcome(report)[counts]
 
 
 # Wrong twins. Each takes away one part of a scheme's idea, and expects the failure that the idea predicts.

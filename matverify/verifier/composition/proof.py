@@ -13,7 +13,7 @@ from matverify.model.steps.scheme import Steps
 from matverify.recheck import FORMAT
 from matverify.verifier.composition.one_step import StepCheck
 from matverify.verifier.plans.planner import Planner
-from matverify.verifier.proof import RECHECKED_TERMS, Proof, Spelling
+from matverify.verifier.proof import Proof, Spelling
 
 
 class StepsProof(Proof):
@@ -22,15 +22,10 @@ class StepsProof(Proof):
     scheme: Steps
 
     def __init__(self, steps: Steps, checks: Sequence[StepCheck]) -> None:
-        self.scheme, self.checks = steps, checks
+        self.scheme, self.checks, self.plans = steps, checks, {}
 
     def __repr__(self) -> str:
         return f"<StepsProof of {self.scheme}>"
-
-    @property
-    def is_cheap_to_recheck(self) -> bool:
-        """Whether the checker would take little time."""
-        return self.scheme.terms <= RECHECKED_TERMS
 
     def work_beside_plans(self) -> int:
         """More than the checker counts for each step's setting, goals and symmetry."""
