@@ -103,7 +103,7 @@ class _Folding:
     def _operands(self, value: int) -> list[int]:
         if self._op_of[value] in self._irregular:
             return [operand for _, operand in definition(self._scheme, value)]
-        operands: list[int] = self._planner.wiring.inputs(self._op_of[value]).tolist()
+        operands: list[int] = self._planner.uses.inputs(self._op_of[value]).tolist()
         return operands
 
     def _read(self, step: Step) -> tuple[set[int], set[int]]:

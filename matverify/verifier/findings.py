@@ -11,8 +11,8 @@ from matverify.runtime import compiled
 from matverify.runtime.progress import Progress, silent
 from matverify.verifier import capacity
 from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.plans.heard_ranks import HeardRanks
 from matverify.verifier.plans.planner import Planner
-from matverify.verifier.plans.rank_bounds import HeardRanks
 from matverify.verifier.proof import MOST_TERMS, Proof
 from matverify.verifier.ranks import dense
 from matverify.verifier.ranks.interference import diagnose

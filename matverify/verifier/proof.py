@@ -14,9 +14,9 @@ from matverify.model.scheme import Scheme
 from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, Work, confirm
 from matverify.verifier.conditions import Reading
 from matverify.verifier.forwarding import Forwarding
+from matverify.verifier.plans.heard_ranks import Secrecy
 from matverify.verifier.plans.identities import Identity, Step
 from matverify.verifier.plans.planner import Plan, Planner
-from matverify.verifier.plans.rank_bounds import Secrecy
 from matverify.verifier.plans.rank_proof import RankProof
 from matverify.verifier.plans.worlds import Tie
 from matverify.verifier.point import Polynomial

@@ -14,7 +14,7 @@ from matverify import catalog_scheme, export, parse, verify, verify_catalog
 from matverify.algebra import graphs, invertible
 from matverify.model.coefficients import definition
 from matverify.runtime import compiled
-from matverify.verifier.plans import peeling, steps
+from matverify.verifier.plans import peeling, step_ranks
 from matverify.verifier.plans.planner import Planner
 from support.arbitrary import sketch
 from support.oracle import is_causal, truths
@@ -60,7 +60,7 @@ def test_the_square_scheme_less_its_last_slot(as_if_large):
 def test_just_the_steps_with_a_zero_minor_are_doubted(prime, as_if_large):
     """Over a tiny prime many are. Their entries here come from the plain definition of a coefficient."""
     planner = Planner(scheme := catalog_scheme(4), 0, prime)
-    knowledge = peeling.Knowledge(planner.wiring, scheme.heard(1))
+    knowledge = peeling.Knowledge(planner.uses, scheme.heard(1))
     expected, solving = [], (np.flatnonzero(knowledge.unknowns) + 1).tolist()
     for step in solving:
         rows = [value for value in scheme.outputs(knowledge.steps[step - 1]) if knowledge.when[value] < step]
@@ -71,7 +71,7 @@ def test_just_the_steps_with_a_zero_minor_are_doubted(prime, as_if_large):
         corners = ([row[:k] for row in matrix[:k]] for k in range(1, len(matrix[0]) + 1))
         if not all(flint.nmod_mat(corner, prime).det() for corner in corners):
             expected.append(step)
-    assert sorted(steps.doubtful_peels(planner.coefficients, knowledge)) == expected
+    assert sorted(step_ranks.doubtful_peels(planner.coefficients, knowledge)) == expected
     assert 0 < len(expected) < len(solving)
 
 

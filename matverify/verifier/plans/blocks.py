@@ -24,7 +24,7 @@ import numpy as np
 from matverify.algebra.graphs import UNMATCHED, components, match, reached, renumber
 from matverify.model.scheme import Indices, Mask
 from matverify.verifier.plans.relations import Coefficients, System
-from matverify.verifier.plans.steps import DRAWS, eliminated, full_rank_draw, invertible_blocks
+from matverify.verifier.plans.step_ranks import DRAWS, eliminated, full_rank_draw, invertible_blocks
 
 
 @dataclass(frozen=True)

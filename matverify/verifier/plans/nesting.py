@@ -13,8 +13,8 @@ from matverify.model.scheme import Scheme
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.forwarding import Forwarding
+from matverify.verifier.plans.heard_ranks import HeardRanks
 from matverify.verifier.plans.planner import Plan, Planner
-from matverify.verifier.plans.rank_bounds import HeardRanks
 from matverify.verifier.plans.rank_proof import prove_by_ranks
 from matverify.verifier.proof import MOST_WORK, Proof, ProofByRanks
 

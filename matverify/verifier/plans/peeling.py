@@ -1,7 +1,7 @@
 """Peeling whole definitions, and finding what is left when that stops.
 
 An operation can be peeled once it has as many known outputs as unknown operands: those outputs give the
-operands, and the operands give the other outputs. Only structure is used here; steps.py checks the ranks.
+operands, and the operands give the other outputs. Only structure is used; step_ranks.py checks the ranks.
 """
 
 from typing import cast
@@ -182,7 +182,7 @@ def _distinct(values: Indices) -> Indices:
     return ordered.compress(np.append(True, ordered[1:] != ordered[:-1]))
 
 
-class Wiring:
+class UseIndex:
     """Which operations use each value. One serves all receivers."""
 
     def __init__(self, scheme: Scheme) -> None:
@@ -217,10 +217,10 @@ class Knowledge:
     Step s peels the operation ``steps[s - 1]``, solving for ``unknowns[s - 1]`` of its operands.
     """
 
-    def __init__(self, wiring: Wiring, given: Indices) -> None:
-        self.wiring, self.scheme = wiring, wiring.scheme
+    def __init__(self, uses: UseIndex, given: Indices) -> None:
+        self.uses, self.scheme = uses, uses.scheme
         self.when = np.full(self.scheme.size, UNKNOWN, np.int32)
-        self._gap = wiring.arity.copy()  # unknown operands less known outputs
+        self._gap = uses.arity.copy()  # unknown operands less known outputs
         self.steps = np.empty(len(self._gap), np.int32)
         self.unknowns = np.zeros(len(self._gap), np.int32)
         self.count = 0
@@ -230,7 +230,7 @@ class Knowledge:
 
     def _peel_from(self, learnt: Indices) -> None:
         self._latest, counts = None, np.array([self.count, self.count])
-        state = *self.wiring.arrays, self.when, self._gap, *unsigned(self.steps), self.unknowns, counts
+        state = *self.uses.arrays, self.when, self._gap, *unsigned(self.steps), self.unknowns, counts
         pending = unsigned(learnt.astype(np.int32))[0]
         compiled.run(_peel, self.scheme.size, *state, pending)
         while counts[0] < counts[1]:
@@ -273,7 +273,7 @@ class Knowledge:
             waiting,
             *unsigned(found),
         )
-        count = compiled.run(_reach, scheme.size, *self.wiring.arrays, *state)
+        count = compiled.run(_reach, scheme.size, *self.uses.arrays, *state)
         values = scheme.values_of(np.sort(found[:count]))
-        system = self.wiring.system(values[(self.when[values] != UNKNOWN) | (used[values] > 0)])
+        system = self.uses.system(values[(self.when[values] != UNKNOWN) | (used[values] > 0)])
         return system.where(self.when[system.column] == UNKNOWN)

@@ -18,10 +18,10 @@ from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.plans.blocks import find_blocks
 from matverify.verifier.plans.identities import Step, cancelling_steps
-from matverify.verifier.plans.peeling import BLOCK, Knowledge, Wiring
+from matverify.verifier.plans.peeling import BLOCK, Knowledge, UseIndex
 from matverify.verifier.plans.relations import Coefficients, System
 from matverify.verifier.plans.splits import with_splits
-from matverify.verifier.plans.steps import doubtful_peels, full_rank_draw
+from matverify.verifier.plans.step_ranks import doubtful_peels, full_rank_draw
 
 _PRIMES_TRIED = 16
 
@@ -53,7 +53,7 @@ class Planner:
         self.prime = draw.prime
         self.coefficients = Coefficients(self.scheme, self.conditions, draw)
         self.point = self.coefficients.point
-        self.wiring = Wiring(self.scheme)
+        self.uses = UseIndex(self.scheme)
         self.recalled: tuple[Indices, Knowledge] | None = None  # the forgotten plan last used, by its given
         # What a condition sets to zero outright, such as a beam at a receiver that it avoids.
         terms = ([*definition(scheme, condition)] for condition in scheme.conditions.tolist())
@@ -83,7 +83,7 @@ class Plan:
 
     def __init__(self, planner: Planner, given: Indices, targets: Indices) -> None:
         self.planner, self.targets, self._given = planner, targets, given
-        self._knowledge: Knowledge | None = Knowledge(planner.wiring, np.append(given, planner.zeros))
+        self._knowledge: Knowledge | None = Knowledge(planner.uses, np.append(given, planner.zeros))
         self._blocks: list[tuple[Indices, Indices]] = []  # relations, and the step of each
         self._draws: dict[int, int] = {}
         self.cancelling: list[Step] = []  # the steps that follow, once identities are found
@@ -151,7 +151,7 @@ class Plan:
         return relations
 
     def _redraw(self, step: int) -> bool:
-        system = self.planner.wiring.system(self._peeled_relations(step))
+        system = self.planner.uses.system(self._peeled_relations(step))
         draw = full_rank_draw(
             self.planner.coefficients, system.where(self.knowledge.when[system.column] == step)
         )
@@ -175,7 +175,7 @@ class Plan:
             return {*relations, *(operand for value in relations for _, operand in definition(scheme, value))}
         involved = set(relations)
         for op in set(scheme.op_of[list(relations)].tolist()):
-            involved.update(self.planner.wiring.inputs(op).tolist())
+            involved.update(self.planner.uses.inputs(op).tolist())
         return involved
 
     def _steps_towards(self, pending: list[int]) -> list[Step]:

@@ -42,12 +42,12 @@ def diagnose(plan: Plan, receiver: int, deficit: Deficit, names: Names) -> Short
 
 def _nonzero(plan: Plan, point: Point, symbols: dict[int, int]) -> set[int]:
     """The values that are not zero when these symbols are sent and all others are zero."""
-    wiring, scheme = plan.planner.wiring, plan.planner.scheme
+    uses, scheme = plan.planner.uses, plan.planner.scheme
     ops: set[int] = set()
     pending = list(symbols)
     while pending:
         value = pending.pop()
-        for op in wiring.users[wiring.user_start[value] : wiring.user_start[value + 1]].tolist():
+        for op in uses.users[uses.user_start[value] : uses.user_start[value + 1]].tolist():
             if op not in ops and 0 < op < plan.planner.own_ops:
                 ops.add(op)
                 pending += scheme.outputs(op)

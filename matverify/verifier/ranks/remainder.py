@@ -14,7 +14,7 @@ from matverify.runtime.memory import check_memory
 from matverify.verifier.error_bounds import Sampler, weights
 from matverify.verifier.plans.planner import Plan
 from matverify.verifier.plans.relations import Coefficients, System
-from matverify.verifier.plans.steps import eliminated
+from matverify.verifier.plans.step_ranks import eliminated
 from matverify.verifier.point import Point
 
 _BYTES_PER_TERM = 250  # in arrays, on two threads; dictionaries take more, but hold only small systems

@@ -117,14 +117,14 @@ def _listed(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indi
     first_earlier = step_of[earlier].searchsorted(np.arange(len(steps)))
     rows = outputs[earlier[first_earlier[:, None] + np.arange(n)]]
     places = ranges(scheme.start[ops], scheme.widths[ops])
-    solved = places[when[knowledge.wiring.operands[places]] == np.repeat(steps, scheme.widths[ops])]
+    solved = places[when[knowledge.uses.operands[places]] == np.repeat(steps, scheme.widths[ops])]
     return rows, solved.reshape(-1, n) - scheme.start[ops, None] if len(solved) == rows.size else None
 
 
 def _listed_compiled(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
     """The same, about ten times faster."""
     rows, positions = np.empty((2, len(steps), n), np.int32)
-    plan = *knowledge.wiring.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
+    plan = *knowledge.uses.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
     repeats = compiled.run_compiled(_list_matrices, *plan, n, rows.ravel(), positions.ravel())
     return rows, None if repeats else positions
 
@@ -183,7 +183,7 @@ def _invertible_with_repeats(
 ) -> Mask:
     """The same where some unknown stands in two places, so that its column is a sum."""
     when, block = knowledge.when, np.repeat(np.arange(len(steps)), rows.shape[1])
-    system = knowledge.wiring.system(rows.ravel())
+    system = knowledge.uses.system(rows.ravel())
     system = system.where(when[system.column] == steps[block[system.row]])
     unknowns = np.unique(system.column)
     return invertible_blocks(coefficients, system, block, unknowns[np.argsort(when[unknowns], kind="stable")])
