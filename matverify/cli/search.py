@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from matverify.cli.output import add_json, console, print_json, progress_bar
 from matverify.language import export
 from matverify.runtime.files import check_writable, write_atomically
+from matverify.synthesis.known import heading
 from matverify.synthesis.patterns import SearchResult, search
 from matverify.synthesis.patterns.driver import DEFAULT_SLOTS, MOST_RECEIVERS
-from matverify.synthesis.patterns.known import heading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

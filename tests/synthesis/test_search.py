@@ -8,7 +8,8 @@ import pytest
 
 from matverify import InputError, load, verify
 from matverify.cli.main import main
-from matverify.synthesis.patterns import driver, known, search, sizing
+from matverify.synthesis import known
+from matverify.synthesis.patterns import driver, search, sizing
 from matverify.synthesis.patterns.sizing import Schedule
 from support.paths import ROOT
 

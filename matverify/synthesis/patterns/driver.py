@@ -4,26 +4,27 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
-from numbers import Real
 from time import monotonic
 
 from matverify.errors import InputError, InternalError, whole
 from matverify.model import Scheme, limits
 from matverify.runtime.progress import Progress, expect, silent
+from matverify.synthesis.best_so_far import check_run, follow
+from matverify.synthesis.known import known_schemes
 from matverify.synthesis.patterns.assembly import assemble
 from matverify.synthesis.patterns.families import FAMILIES, QUICK, patterns
-from matverify.synthesis.patterns.known import known_schemes, widened
 from matverify.synthesis.patterns.mixture import exact_mix
 from matverify.synthesis.patterns.moves import Move
 from matverify.synthesis.patterns.pool import Pool
 from matverify.synthesis.patterns.result import SearchResult
 from matverify.synthesis.patterns.sizing import Schedule, schedules
+from matverify.synthesis.placement import widened
 from matverify.theory.formulas import achievable, upper_bound
 from matverify.verifier import verify
 
 MOST_RECEIVERS = 8
 DEFAULT_SLOTS, MOST_SLOTS = 1000, 100_000
-DEFAULT_SECONDS, MOST_SECONDS = 100, 10**7
+DEFAULT_SECONDS = 100
 _RANKED_SLOTS = 300  # a longer scheme must have a decoding plan: its ranks could take minutes
 _EXPLORING, _SIZING = 0.5, 0.9  # the shares of the time by which these end; the rest is for verifying
 
@@ -60,7 +61,7 @@ class _Search:
     def _best_known(self) -> SearchResult:
         for known in known_schemes(self._M, self._K, self._max_slots):
             try:
-                if result := self._verified(widened(known.build(), self._M, self._K)):
+                if result := self._verified(widened(known, self._M, self._K)):
                     return result
             except InputError:  # too large for this machine's memory, or a damaged record
                 continue
@@ -141,26 +142,10 @@ def search(
     """
     M, K = whole("M", M, 1, limits.ANTENNAS), whole("K", K, 1, MOST_RECEIVERS)
     most = None if max_slots is None else whole("the number of slots allowed", max_slots, 1, MOST_SLOTS)
-    seconds: object = DEFAULT_SECONDS if time is None else time
-    if (
-        isinstance(seconds, bool)
-        or not isinstance(seconds, Real)
-        or seconds <= 0
-        or not seconds <= MOST_SECONDS
-    ):
-        raise InputError(f"the time must be a number of seconds above 0 and at most {MOST_SECONDS:,}")
-    if not callable(progress) or not (on_best is None or callable(on_best)):
-        raise InputError("on_best and progress must be functions")
+    seconds = check_run(DEFAULT_SECONDS if time is None else time, on_best, progress)
     if 1 < M < K and K > 4:  # else the families run out, or the outer bound is met, before the time does
-        expect(float(seconds), "the search")
-    running, best = _Search(M, K, float(seconds), most, progress), None
-    try:
-        for best in running.improvements(quick=time is None):
-            if on_best:
-                on_best(best)
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-        return running.up_to_date(best, interrupted=True)
+        expect(seconds, "the search")
+    running = _Search(M, K, seconds, most, progress)
+    best, interrupted = follow(running.improvements(quick=time is None), on_best)
     assert best is not None  # the first is a known scheme
-    return running.up_to_date(best)
+    return running.up_to_date(best, interrupted)
