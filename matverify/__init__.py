@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matverify.simulation import ErasureRun, Simulation, erasure, simulate
     from matverify.synthesis.patterns import search
     from matverify.synthesis.patterns.result import SearchResult
+    from matverify.synthesis.solving import Corner, Solution, solve
     from matverify.theory.overhead import Overhead, overhead
     from matverify.theory.region import Region, region
     from matverify.verifier import Report
@@ -51,6 +52,7 @@ _HOMES = {
     "model": ["Builder", "Coefficient", "Receiver", "Scheme", "Transmitter", "Value"],
     "synthesis.patterns": ["search"],
     "synthesis.patterns.result": ["SearchResult"],
+    "synthesis.solving": ["Corner", "Solution", "solve"],
     "simulation": ["ErasureRun", "Simulation", "erasure", "simulate"],
     "theory.overhead": ["Overhead", "overhead"],
     "theory.region": ["Region", "region"],
@@ -59,11 +61,12 @@ _HOMES = {
 }
 
 __all__ = [
-    "Audit", "Bound", "Builder", "CatalogReport", "CheckReport", "Coefficient", "ErasureRun", "Explanation",
-    "InputError", "Overhead", "Receiver", "Recheck", "Region", "Report", "Scheme", "SchemeFileError",
-    "SearchResult", "Simulation", "SweepRow", "Transmitter", "Value", "bound", "catalog_scheme", "check",
-    "erasure", "explain", "export", "load", "overhead", "parse", "prove", "recheck", "region", "search",
-    "side_information", "simulate", "sweep", "theory", "verify", "verify_catalog", "write_certificate",
+    "Audit", "Bound", "Builder", "CatalogReport", "CheckReport", "Coefficient", "Corner", "ErasureRun",
+    "Explanation", "InputError", "Overhead", "Receiver", "Recheck", "Region", "Report", "Scheme",
+    "SchemeFileError", "SearchResult", "Simulation", "Solution", "SweepRow", "Transmitter", "Value", "bound",
+    "catalog_scheme", "check", "erasure", "explain", "export", "load", "overhead", "parse", "prove",
+    "recheck", "region", "search", "side_information", "simulate", "solve", "sweep", "theory", "verify",
+    "verify_catalog", "write_certificate",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

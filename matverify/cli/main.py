@@ -28,6 +28,7 @@ COMMANDS = {
     "prove": "check every claim of the paper",
     "recheck": "check certificates",
     "bound": "an outer bound on the DoF, with a proof",
+    "solve": "find the best scheme for a setting, and set it beside both bounds",
     "region": "the DoF region, and whether and how a point is reached",
     "simulate": "rates with Gaussian noise",
     "overhead": "the DoF net of pilots and of forwarding channel state",

@@ -47,6 +47,7 @@ RESULTS = {
     "recheck": rechecks,
     "region": lambda _: [mv.region(2, "1/2,1/2"), mv.region(2, "1,1")],
     "search": lambda _: [mv.search(1, 2)],
+    "solve": lambda _: [mv.solve(K=2)],
     "side_information": lambda _: [mv.side_information(mv.catalog_scheme(2))],
     "simulate": lambda _: [mv.simulate(mv.catalog_scheme(2), [0, 10], trials=2)],
     "sweep": lambda _: [mv.sweep(1)],
