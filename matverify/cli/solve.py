@@ -2,12 +2,13 @@
 
 import argparse
 import os
+import sys
 from time import monotonic
 
 from matverify.cli import endings
 from matverify.cli.bound import _antennas, _setting
 from matverify.cli.output import add_json, check_destinations, console, emit, print_json, progress_bar
-from matverify.runtime.display import counted, exact
+from matverify.runtime.display import exact
 from matverify.synthesis.solving import Solution
 from matverify.synthesis.solving.driver import DEFAULT_SECONDS, solve_setting
 
@@ -53,10 +54,10 @@ def run(args: argparse.Namespace) -> int:
     def on_best(best: Solution) -> None:
         if follows and best.text is not None:
             emit(best.text, args.out)
-        if (best.dof, best.slots) not in told and monotonic() - begun > _QUIET_SECONDS:
-            limit = "" if best.linear_bound is None else f"; the bound is {exact(best.linear_bound)}"
-            endings.say(f"best so far: {exact(best.dof)} in {counted(best.slots, 'slot')}{limit}")
-        told.add((best.dof, best.slots))
+        is_awaited = sys.stderr.isatty() or monotonic() - begun > _QUIET_SECONDS
+        if is_awaited and best.dof not in told and (limit := best.linear_bound) and best.dof < limit:
+            told.add(best.dof)
+            endings.say(f"best so far: {exact(best.dof)}; the bound is {exact(limit)}")
 
     with progress_bar("solving") as progress:
         found = solve_setting(setting, start, args.weights, args.time, args.seed, False, on_best, progress)

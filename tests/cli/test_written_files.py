@@ -19,6 +19,7 @@ SMALL_RUNS = {
     "sweep": ["--max-K", 1],
     "prove": [],
     "bound": ["--K", 2],
+    "solve": ["--K", 2],
     "region": ["--K", 2, "--point", "1/2,1/2"],
     "simulate": ["--K", 1, "--trials", 2, "--snr", "0,10"],
     "search": ["--M", 1, "--K", 2, "--time", 1],

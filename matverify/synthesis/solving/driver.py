@@ -66,7 +66,8 @@ def solve(
 
     The search ends when a bound is met, and then depends only on the ``seed``; or else after about ``time``
     seconds. With ``region``, that time also covers each corner of the region of two or three messages.
-    ``on_best`` is called with each improvement, and Ctrl-C returns the best so far, marked ``interrupted``.
+    ``on_best`` is called with each better scheme, and once the bounds are known.
+    Ctrl-C returns the best so far, marked ``interrupted``.
 
     Raises :class:`InputError` for bad arguments, or a setting that a bound cannot read.
 

@@ -197,6 +197,7 @@ class Solver:
             if use_known:
                 yield from self._known()
             self._prove_bounds()
+            yield self.solution()
             end = begun + seconds - min(_SHARE_TO_FINISH * seconds, _MOST_TO_FINISH)
             if seconds:
                 yield from self._searched(max(end, clock() + _LEAST_SHARE * seconds), cores, showing_progress)
