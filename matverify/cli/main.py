@@ -24,6 +24,7 @@ COMMANDS = {
     "check": "verify scheme files, and point at the mistake in one that fails",
     "export": "write a catalog scheme as a scheme file",
     "explain": "show slot by slot who hears what, who needs it and how each decodes",
+    "atlas": "solve whole families of settings, and keep the results",
     "sweep": "verify every (M, K, j) up to a limit",
     "prove": "check every claim of the paper",
     "recheck": "check certificates",

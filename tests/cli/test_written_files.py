@@ -17,6 +17,7 @@ SMALL_RUNS = {
     "export": ["--K", 2],
     "explain": ["--K", 1],
     "sweep": ["--max-K", 1],
+    "atlas": ["--only", "X M=1,1 N=1,1 *", "--time", 0],
     "prove": [],
     "bound": ["--K", 2],
     "solve": ["--K", 2],
