@@ -83,6 +83,7 @@ class Checker:
         """Read the scheme, which checks that it is causal. Lemmas are further names that no slot sends."""
         self.certificate, self.work = certificate, work
         self.program = Program(certificate["scheme"], work, certificate["decoded"])
+        need(self.program.setting.format < 3 or certificate["version"] == 3, "format 3 needs version 3")
         for lemma in certificate["lemmas"]:
             self.program.let(match("let (.+)", lemma)[0])
         self.unknowns = {unknown for where in self.program.wheres for unknown in where.unknowns}
@@ -94,6 +95,8 @@ class Checker:
     def check(self) -> Fraction:
         """Check everything, and return the DoF."""
         dof, receivers = self.check_counts(), self.program.setting.receivers
+        self.check_nodes()
+        self.check_period()
         self.check_facts()
         need(
             self.ranks or self.certificate["plans"].keys() == receivers.keys(), "each receiver needs one plan"
@@ -106,15 +109,47 @@ class Checker:
         """Return the DoF, which must be what the certificate and its scheme claim."""
         program, slots = self.program, len(self.program.sent)
         need(program.counted and slots, "the scheme has no symbols or no slots")
-        dof = Fraction(program.counted, slots)
-        each = [Fraction(len(program.wanted[r]), slots) for r in program.setting.receivers]
+        period = program.setting.period
+        dof = Fraction(program.counted, period or slots)
+        each = [Fraction(len(program.wanted[r]), period or slots) for r in program.setting.receivers]
         counted = {"dof": str(dof), "symbols": program.counted, "slots": slots}
+        counted |= {"period": period} if period else {}
         claimed = self.certificate["claim"] == counted and program.claims in ([], [[dof]], [each])
         need(claimed, "the claim is not the count, {}", counted)
         for r in program.setting.receivers:
             roles = program.wanted[r], program.known[r], program.secret[r]
             need(len(set().union(*roles)) == sum(map(len, roles)), "{} has a symbol in two roles", r)
         return dof
+
+    def check_nodes(self) -> None:
+        """Secrecy is judged by what a receiver hears, so a node that is kept from a secret is fed no more."""
+        program, setting = self.program, self.program.setting
+        for t, node in enumerate(setting.transmitters):
+            for other in setting.receivers.keys() - {node} if program.secret[node] else ():
+                timings = (setting.timing(other, slot + 1)[t] for slot in range(len(program.sent)))
+                need(all(each.fed_back == inf for each in timings), "{} is fed what {} hears", node, other)
+
+    def check_period(self) -> None:
+        """Slots that are a period apart are one time. They are alike, and no receiver needs two of them.
+
+        Then each copy meets the channels that it would meet alone, and what is heard of it holds no other.
+        """
+        setting, slots = self.program.setting, len(self.program.sent)
+        if not (period := setting.period):
+            return
+        need(all(slot <= max(slots, period) for _, slot in setting.alike), "a channel repeats past a copy")
+        for r in setting.receivers:
+            draws = set()  # the channel of each slot, paired with that of the slot a period later
+            for slot in range(1, slots - period + 1):
+                alike = setting.facts(r, slot) == setting.facts(r, slot + period)
+                need(alike, "the setting of slot {} does not repeat with the period", slot)
+                draws.add((setting.repeats(r, slot)[0], setting.repeats(r, slot + period)[0]))
+            one_to_one = len(draws) == len({now for now, _ in draws}) == len({later for _, later in draws})
+            need(one_to_one, "the same channels of {} do not repeat with the period", r)
+            hearing = [slot for slot in range(1, slots + 1) if setting.hears_a_sender(r, slot)]
+            times = {slot % period for slot in hearing}
+            need(len(times) == len(hearing), "{} hears two copies at once", r)
+            need(times.isdisjoint(setting.deaf[r]), "{} is half duplex, but sends while it hears a copy", r)
 
     def check_facts(self) -> None:
         """Check what the receivers' proofs rest on: each where, zero and identity, and what is decoded."""
@@ -667,6 +702,7 @@ def listed_ties(listed: list[Any]) -> set[Tie]:
 # ---- Part 2. Reading the scheme ----
 
 ROW = r"([^\s\[]+)\[([1-9][0-9]{0,9})(?:, ([1-9][0-9]{0,3}))?\]"  # B[3], or B[3, 2] for B's second antenna
+BETWEEN_VALUES = r", (?![0-9]+\])"
 STREAMS = ("channel", "mix", "named", "symbol")
 
 
@@ -757,6 +793,9 @@ class Program:
         self.availability.add_symbols(found[""], found.get("at", transmitters))
         self.give(found[""], found.get("for", []), self.wanted)
         self.give(found[""], found.get("at", []), self.own)
+        self.give(
+            found[""], [t for t in found.get("at", transmitters) if t in self.setting.nodes], self.known
+        )
         self.counted += len(found[""]) if keyword == "symbols" else 0
 
     def place(self, value: str) -> int:
@@ -769,7 +808,7 @@ class Program:
 
     def vector(self, text: str) -> list[str]:
         """Split a list of values."""
-        values = re.split(r", (?![0-9]+\])", text)
+        values = re.split(BETWEEN_VALUES, text)
         for value in values:
             self.place(value)
         return values
@@ -859,14 +898,18 @@ class Setting:
     def __init__(self, lines: list[str], work: Work) -> None:
         """Take those lines from the front of the list."""
         self.work, self.names = work, set[str]()
-        match("format [12]", lines[0])
+        self.format = int(match("format ([123])", lines[0])[0])
         keyword, rest = match("(antennas|transmitters) (.+)", lines[1])
         if keyword == "antennas":
             self.senders = [""] * int(match("([1-9][0-9]{0,3})", rest)[0])
         else:
             self.senders = self.antennas(rest)  # the transmitter of each entry of a slot
+        if self.format == 3:
+            self.names.clear()  # a name may be both a transmitter's and a receiver's: a node
         self.hearers = self.antennas(match("receivers (.+)", lines[2])[0])  # the receiver of each channel row
         self.transmitters, self.receivers = list(dict.fromkeys(self.senders)), Counter(self.hearers)
+        self.names.update(self.transmitters)
+        self.nodes = self.receivers.keys() & self.transmitters
         self.first_row = {receiver: self.hearers.index(receiver) for receiver in self.receivers}
         need(len(self.transmitters) <= 64, "more than 64 transmitters")
         need(not {t.lower() for t in self.transmitters} & {"at", "in", "to", "from"}, "bad transmitter name")
@@ -874,11 +917,37 @@ class Setting:
         self.alike: dict[tuple[str, int], list[int]] = {}  # the slots that share a receiver's channel
         self.linked, self.learnt = cache(self.find_links), cache(self.find_learnt)
         self.timing = cache(self.find_timing)
-        count = 3
-        while count < len(lines) and lines[count].startswith(("delay ", "feedback ", "same ", "no ")):
-            self.statement(lines[count])
+        self.half_duplex, self.period = set[str](), 0
+        count, heads = 3, ("delay ", "feedback ", "same ", "no ", "half ", "period ")
+        while count < len(lines) and lines[count].startswith(heads):
+            (self.node_statement if lines[count][0] in "hp" else self.statement)(lines[count])
             count += 1
         del lines[:count]
+        self.sending: list[set[str]] = []  # for each slot, who sends in it
+        self.deaf = defaultdict[str, set[int]](set)  # for a half-duplex node, the times at which it sends
+        for line in lines if self.half_duplex or self.period else ():
+            if line.startswith("slot "):
+                self.note_senders(re.split(BETWEEN_VALUES, line.partition(": ")[2]))
+
+    def node_statement(self, line: str) -> None:
+        """Read a `half duplex` or the `period`."""
+        need(self.format == 3, "only format 3 has {}", line)
+        if line.startswith("period "):
+            need(not self.period, "there are two periods")
+            self.period = int(match("period ([1-9][0-9]{0,9})", line)[0])
+        else:
+            self.half_duplex.update(names := match("half duplex (.+)", line)[0].split(" "))
+            need(self.nodes.issuperset(names), "only a node can be half duplex")
+
+    def note_senders(self, entries: list[str]) -> None:
+        """Note who sends in the next slot: each transmitter with an entry that is not a plain 0."""
+        self.sending.append({t for t, entry in zip(self.senders, entries, strict=False) if entry != "0"})
+        for node in self.half_duplex & self.sending[-1]:
+            self.deaf[node].add(self.time(len(self.sending)))
+
+    def time(self, slot: int) -> int:
+        """A number that is the same for slots of different copies that fall together."""
+        return slot % self.period if self.period else slot
 
     def new(self, name: str) -> str:
         """Declare a name."""
@@ -963,6 +1032,11 @@ class Setting:
         return found
 
     def wait(self, keyword: str, receiver: str, transmitter: str, slot: int) -> float:
+        """The slots until a transmitter has a channel or an output. A node has its own by the next."""
+        stated = self.stated_wait(keyword, receiver, transmitter, slot)
+        return min(stated, 1) if receiver == transmitter else stated
+
+    def stated_wait(self, keyword: str, receiver: str, transmitter: str, slot: int) -> float:
         """The `delay` or `feedback` that applies: the line with the most clauses wins."""
         if not (found := self.rules[keyword] and self.stated(keyword, receiver, transmitter, slot)):
             return 1 if keyword == "delay" else inf
@@ -971,8 +1045,27 @@ class Setting:
         return number
 
     def find_links(self, receiver: str, slot: int) -> frozenset[str]:
-        """The transmitters that the receiver hears in this slot."""
-        return frozenset(t for t in self.transmitters if not self.stated("no", receiver, t, slot))
+        """The transmitters that the receiver hears in this slot: none if it is half duplex and sending."""
+        is_deaf = slot <= len(self.sending) and self.time(slot) in self.deaf[receiver]
+        return frozenset() if is_deaf else self.stated_links(receiver, slot)
+
+    def stated_links(self, receiver: str, slot: int) -> frozenset[str]:
+        """The transmitters from which the receiver has a link in this slot. A node has none from itself."""
+        others = (t for t in self.transmitters if t != receiver)
+        return frozenset(t for t in others if not self.stated("no", receiver, t, slot))
+
+    def hears_a_sender(self, receiver: str, slot: int) -> bool:
+        """Whether this copy gives the receiver something to hear in this slot."""
+        sending = self.sending[slot - 1]
+        listens = receiver not in self.half_duplex or receiver not in sending
+        return listens and not sending.isdisjoint(self.stated_links(receiver, slot))
+
+    def facts(self, receiver: str, slot: int) -> tuple[frozenset[str], list[float]]:
+        """All that is stated of a receiver in a slot, but for repeats: its links, and every wait."""
+        waits = [
+            self.wait(kind, receiver, t, slot) for kind in ("delay", "feedback") for t in self.transmitters
+        ]
+        return self.stated_links(receiver, slot), waits
 
     def find_learnt(self, receiver: str, slot: int, links: frozenset[str]) -> list[float]:
         """When each transmitter knows these links of this channel: from any repeat that has them all."""
@@ -1196,6 +1289,12 @@ def cost_of_implying(ranks: Ranks, given: set[Tie], sought: set[Tie], worlds: in
     return worlds * for_each_world
 
 
+def cost_of_nodes(program: Program) -> int:
+    """Each node with a secret is looked up for every receiver and slot."""
+    barred = sum(1 for node in program.setting.nodes if program.secret[node])
+    return barred * len(program.setting.receivers) * len(program.sent)
+
+
 def cost_of_heard(program: Program, receiver: str) -> int:
     """A name is made for each slot and antenna."""
     return len(program.sent) * program.setting.receivers[receiver] * (7 + len(receiver) // 8)
@@ -1226,6 +1325,10 @@ charge(Setting, "stated", lambda self, keyword, *_: 3 * len(self.rules[keyword])
 charge(
     Setting, "find_learnt", lambda self, r, slot, _: 8 * len(self.transmitters) * len(self.repeats(r, slot))
 )
+charge(Setting, "stated_links", lambda self, *_: 3 * len(self.transmitters))
+charge(Setting, "facts", lambda self, *_: 10 * len(self.transmitters))
+charge(Setting, "hears_a_sender", lambda self, *_: 5)
+charge(Checker, "check_nodes", lambda self: cost_of_nodes(self.program))
 charge(Setting, "find_timing", lambda self, *_: 20 * len(self.transmitters))
 
 

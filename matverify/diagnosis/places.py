@@ -44,6 +44,8 @@ def of_the_refutation(scheme: Scheme, report: Report) -> Iterator[Pointer]:
     """The lines that the refutation itself is about."""
     if report.violation:
         yield from _of_violation(scheme, report.violation)
+    for clash in report._clashes:
+        yield from (Pointer(scheme.lines[slot], clash.why) for slot in clash.slots[:MOST_PLACES])
     if line := report._where_line:
         yield Pointer(line, f"these conditions have no solution{' but zero' if report.receivers else ''}")
     yield from _of_leaks(scheme, report)

@@ -64,7 +64,7 @@ def rewritten(line: Line, words: range, new: str, shown: range | None = None) ->
 def of_the_claim(written: WrittenScheme, number: int) -> Iterator[Rewrite]:
     """The claim on this line, put right."""
     scheme, line = written.scheme, next(line for line, _ in written.others if line.number == number)
-    dofs = [Fraction(len(scheme.wanted(r)), scheme.slots) for r in range(len(scheme.receivers))]
+    dofs = [Fraction(len(scheme.wanted(r)), scheme.period) for r in range(len(scheme.receivers))]
     true = ", ".join(map(str, dofs)) if "," in line.words else str(scheme.dof)
     if rewrite := rewritten(line, range(2, len(line.words) - 1), true):
         yield rewrite._replace(changes="claim")

@@ -20,6 +20,7 @@ from matverify.language.tokens import END, Line, SchemeFileError, nearest, quote
 from matverify.model import limits
 from matverify.model.builder import Builder
 from matverify.model.names import Ranges
+from matverify.model.nodes import SettingClash, check_setting
 from matverify.model.scheme import Claim, Scheme, Source
 from matverify.model.setting import Setting
 from matverify.model.statement_table import CLAUSES, HEADER, STATEMENTS, Statement
@@ -121,6 +122,8 @@ class _Reader(StepStatements):
         self._says_format: tuple[Line, int] | None = None
         self._dof: Claim | None = None
         self.slot_lines: dict[int, int] = {}
+        self._setting_lines: dict[tuple[str, int], int] = {}  # by the setting's field, and the place in it
+        self._listed_as: set[tuple[str, str]] = set()  # each party's name, with its statement
 
         for line in statements(name, self._texts, _is_no_header):
             if _statement(line).keyword in HEADER:
@@ -131,6 +134,7 @@ class _Reader(StepStatements):
         if not self._shape:
             top.fail("the file has no 'receivers' statement", 0)
         self._stated.clear()
+        self._listed_as.clear()
         self._ranges = Ranges()
         self._builder = Builder(self._antennas, self._shape, transmitters=self._senders or None)
         parties: list[Transmitter | Receiver] = [*self._builder.transmitters, *self._builder.receivers]
@@ -163,7 +167,7 @@ class _Reader(StepStatements):
         claim_line = self._stated.get(" claim")
         for table in (self._meanings, self._stated, self._builder._declared):
             table.clear()  # these are a large file's largest, and what is built next can take their room
-        with self._last_line().blaming(0), self._blaming_steps():
+        with self._last_line().blaming(0), self._blaming_earlier_lines():
             scheme = self._builder.build(self._dof)
         self._check_format(scheme.format)
         source = Source(self._name, PackedLines(self._texts), name_lines, claim_line)
@@ -171,7 +175,7 @@ class _Reader(StepStatements):
 
     def _steps(self) -> Scheme:
         claim_line = self._stated.get(" claim")
-        with self._line_at(claim_line).blaming(0), self._blaming_steps():
+        with self._line_at(claim_line).blaming(0), self._blaming_earlier_lines():
             steps = self._builder.build(self._dof)
         assert isinstance(steps, Steps)
         self._check_format(steps.format)
@@ -179,11 +183,13 @@ class _Reader(StepStatements):
         return steps
 
     @contextmanager
-    def _blaming_steps(self) -> Iterator[None]:
+    def _blaming_earlier_lines(self) -> Iterator[None]:
         try:
             yield
         except StepsError as error:
             self._blame(error)
+        except SettingClash as clash:
+            self._line_at(self._setting_lines[clash.field, clash.index]).fail(str(clash), 0)
 
     def _blame(self, error: StepsError) -> NoReturn:
         """Point at the line that a mistake in the steps names, which may be far above."""
@@ -191,12 +197,13 @@ class _Reader(StepStatements):
 
     def setting(self) -> Setting:
         """The setting that the file states."""
-        with self._blaming_steps():
-            self._builder._check_no_alike()
         setting = self._builder._finished()[0]
+        with self._blaming_earlier_lines():
+            self._builder._check_no_alike()
+            check_setting(setting, 0)
         if not any(message.wanted_by for message in setting.messages):
             self._last_line().fail("the file has no symbols; say who wants what, as in 'symbols u for A'", 0)
-        self._check_format(1 if setting.is_broadcast else 2)
+        self._check_format(setting.format)
         return setting
 
     def _check_format(self, needed: int) -> None:
@@ -214,7 +221,7 @@ class _Reader(StepStatements):
     def _read(self, line: Line) -> None:
         statement = _statement(line)
         line.at = 1
-        if statement.field and self._builder._step:
+        if (statement.field or statement.keyword == "period") and self._builder._step:
             line.fail(f"'{statement.head}' is part of the setting, so it belongs above the first step", 0)
         for word in statement.head.split()[1:]:
             line.expect(word, statement.example)
@@ -228,6 +235,8 @@ class _Reader(StepStatements):
         except InputError as error:
             line.fail(str(error), line.at - 1)
         line.expect(END)
+        if field := statement.field:
+            self._setting_lines.setdefault((field, len(self._builder._statements[field]) - 1), line.number)
 
     def _read_format(self, line: Line) -> None:
         self._once(line, " format", "the format is already given")
@@ -258,12 +267,26 @@ class _Reader(StepStatements):
             at, names = line.at, line.names("a name", self._ranges)
             count = line.integer("its antennas", 1, limits.ANTENNAS) if line.skip(":") else 1
             for name in names[: most + 1]:
-                antennas[self._reserve_name(line, name, at)] = count
-                if name in self._parties:  # as it is in the second pass
-                    self._meanings[name] = self._parties[name]
+                antennas[self._party_name(line, name, at, role)] = count
             if len(antennas) > most or sum(antennas.values()) > limits.ANTENNAS:
                 limit = f"{most:,} {role}, with {limits.ANTENNAS:,} antennas together"
                 line.fail(f"a scheme may have at most {limit}", line.at - 1)
+
+    def _party_name(self, line: Line, name: str, at: int, role: str) -> str:
+        """Declare a transmitter or a receiver. A name that is declared once as each is a node."""
+        other = "receivers" if role == "transmitters" else "transmitters"
+        if (name, other) not in self._listed_as or (name, role) in self._listed_as:
+            name = self._reserve_name(line, name, at)
+        self._listed_as.add((name, role))
+        if party := self._parties.get(name):  # as it is in the second pass
+            self._meanings[name] = party
+            if role == "transmitters":
+                self._senders_declared[name] = self._builder.transmitters[list(self._senders).index(name)]
+        return name
+
+    def _read_period(self, line: Line) -> None:
+        self._once(line, " period", "the period is already given")
+        self._builder.period(line.integer("the period", 1, limits.SLOTS))
 
     def _read_coefficients(self, line: Line) -> None:
         names = [name for _ in self._listed(line) for name in self._new_names(line)]

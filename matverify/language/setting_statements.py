@@ -38,6 +38,7 @@ class SettingStatements:
         self._stated: dict[str, int] = {}  # names, and what may be stated only once, with their lines
         self._meanings: dict[str, Meaning] = {}
         self._parties: dict[str, Transmitter | Receiver] = {}  # all of the file's, declared yet or not
+        self._senders_declared: dict[str, Transmitter] = {}  # in an expression a node is its receiver
         self._ranges = Ranges()
 
     def _read_by_table(self, line: Line, statement: Statement) -> None:
@@ -155,7 +156,13 @@ class SettingStatements:
 
     def _is_a(self, role: type, word: str) -> bool:
         """Whether this name, or the first of this range, is declared in that role."""
-        return isinstance(self._meanings.get(word.partition("..")[0]), role)
+        return isinstance(self._meaning(word.partition("..")[0], role), role)
+
+    def _meaning(self, name: str, role: type) -> Meaning | None:
+        """What a name stands for. A node has two meanings, of which ``role`` picks one."""
+        if role is Transmitter and name in self._senders_declared:
+            return self._senders_declared[name]
+        return self._meanings.get(name)
 
     def _at_clause(self, line: Line, role: type, allowed: Container[str]) -> bool:
         """Whether a clause begins here, in a list of ``role``.
@@ -189,12 +196,14 @@ class SettingStatements:
         """Take a name, or a range of names, declared in this role."""
         at, noun, found = line.at, _NOUN[role], []
         for name in line.names(f"a {noun}", self._ranges):
-            if not isinstance(meaning := self._meanings.get(name), role):
+            if not isinstance(meaning := self._meaning(name, role), role):
                 choices = [other for other in self._meanings if self._is_a(role, other)]
                 actually, hint = "", nearest(name, choices)
                 if meaning is not None:
                     its_noun = "value" if isinstance(meaning, Value) else _NOUN[type(meaning)]
                     actually, hint = f": it is a {its_noun}", ""
+                    if {role, type(meaning)} == {Receiver, Transmitter}:
+                        hint = "; a node that hears and sends is named in both 'transmitters' and 'receivers'"
                 elif role is Transmitter and not choices:
                     hint = "; name the transmitters first, with 'transmitters S T' in place of 'antennas'"
                 line.misread(f"{quoted(name)} is not a declared {noun}{actually}", at, hint)

@@ -88,6 +88,14 @@ _STATEMENTS = [
     ),
     (r"^»(?:block|note)\b", "to keep it as a remark, begin the line with #"),
     (r"^»(?:send|transmit)\b", "write what is sent as in 'slot 1: u, v'"),
+    (
+        rf"^»(?:relays?|nodes?|helpers?) ({_NAME})",
+        "name {0} in both 'transmitters' and 'receivers'; it may then send what it heard, as {0}[1]",
+    ),
+    (r"^»(?:relays?|nodes?)\b", "name a relay in both 'transmitters' and 'receivers'"),
+    (r"^»full[-_ ]*duplex", "drop this line: a node is full duplex unless it is 'half duplex'"),
+    (r"^»half_?duplex|^half »-|^»duplex", "write it as in 'half duplex R'"),
+    (r"^»(?:pipeline|every|cycle)\b", "write 'period 3' to start a new copy of the scheme every 3 slots"),
     (r"^»csit?\b", "say when the channel is learnt: 'delay 0', 'delay 1' or 'delay never'"),
     (r"^»(?:caches?|cached|keys?|knows?)\b", "write 'known u to B' for what a receiver has in advance"),
     (r"^»(?:messages?|wants?|variables?)\b", "write 'symbols u v for A'"),
@@ -142,7 +150,10 @@ _SETTING = [
     (r"^noise .*»for\b", "nobody wants noise; write 'known n to A' if a receiver has it in advance"),
     (r"^(?:delay|feedback) »(?:inf\w*|∞|none|no|-)(?: |$)", "write 'never' if it is never learnt"),
     (r"^(delay|feedback) »(?![0-9])", "give the number of slots first, as in '{0} 1 for A'"),
-    (r"^(?:delay|feedback) [0-9]+ »slots?\b| in »slots?\b|^antennas [0-9]+ »[a-z]", "drop this word"),
+    (
+        r"^(?:delay|feedback) [0-9]+ »slots?\b| in »slots?\b|^(?:antennas|period) [0-9]+ »[a-z]",
+        "drop this word",
+    ),
     (r" in .*[0-9] »(?:to|:)(?: |$)", "write a range with two dots, as in 3..5"),
     *(
         (rf"^{keyword} .*»(?:$|-|→|(?:by|against|on)\b)", f"write it as in '{statement.example}'")

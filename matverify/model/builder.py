@@ -14,6 +14,7 @@ from matverify.errors import InputError, whole
 from matverify.model import limits
 from matverify.model.columns import Columns
 from matverify.model.names import subset_stem
+from matverify.model.nodes import check_setting, with_half_duplex
 from matverify.model.order import settled
 from matverify.model.scheme import APPLY, EARLY, MIX, SLOT, SUM, SYMBOL, Claim, Indices, Scheme, Where
 from matverify.model.setting import Message
@@ -30,7 +31,8 @@ class Builder(StepBuilder):
     """Writes a :class:`Scheme` statement by statement, as a scheme file does.
 
     ``receivers`` is a count, names such as ``"A B"`` or ``"R1..R8"``, or a mapping from names to antennas.
-    For a network, give ``transmitters``, as names or a mapping, in place of ``antennas``. The methods that
+    For a network, give ``transmitters``, as names or a mapping, in place of ``antennas``. A name in both is
+    one node, such as a relay, and either of its two objects stands for it in a statement. The methods that
     end in ``_array`` add a whole batch at once; they take and return arrays of value numbers. Every method
     raises :class:`InputError` on a mistake.
 
@@ -193,7 +195,8 @@ class Builder(StepBuilder):
             raise InputError(
                 f"the scheme has no {'slots' if scheme.symbols else 'symbols'}, so it has no DoF"
             )
-        return settled(scheme, keep_order)
+        check_setting(scheme.setting, scheme.slots)
+        return with_half_duplex(settled(scheme, keep_order))
 
     def _as_written(self, claim: Claim | None = None) -> Scheme:
         self._check_no_alike()

@@ -76,7 +76,7 @@ class Scheme:
     """A setting, and what is sent in every slot. It holds no prime and no numbers drawn.
 
     Make one with :class:`Builder`, :func:`load`, :func:`parse` or :func:`catalog_scheme`. The public
-    attributes are ``antennas``, ``receivers``, ``claim``, ``symbols``, ``slots`` and ``dof``.
+    attributes are ``antennas``, ``receivers``, ``claim``, ``symbols``, ``slots``, ``period`` and ``dof``.
     """
 
     setting: Setting
@@ -126,7 +126,7 @@ class Scheme:
     @property
     def format(self) -> int:
         """The first format of scheme files that can state it."""
-        return 1 if self.setting.is_broadcast and not self.wheres and not isinstance(self.claim, tuple) else 2
+        return max(self.setting.format, 2 if self.wheres or isinstance(self.claim, tuple) else 1)
 
     @property
     def slots(self) -> int:
@@ -134,15 +134,20 @@ class Scheme:
         return len(self.slot_ops)
 
     @property
+    def period(self) -> int:
+        """The slots from the start of one copy to that of the next: all, unless a ``period`` is stated."""
+        return self.setting.period or self.slots
+
+    @property
     def dof(self) -> Fraction:
-        """Symbols over slots: the degrees of freedom, if the scheme works."""
-        return Fraction(self.symbols, self.slots)
+        """Symbols over slots, or over the period: the degrees of freedom, if the scheme works."""
+        return Fraction(self.symbols, self.period)
 
     def message_dofs(self) -> dict[Message, Fraction]:
         """The symbols of each of the setting's messages, over the slots."""
         declared = self.kind == SYMBOL
         return {
-            message: Fraction(int(self.heights[declared & (self.param == index)].sum()), self.slots)
+            message: Fraction(int(self.heights[declared & (self.param == index)].sum()), self.period)
             for index, message in enumerate(self.setting.messages)
         }
 

@@ -125,7 +125,9 @@ class Setting:
 
     ``delays`` holds the ``delay`` statements that a receiver's own delay cannot express, and ``feedbacks``
     all ``feedback`` statements; in both, the scope's transmitters are those that learn. ``repeats`` holds the
-    ``same channel`` statements and ``absent`` the ``no link`` statements. Ask the methods, not these lists.
+    ``same channel`` statements and ``absent`` the ``no link`` statements. ``deaf`` has the links
+    that nodes lack though no line says so: their own, and all while a ``half_duplex`` node sends. Ask the
+    methods, not these lists.
     """
 
     transmitters: tuple[TransmitterSpec, ...]
@@ -135,6 +137,21 @@ class Setting:
     feedbacks: tuple[Wait, ...] = ()
     repeats: tuple[Scope, ...] = ()
     absent: tuple[Scope, ...] = ()
+    half_duplex: tuple[Scope, ...] = ()
+    period: int | None = None
+    deaf: tuple[Scope, ...] = ()
+
+    @cached_property
+    def nodes(self) -> dict[int, int]:
+        """For each receiver that is a *node*, the transmitter of the same name."""
+        senders = {spec.name: t for t, spec in enumerate(self.transmitters)}
+        return {r: senders[spec.name] for r, spec in enumerate(self.receivers) if spec.name in senders}
+
+    @cached_property
+    def half_duplex_nodes(self) -> tuple[int, ...]:
+        """The receivers that hear nothing in a slot in which they send."""
+        named = {t for scope in self.half_duplex for t in scope.transmitters or ()}
+        return tuple(r for r, t in self.nodes.items() if t in named)
 
     @cached_property
     def antenna_owner(self) -> tuple[int, ...]:
@@ -147,10 +164,12 @@ class Setting:
         return tuple(r for r, spec in enumerate(self.receivers) for _ in range(spec.antennas))
 
     @cached_property
-    def is_broadcast(self) -> bool:
-        """Whether format 1 can state it: one transmitter, fresh channels, and plain messages."""
+    def format(self) -> int:
+        """The first format that can state it. Format 1 has one transmitter and plain messages."""
+        if self.nodes or self.period:
+            return 3
         plain = all(m.wanted_by and not m.known_to and not m.secret_from for m in self.messages)
-        return plain and not self.transmitters[0].name and not self.scopes
+        return 1 if plain and not self.transmitters[0].name and not self.scopes else 2
 
     @cached_property
     def scopes(self) -> tuple[Scope, ...]:
@@ -161,12 +180,16 @@ class Setting:
     @cached_property
     def irregular(self) -> tuple[Scope, ...]:
         """The scopes in which a channel may be anything but a fresh draw of every gain."""
-        return self.repeats + self.absent
+        return self.repeats + self._unlinked
+
+    @cached_property
+    def _unlinked(self) -> tuple[Scope, ...]:
+        return self.absent + self.deaf
 
     @cached_property
     def all_linked(self) -> bool:
         """Whether every receiver hears every transmitter in every slot, so that no gain is 0."""
-        return not self.absent
+        return not self._unlinked
 
     @cached_property
     def varies(self) -> bool:
@@ -174,27 +197,30 @@ class Setting:
         return any(scope.slots is not None for scope in self.scopes)
 
     def delay(self, receiver: int, transmitter: int, slot: int) -> int | None:
-        """The stated slots until the transmitter learns this slot's channel of the receiver."""
-        return _most_specific(self.delays, receiver, transmitter, slot, self.receivers[receiver].delay)
+        """The slots until the transmitter learns this slot's channel of the receiver, repeats aside."""
+        stated = _most_specific(self.delays, receiver, transmitter, slot, self.receivers[receiver].delay)
+        return 1 if stated != 0 and self.nodes.get(receiver) == transmitter else stated
 
     def feedback(self, receiver: int, transmitter: int, slot: int) -> int | None:
         """The slots until the transmitter gets what the receiver heard in this slot."""
+        if self.nodes.get(receiver) == transmitter:
+            return 1
         return _most_specific(self.feedbacks, receiver, transmitter, slot, None)
 
     def linked(self, receiver: int, transmitter: int, slot: int) -> bool:
         """Whether the receiver hears the transmitter in this slot."""
-        return not any(scope.covers(receiver, transmitter, slot) for scope in self.absent)
+        return not any(scope.covers(receiver, transmitter, slot) for scope in self._unlinked)
 
     def linked_throughout(self, scope: Scope) -> bool:
         """Whether each of these receivers hears each of these transmitters in all of these slots."""
-        return not any(scope.meets(absent) for absent in self.absent)
+        return not any(scope.meets(absent) for absent in self._unlinked)
 
     def unheard(self, receiver: int, slot: int) -> frozenset[int]:
         """The transmitters from which the receiver has no link in this slot."""
         everyone = range(len(self.transmitters))
         return frozenset(
             transmitter
-            for scope in self.absent
+            for scope in self._unlinked
             for transmitter in scope.transmitters or everyone
             if scope.covers(receiver, transmitter, slot)
         )

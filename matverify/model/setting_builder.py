@@ -13,6 +13,7 @@ from matverify.errors import InputError, whole
 from matverify.model import limits
 from matverify.model.columns import Columns
 from matverify.model.names import briefly, check_name, default_receivers, split_names
+from matverify.model.nodes import as_stated
 from matverify.model.scheme import SYMBOL
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.model.setting_text import channel_line
@@ -45,7 +46,9 @@ class SettingBuilder:
             raise InputError(f"{taken[0]!r} begins a clause, so it cannot name a transmitter")
         if not isinstance(receivers, Iterable):
             receivers = default_receivers(whole("the number of receivers", receivers, 1, limits.RECEIVERS))
+        self._declared.clear()  # a receiver may have a transmitter's name, and the two are then one node
         hearers = self._parties("receiver", receivers, limits.RECEIVERS)
+        self._declared.update(filter(None, senders))
 
         self.antennas = sum(senders.values())
         self._columns = Columns(sum(hearers.values()))
@@ -58,6 +61,11 @@ class SettingBuilder:
             Receiver(name, range(ends[r] - count, ends[r]), r, self._columns, self.antennas)
             for r, (name, count) in enumerate(hearers.items())
         )
+        named = {transmitter.name: transmitter for transmitter in self.transmitters}
+        self._nodes = {
+            receiver: named[receiver.name] for receiver in self.receivers if receiver.name in named
+        }
+        self._period: int | None = None
         self._names = self._columns.names
         self._columns.row_names = [
             (r.name, f", {n + 1}" if len(r.rows) > 1 else "")
@@ -96,6 +104,9 @@ class SettingBuilder:
 
     def _indices(self, given: object, role: type[Receiver | Transmitter] = Receiver) -> tuple[int, ...]:
         listed: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+        for sides in self._nodes.items():  # either side of a node stands for it
+            wanted, other = sides if role is Receiver else sides[::-1]
+            listed = [wanted if one is other else one for one in listed]
         if not listed or not all(isinstance(one, role) and one._columns is self._columns for one in listed):
             plural = f"{role.__name__.lower()}s"
             raise InputError(f"expected one or more {plural} from this builder's `{plural}`")
@@ -204,6 +215,24 @@ class SettingBuilder:
         slots = None if during is None else _slots(during)
         self._add("absent", Scope(frozenset(hearers), frozenset(senders), slots))
 
+    def half_duplex(self, nodes: Transmitter | Receiver | Iterable[Transmitter | Receiver]) -> None:
+        """Let these nodes hear nothing in a slot in which they send. A *node* is a name that is both a
+        transmitter's and a receiver's.
+        """
+        listed = list(nodes) if isinstance(nodes, Iterable) else [nodes]
+        names = {receiver.name for receiver in self._nodes}
+        for one in listed:
+            if isinstance(one, Transmitter | Receiver) and one.name not in names:
+                raise InputError(
+                    f"{one.name} is not a node, so it cannot be half duplex; "
+                    "name it among both the transmitters and the receivers"
+                )
+        self._add("half_duplex", Scope(transmitters=frozenset(self._indices(listed, Transmitter))))
+
+    def period(self, slots: int) -> None:
+        """Start a new copy of the scheme every so many slots. The DoF is then symbols over the period."""
+        self._period = whole("the period", slots, 1, limits.SLOTS)
+
     # Messages.
 
     def _message(self, wanted_by: tuple[int, ...], at: Transmitters | None) -> Message:
@@ -212,7 +241,23 @@ class SettingBuilder:
             raise InputError(
                 f"say which transmitter has these symbols, as in 'at {self.transmitters[0].name}'"
             )
-        return Message(wanted_by, held_by=(0,) if at is None else self._indices(at, Transmitter))
+        message = Message(wanted_by, held_by=(0,) if at is None else self._indices(at, Transmitter))
+        message = self._shared_by_nodes(message)
+        if both := set(message.wanted_by).intersection(message.known_to):
+            name = self.receivers[min(both)].name
+            raise InputError(
+                f"the node {name} has these symbols, so it cannot want them: they need no sending"
+            )
+        return message
+
+    def _shared_by_nodes(self, message: Message) -> Message:
+        """What a node has as a transmitter it knows as a receiver, and the other way round."""
+        held, known = set(message.held_by), set(message.known_to)
+        for receiver, transmitter in self._nodes.items():
+            if transmitter._index in held or receiver._index in known:
+                held.add(transmitter._index)
+                known.add(receiver._index)
+        return replace(message, held_by=tuple(sorted(held)), known_to=tuple(sorted(known)))
 
     def _message_number(self, message: Message) -> int:
         """Where a message stands in the setting, to which it is added if it is new."""
@@ -247,7 +292,8 @@ class SettingBuilder:
             old = self._amended.get(value, self._messages[columns.param[op]])
             if old not in becomes:
                 knowing, barred = sorted({*old.known_to, *known_to}), sorted({*old.secret_from, *secret_from})
-                becomes[old] = replace(old, known_to=tuple(knowing), secret_from=tuple(barred))
+                message = replace(old, known_to=tuple(knowing), secret_from=tuple(barred))
+                becomes[old] = self._shared_by_nodes(message)
                 self._check_roles(becomes[old], name)
             amended[value] = becomes[old]
         self._amended.update(amended)
@@ -275,7 +321,8 @@ class SettingBuilder:
         if self._amended:
             messages = _split_symbols(columns, messages, self._amended)
         stated = {field: tuple(statements) for field, statements in self._statements.items()}
-        return Setting(self._senders, self._receiver_specs(), tuple(messages), **stated), columns
+        parties = self._senders, self._receiver_specs()
+        return as_stated(Setting(*parties, tuple(messages), period=self._period, **stated)), columns
 
 
 def _slots(during: During) -> Slots:

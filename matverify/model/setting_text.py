@@ -68,6 +68,8 @@ def channel_lines(setting: Setting, usual: int | None = 1) -> Iterator[str]:
         yield f"delay {_wait(delay)} for " + " ".join(r.name for r in setting.receivers if r.delay == delay)
     for field in BY_FIELD:
         yield from (channel_line(setting, field, stated) for stated in getattr(setting, field))
+    if setting.period:
+        yield f"period {setting.period}"
 
 
 def header_lines(setting: Setting, format: int) -> Iterator[str]:
@@ -79,13 +81,18 @@ def header_lines(setting: Setting, format: int) -> Iterator[str]:
     yield from channel_lines(setting, usual)
 
 
+def _told_in_advance(setting: Setting, message: Message) -> tuple[int, ...]:
+    """The receivers that know a message, but for the nodes that have it, which goes without saying."""
+    return tuple(r for r in message.known_to if setting.nodes.get(r) not in message.held_by)
+
+
 def message_lines(setting: Setting, message: Message, names: str) -> Iterator[str]:
     """The statements that declare these symbols of a message."""
     parts = {Part.NEW_SYMBOLS: names, Part.SYMBOLS: names}
     parts[Part.TRANSMITTERS] = _names(setting.transmitters, message.held_by)
     for keyword, receivers in (
         ("symbols" if message.wanted_by else "noise", message.wanted_by),
-        ("known", message.known_to),
+        ("known", _told_in_advance(setting, message)),
         ("secret", message.secret_from),
     ):
         if receivers or keyword == "noise":
@@ -123,6 +130,8 @@ def describe(setting: Setting, whole: bool = False) -> str:
         parts = [f"{len(setting.transmitters)} separate transmitters {named}"]
     noun = "receivers" if len(setting.receivers) > 1 else "receiver"
     parts.append(f"{noun} {abridged(_with_antennas(setting.receivers), most)}")
+    if nodes := [setting.receivers[r].name for r in setting.nodes]:
+        parts.append(f"node{'s' if len(nodes) > 1 else ''} {abridged(nodes, most)}")
     usual = _usual_delay(setting)
     lines = [line if whole or len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
     # The usual delay follows the other delays, which come first, as what holds where they say nothing.
@@ -134,7 +143,7 @@ def describe(setting: Setting, whole: bool = False) -> str:
     if any(not message.wanted_by for message in setting.messages):
         parts.append("artificial noise")
     for words, chosen in (
-        ("symbols known in advance to", {r for message in setting.messages for r in message.known_to}),
+        ("symbols known in advance to", {r for m in setting.messages for r in _told_in_advance(setting, m)}),
         ("secrets kept from", {r for message in setting.messages for r in message.secret_from}),
     ):
         if chosen:

@@ -22,7 +22,7 @@ class Causality:
         if self._out_of_order and not self._failing:
             # A slot names what a later one hears, if only on an absent link, so the slots have no order.
             self._decoders = self._needed_in(
-                replace(scheme, setting=replace(scheme.setting, absent=())), seed
+                replace(scheme, setting=replace(scheme.setting, absent=(), deaf=())), seed
             )
 
     @staticmethod
@@ -94,7 +94,11 @@ def _violation(table: Availability) -> Violation:
     if lacks_a_symbol:
         chain.append(names[last])
         cause = f"{who} does not have {_either([names[v] for v in _symbols_lacking(table, sent)])}"
-        if table.equations():
+        if table.transmitter in scheme.setting.nodes.values():
+            lacking = _either([names[v] for v in _symbols_lacking(table, sent)])
+            cause = f"{who} cannot compute {chain[0]}: it does not have {lacking}"
+            cause += ", and what it has heard does not give that value"
+        elif table.equations():
             cause += ", and cannot decode what it sends from the outputs that it gets"
     elif (
         not chooses
@@ -186,6 +190,8 @@ def _channel_cause(table: Availability, value: int, legal: int, who: str, choose
         to = f" to {who}" if len(setting.transmitters) > 1 else ""
         return f"the channel of {name} in slot {slot} is known{to} only from slot {legal}"
     if not chooses and _fed_back_in(table, value) == legal:
+        if setting.nodes.get(receiver) == table.transmitter:
+            return f"{who} has what it hears in slot {slot} only from slot {legal}"
         return f"{who} gets the output of {name} in slot {slot} only in slot {legal}"
     return f"slot {slot} has not been sent yet"
 

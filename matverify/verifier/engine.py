@@ -19,6 +19,7 @@ from matverify.verifier.causality import Causality
 from matverify.verifier.composition.driver import verify_steps
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import ByPlans, Finding, by_dense_ranks, is_small, meets_its_goals
+from matverify.verifier.overlap import find_clash, missed_slots
 from matverify.verifier.plans.nesting import quick_proof
 from matverify.verifier.plans.planner import Planner, spare_primes
 from matverify.verifier.point import Point
@@ -66,12 +67,28 @@ def verify(
         dof=scheme.dof,
         symbols=scheme.symbols,
         slots=scheme.slots,
+        period=scheme.setting.period,
         prime=prime or DEFAULT_PRIME,
         seed=seed,
         error_bound=None,
         reason="the method phases applies only to steps, and to mat, superposed and tdma; try auto",
         setting=describe(scheme.setting),
     )
+    if clash := find_clash(scheme):
+        report = replace(report, verdict="refuted", error_bound=0.0, reason=clash.why, _clashes=(clash,))
+    else:
+        report = _of_one_copy(report, scheme, method, prime, progress)
+    if report.verdict == "refuted" and (missed := tuple(missed_slots(scheme))):
+        reason = "; ".join([str(report.reason), *(each.why for each in missed[:4])])
+        report = replace(report, reason=reason, _clashes=report._clashes + missed)
+    return report
+
+
+def _of_one_copy(
+    report: Report, scheme: Scheme, method: str, prime: int | None, progress: Progress
+) -> Report:
+    """The verdict on a scheme that no other copy disturbs."""
+    seed = report.seed
     causality = Causality(scheme, seed)
     if violation := causality.violation:
         error = causality.error()
@@ -132,13 +149,15 @@ def _with_forwarding(report: Report, scheme: Scheme, causality: Causality, only_
 
 def false_claim(scheme: Scheme) -> str | None:
     """Why the DoF that a scheme claims is not its count, if it is not."""
+    over = "the period" if scheme.setting.period else None
     if not isinstance(scheme.claim, tuple):
         if scheme.claim in (None, scheme.dof):
             return None
-        return f"the claim is {scheme.claim}, but symbols over slots is {scheme.dof}"
+        return f"the claim is {scheme.claim}, but symbols over {over or 'slots'} is {scheme.dof}"
     for index, (receiver, claim) in enumerate(zip(scheme.receivers, scheme.claim, strict=True)):
-        if claim != (dof := Fraction(len(scheme.wanted(index)), scheme.slots)):
-            return f"the claim for {receiver.name} is {claim}, but its symbols over the slots is {dof}"
+        if claim != (dof := Fraction(len(scheme.wanted(index)), scheme.period)):
+            count = f"its symbols over {over or 'the slots'} is {dof}"
+            return f"the claim for {receiver.name} is {claim}, but {count}"
     return None
 
 

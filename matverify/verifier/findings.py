@@ -49,7 +49,7 @@ def _unsettled_report(scheme: Scheme, receiver: int) -> ReceiverReport:
         len(scheme.wanted(receiver)),
         len(scheme.secret(receiver)),
     )
-    heard, dof = scheme.slots * spec.antennas, Fraction(wanted, scheme.slots)
+    heard, dof = scheme.slots * spec.antennas, Fraction(wanted, scheme.period)
     return ReceiverReport(
         spec.name, wanted, None, heard, dof=dof, secret=secret, leaked=None if secret else 0
     )

@@ -86,7 +86,7 @@ class Proof:
         """Join the receivers' ``parts`` to the scheme and to all that their steps use."""
         scheme, text = self.scheme, spelling.writer.text(spelling.own_ops)
         decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
-        fields = {
+        fields: dict[str, Any] = {
             "format": FORMAT,
             "version": 1,
             "claim": {"dof": str(scheme.dof), "symbols": scheme.symbols, "slots": scheme.slots},
@@ -96,6 +96,8 @@ class Proof:
             **spelling.lemma_fields(zeros),
             "plans": parts["plans"],
         }
+        if scheme.setting.period:
+            fields["claim"]["period"] = scheme.period
         if scheme.format == 1 and not spelling.identities:
             return fields
         fields |= {
@@ -105,7 +107,7 @@ class Proof:
             "secrets": parts["secrets"],
         }
         third = {key: part for key, part in (("decoded", decoded), ("ranks", parts.get("ranks"))) if part}
-        return fields | {"version": 3, **third} if third else fields
+        return fields | {"version": 3, **third} if third or scheme.format == 3 else fields
 
 
 class ProofByRanks(Proof):

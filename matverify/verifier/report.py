@@ -12,6 +12,7 @@ from matverify.runtime.display import Displayed, Grid, Paragraph, abridged, cell
 from matverify.verifier.composition.rows import StepRow, step_blocks
 
 if TYPE_CHECKING:
+    from matverify.verifier.overlap import Clash
     from matverify.verifier.proof import Proof
 
 Verdict = Literal["proved", "probable", "refuted", "inconclusive"]
@@ -202,7 +203,8 @@ class Report(Displayed):
     ``None`` when the scheme holds. ``receivers`` is empty for an acausal scheme, and where conditions have no
     solution. ``setting`` says in words what the verdict is about. ``assumes`` lists what it rests on beyond
     what was checked, and ``rechecked`` says that the standalone checker has confirmed the proof. ``decoded``
-    says what the transmitters must decode in order to send what they do. A scheme of ``steps`` has a row for
+    says what the transmitters must decode in order to send what they do. If the scheme has a ``period``,
+    the DoF is symbols over that. A scheme of ``steps`` has a row for
     each, and its symbols and slots are counted at their rates.
 
     A refuted file has up to three ``places`` to look at, the likeliest first. ``causes`` are plain facts that
@@ -225,12 +227,14 @@ class Report(Displayed):
     assumes: tuple[str, ...] = ()
     rechecked: bool = False
     decoded: tuple[Decoded, ...] = ()
+    period: int | None = None
     steps: tuple[StepRow, ...] = ()
     places: tuple[Place, ...] = field(default=(), compare=False)
     causes: tuple[str, ...] = field(default=(), compare=False)
     repairs: tuple[Repair, ...] = field(default=(), compare=False)
     repair_search: RepairSearch | None = field(default=None, compare=False)
     _where_line: int | None = field(default=None, compare=False, repr=False)  # of a where that fails
+    _clashes: tuple[Clash, ...] = field(default=(), compare=False, repr=False)
     _by_ranks: bool = field(default=False, compare=False, repr=False)  # proved by exact ranks, not plans
     _proof: Proof | None = field(default=None, compare=False, repr=False)
 
@@ -248,6 +252,9 @@ class Report(Displayed):
 
     @property
     def _size(self) -> str:
+        if self.period:
+            every = "slot" if self.period == 1 else counted(self.period, "slot")
+            return f"{counted(self.symbols, 'symbol')} every {every}"
         return f"{counted(self.symbols, 'symbol')} in {counted(self.slots, 'slot')}"
 
     def _counts(self) -> str:
@@ -307,6 +314,9 @@ class Report(Displayed):
             if len(lines) > 6:
                 lines[6:] = ["  …"]
             yield Paragraph("\n".join([receiver._failure() + ".", *lines]))
+        if self.period:
+            copies = f"A copy takes {counted(self.slots, 'slot')}, and a new one starts every {self.period:,}"
+            yield Paragraph(f"{copies}{'. No receiver hears two at once' if self.holds else ''}.")
         yield Paragraph(self._counts())
         how = f"\nmethod {self.method}, prime {self.prime}, seed {self.seed}"
         yield Paragraph(f": {self._meaning()}{how}", self.verdict, _COLOURS[self.verdict])

@@ -105,7 +105,7 @@ def test_the_reader_takes_every_form_that_the_grammar_gives():
     not_about_form = (
         "format 2|say which transmitter|two slots or more|each of the 4 receivers|not linear|too many entries"
     )
-    not_about_form += "|'alike' (needs|exchanges)|a step's own"
+    not_about_form += "|'alike' (needs|exchanges)|a step's own|is not a node|only format 3"
     not_about_form += "|only once in all|changes the setting|both 'for' and 'known to'"
     for _ in range(2500):
         used = set()

@@ -11,6 +11,7 @@ from matverify.model.statement_table import BY_FIELD, STATEMENTS, Part, Statemen
 from support.paths import ROOT
 
 HEAD = "transmitters S\nreceivers A B\nsymbols u v for A\n"
+WITH_A_NODE = "transmitters R\nreceivers A R\nsymbols u v for A\n"
 TABLED = [statement for statement in STATEMENTS.values() if statement.method]
 
 
@@ -19,12 +20,14 @@ def test_each_field_of_a_setting_has_its_statement():
         "transmitters",
         "receivers",
         "messages",
+        "period",
+        "deaf",  # it follows from the nodes and the slots
     }
 
 
 @pytest.mark.parametrize("statement", TABLED, ids=lambda statement: statement.head)
 def test_an_example_is_read_written_worded_and_given_as_a_hint(statement):
-    head = HEAD.replace("u v", "w") if statement.keyword == "symbols" else HEAD
+    head = {"symbols": HEAD.replace("u v", "w"), "half": WITH_A_NODE}.get(statement.keyword, HEAD)
     scheme = parse(f"{head}{statement.example}\nslot 1: u")
     written = statement.example.replace("1 2", "1..2")
     assert any(line.startswith(written) for line in export(scheme).splitlines())

@@ -20,6 +20,11 @@ def network(seed, most_slots=5, most_symbols=6, relaying=False):
     return _Drawing(random.Random(seed), most_slots, most_symbols, relaying).finished()
 
 
+def relay_network(seed):
+    """A network with nodes. Some are half duplex, and most schemes have a period."""
+    return _Relaying(random.Random(seed)).finished()
+
+
 def networks(**sizes):
     return st.integers(0, 2**32).map(lambda seed: network(seed, **sizes))
 
@@ -218,6 +223,10 @@ class _Drawing:
         again = scheme.slots and dice.random() < 0.15
         scheme.statements.append(("slot", *(dice.choice(scheme.slots) if again else sent)))
 
+    def is_open(self, receiver, symbol):
+        """Whether the receiver may want the symbol, or be kept from it."""
+        return not self.scheme.has(receiver, symbol)
+
     def set_goals(self):
         dice, scheme = self.dice, self.scheme
         try:
@@ -226,7 +235,7 @@ class _Drawing:
             heard = None
         for receiver in scheme.receivers if heard else ():
             has_secrets = dice.random() < 0.6
-            for symbol in sorted(scheme.symbols.keys() - of(receiver, scheme.known)):
+            for symbol in sorted(s for s in scheme.symbols if self.is_open(receiver, s)):
                 if (heard.learns(receiver, [symbol]) and not self.slips(0.1)) or self.slips():
                     scheme.symbols[symbol].append(receiver)
                 elif has_secrets and dice.random() < 0.7:
@@ -245,11 +254,68 @@ class _Drawing:
         return self.scheme
 
 
+class _Relaying(_Drawing):
+    """The source S, the destination A, and nodes. A transmitter falls silent where copies would clash."""
+
+    def __init__(self, dice):
+        self.dice, self.length, self.relaying = dice, dice.randint(2, 4), True
+        nodes = {name: dice.choice([1, 1, 1, 2]) for name in "RQ"[: dice.choice([1, 2, 2])]}
+        senders = {"S": dice.choice([1, 1, 2])} | nodes
+        receivers = {name: (count, None) for name, count in ({"A": dice.choice([1, 2])} | nodes).items()}
+        symbols = {f"u{n}": [] for n in range(dice.randint(2, 3))}
+        self.scheme = scheme = Sketch(sum(senders.values()), receivers, symbols, [], senders)
+        scheme.at = {name: (dice.choice(["S", "S", *nodes]),) for name in symbols} | {"u0": ("S",)}
+        scheme.known = {name: self.some(receivers, 1) for name in symbols if dice.random() < 0.15}
+        scheme.half_duplex = tuple(node for node in nodes if dice.random() < 0.5)
+        scheme.period = dice.choice(
+            [None, self.length - 1, self.length - 1, dice.randint(1, self.length + 1)]
+        )
+        self.rows = scheme.rows
+        self.names, self.numbers = [("name", name) for name in symbols], count(1)
+        self.add_rules()
+
+    def periodic(self, slots):
+        """These slots, and those a period apart from them."""
+        step, last = self.scheme.period or 99, max(self.length, self.scheme.period or 0)
+        return tuple(s for s in range(1, last + 1) if any((s - slot) % step == 0 for slot in slots))
+
+    def add_rules(self):
+        dice, scheme = self.dice, self.scheme
+        sometimes = self.periodic([dice.randint(1, self.length)])
+        scheme.rules = [Rule("delay", dice.choice([0, 1, 1, "never"]))]
+        cut = [pair for pair in product(scheme.receivers, scheme.transmitters) if dice.random() < 0.3]
+        scheme.rules += [Rule("no link", None, (r,), (t,), dice.choice([(), (), sometimes])) for r, t in cut]
+        extras = [
+            Rule("no link", None, ("A",), ("S",)),
+            Rule("delay", dice.choice([0, 2]), self.some(scheme.receivers, 1), (), sometimes),
+            Rule("feedback", 1, self.some(scheme.receivers, 1), ("S",), dice.choice([(), sometimes])),
+        ]
+        scheme.rules += [rule for rule in extras if dice.random() < 0.5]
+        if dice.random() < 0.4:
+            slots = range(1, self.length + 1)
+            repeated = tuple(slots) if scheme.period else tuple(dice.sample(slots, 2))
+            scheme.rules.append(Rule("same channel", None, self.some(scheme.receivers, 2), (), repeated))
+
+    def add_slot(self):
+        super().add_slot()
+        dice, scheme = self.dice, self.scheme
+        sent = list(scheme.statements.pop()[1:])
+        for m, sender in enumerate(scheme.owners):
+            heard = [("heard", row, s) for row in self.rows if row[0] == sender for s in range(1, self.now)]
+            if heard and dice.random() < 0.4:
+                sent[m] = dice.choice(heard)
+        scheme.statements.append(("slot", *sent))
+        for sender in dice.sample(list(scheme.transmitters), len(scheme.transmitters)):
+            if scheme.clashes() and not self.slips(0.1):
+                sent = [ZERO if owner == sender else x for x, owner in zip(sent, scheme.owners, strict=True)]
+                scheme.statements[-1] = "slot", *sent
+
+
 def built(sketch):
     """The sketch by way of a builder, with its array methods wherever there is one."""
     hearers = {name: antennas for name, (antennas, _) in sketch.receivers.items()}
     b = Builder(receivers=hearers, transmitters=sketch.transmitters)
-    scope = {party.name: party for party in (*b.receivers, *b.transmitters)}
+    scope = {party.name: party for party in (*b.transmitters, *b.receivers)}
     scope.update(zip("ab", b.coefficients("a b"), strict=True))
 
     def listed(names):
@@ -265,6 +331,10 @@ def built(sketch):
             getattr(b, rule.keyword)(
                 None if rule.wait == "never" else rule.wait, *receivers, at=at, during=during
             )
+    for node in sketch.half_duplex:
+        b.half_duplex(scope[node])
+    if sketch.period:
+        b.period(sketch.period)
     for name, wanting in sketch.symbols.items():
         declare = b.symbols if wanting else b.noise
         (scope[name],) = declare([name], *listed(wanting), at=listed(sketch.at[name]))

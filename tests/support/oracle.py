@@ -62,6 +62,8 @@ class Sketch:
     at: dict = field(default_factory=dict)  # these three list parties by symbol
     known: dict = field(default_factory=dict)
     secret: dict = field(default_factory=dict)
+    half_duplex: tuple = ()  # a name among both transmitters and receivers is a node
+    period: int | None = None
 
     @property
     def slots(self):
@@ -94,10 +96,48 @@ class Sketch:
             if rule.keyword == keyword and rule.covers(receiver, transmitter, slot):
                 wait = inf if rule.wait == "never" else rule.wait
                 found.setdefault(sum(map(bool, rule.clauses)), set()).add(wait)
-        return found[max(found)]
+        return {min(wait, 1) for wait in found[max(found)]} if receiver == transmitter else found[max(found)]
+
+    def has(self, party, symbol):
+        """Whether a transmitter or a receiver has a symbol from the start. A node is both."""
+        if symbol not in self.at and party in self.owners:
+            return True
+        return party in (*self.at.get(symbol, ()), *self.known.get(symbol, ()))
+
+    def senders(self, slot):
+        entries = self.slots[slot - 1] if slot <= len(self.slots) else ()
+        return {t for t, x in zip(self.owners, entries, strict=False) if is_sent(x)}
+
+    def together(self, slot):
+        """The slots of all copies that fall at the time of this one."""
+        step = self.period or len(self.slots) + slot
+        return [s for s in range(1, len(self.slots) + 1) if (s - slot) % step == 0]
+
+    def is_deaf(self, receiver, slot):
+        if receiver not in self.half_duplex or slot > len(self.slots):
+            return False
+        return any(receiver in self.senders(s) for s in self.together(slot))
+
+    def in_range(self, receiver, transmitter, slot):
+        cut = any(r.keyword == "no link" and r.covers(receiver, transmitter, slot) for r in self.rules)
+        return not cut and receiver != transmitter
 
     def linked(self, receiver, transmitter, slot):
-        return not any(r.keyword == "no link" and r.covers(receiver, transmitter, slot) for r in self.rules)
+        return self.in_range(receiver, transmitter, slot) and not self.is_deaf(receiver, slot)
+
+    def hears_a_sender(self, receiver, slot):
+        """Were there no other copy."""
+        listens = receiver not in self.half_duplex or receiver not in self.senders(slot)
+        return listens and any(self.in_range(receiver, t, slot) for t in self.senders(slot))
+
+    def clashes(self):
+        """Whether some receiver is to hear one copy while it hears, or sends for, another."""
+        return any(
+            self.hears_a_sender(r, other) or (r in self.half_duplex and r in self.senders(other))
+            for r, slot in itertools.product(self.receivers, range(1, len(self.slots) + 1))
+            for other in self.together(slot)
+            if other != slot and self.hears_a_sender(r, slot)
+        )
 
     def alike(self, receiver, slot):
         """The slots in which the receiver has the channel of this one."""
@@ -116,6 +156,8 @@ class Sketch:
         for name, (antennas, delay) in self.receivers.items():
             lines += [f"receivers {name}:{antennas}"] + [f"delay {delay} for {name}"] * (delay is not None)
         lines += [rule.text() for rule in self.rules]
+        lines += [f"half duplex {node}" for node in self.half_duplex]
+        lines += [f"period {self.period}"] if self.period else []
         for name, wanting in self.symbols.items():
             keyword = "symbols" if wanting else "noise"
             lines.append(f"{keyword} {name}{clause('for', wanting)}{clause('at', self.at.get(name))}")
@@ -153,6 +195,13 @@ def spell(expression):
 def operands(expression):
     kind, *rest = expression
     return rest[{"name": 1, "times": 1, "heard": 2, "apply": 2}.get(kind, 0) :]
+
+
+def is_sent(expression):
+    """Anything is sent but a plain 0, or sums and multiples of it."""
+    if expression[0] in ("zero", "add", "sub", "times"):
+        return any(map(is_sent, operands(expression)))
+    return True
 
 
 def written_in(where):
@@ -213,7 +262,7 @@ class Availability:
                 )
                 return max(understood, self.first(expression, state, (), names))
             case ("name", name):
-                return 0 if state == "understood" or me in scheme.at.get(name, [me]) else inf
+                return 0 if state == "understood" or scheme.has(me, name) else inf
             case ("apply", (receiver, _), slot, *entries):
                 links = [t for t in scheme.owners if scheme.linked(receiver, t, slot)]
                 known = min(
@@ -256,7 +305,7 @@ class Availability:
         if self.forms is None:
             return 0
         scheme = self.scheme
-        lacking = [n for n, s in enumerate(scheme.symbols) if self.transmitter not in scheme.at[s]]
+        lacking = [n for n, s in enumerate(scheme.symbols) if not scheme.has(self.transmitter, s)]
         since = {
             x: max(self.fed_back(*x[1:]), self.first(x, "understood"))
             for x in (("heard", row, s + 1) for row in scheme.rows for s in range(len(scheme.slots)))
@@ -409,7 +458,7 @@ class Heard:
 
     def rank(self, receiver, without=()):
         """With these symbols struck out, and those that the receiver knows in advance."""
-        struck = {*without, *of(receiver, self.scheme.known)}
+        struck = {*without, *(s for s in self.scheme.symbols if self.scheme.has(receiver, s))}
         columns = [n for n, symbol in enumerate(self.scheme.symbols) if symbol not in struck]
         entries = [[self.domain.convert(row[n]) for n in columns] for row in self.rows[receiver]]
         return len(DomainMatrix(entries, (len(entries), len(columns)), self.domain).rref_den()[2])
@@ -448,6 +497,8 @@ def truths(scheme, exact=False):
 
 def outcome(scheme):
     """Whether the scheme holds, or else the first reason why not."""
+    if scheme.clashes():
+        return "clash"
     if not is_causal(scheme):
         return "acausal"
     try:

@@ -25,7 +25,7 @@ def told_gains(scheme, transmitter, now):
 def can_send(scheme, transmitter, now):
     """Whether one linear map gives all that the transmitter sends in this slot, whatever it was not told."""
     kept, told = random_point(0), told_gains(scheme, transmitter, now)
-    lacking = [n for n, s in enumerate(scheme.symbols) if transmitter not in scheme.at.get(s, [transmitter])]
+    lacking = [n for n, s in enumerate(scheme.symbols) if not scheme.has(transmitter, s)]
     own = [[int(n == m) for m in range(len(scheme.symbols))] for n in range(len(scheme.symbols))]
     own = [row for n, row in enumerate(own) if n not in lacking]
     outputs = [

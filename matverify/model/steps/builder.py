@@ -191,14 +191,15 @@ class StepBuilder(SettingBuilder):
                 "with steps, all symbols, values and slots belong inside one; write 'step' above the first"
             )
         setting = replace(self._finished()[0], messages=())
+        if setting.nodes:
+            name = setting.receivers[min(setting.nodes)].name
+            raise InputError(f"steps do not go with nodes: {name} is both a transmitter and a receiver")
         for part in fields(setting):
             if part.name not in _COVERED and getattr(setting, part.name) != part.default:
                 head = BY_FIELD[part.name].head if part.name in BY_FIELD else part.name.replace("_", " ")
                 raise InputError(
                     f"steps do not go with '{head}', which would tie one run of a step to another"
                 )
-        if nodes := {t.name for t in setting.transmitters} & {r.name for r in setting.receivers}:
-            raise InputError(f"steps do not go with nodes: {min(nodes)} is both a transmitter and a receiver")
         if setting.varies:
             raise InputError("steps do not go with 'in' clauses: a step may run in any slot")
         renamings = Renamings(setting, tuple(groups for groups, _ in self._alike))

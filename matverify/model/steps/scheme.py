@@ -258,6 +258,11 @@ class Steps(Scheme):
         return sum(rate * counts.slots for rate, counts in zip(self.rates, self.counts, strict=True))
 
     @property
+    def period(self) -> int:
+        """Steps take no ``period``, so it is their slots."""
+        return self.slots
+
+    @property
     def dof(self) -> Fraction:
         """Symbols over slots. It is 0 if the best rates use no slot, as only a wrong step allows."""
         return Fraction(self.symbols, self.slots) if self.slots else Fraction(0)

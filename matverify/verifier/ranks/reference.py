@@ -54,6 +54,8 @@ class Reference:
         slot, receiver = int(scheme.param[op]), setting.row_owner[row]
         if any(scope.covers(receiver, setting.antenna_owner[position], slot) for scope in setting.absent):
             return 0
+        if self._is_deaf(receiver, setting.antenna_owner[position], slot):
+            return 0
         groups = [
             set(s.slots or ()) for s in setting.repeats if s.receivers is None or receiver in s.receivers
         ]
@@ -61,6 +63,21 @@ class Reference:
         while joining := [group for group in groups if group & alike and not group <= alike]:
             alike.update(*joining)
         return self._numbers["channel", min(alike), row, position]
+
+    def _is_deaf(self, receiver: int, sender: int, slot: int) -> bool:
+        """A node does not hear itself, nor anyone if it is half duplex and some copy has it send."""
+        scheme, setting = self._scheme, self._scheme.setting
+        name = setting.receivers[receiver].name
+        if setting.transmitters[sender].name == name:
+            return True
+        half = [t for s in setting.half_duplex for t in s.transmitters or ()]
+        if slot > scheme.slots or name not in [setting.transmitters[t].name for t in half]:
+            return False
+        together = scheme.slot_ops[(slot - 1) % scheme.period :: scheme.period]
+        entries = (
+            pair for op in together for pair in zip(scheme.inputs(op), setting.antenna_owner, strict=False)
+        )
+        return any(value and setting.transmitters[t].name == name for value, t in entries)
 
     def _run(self, ops: range) -> None:
         for op in ops:
