@@ -124,7 +124,7 @@ def _decodable(scheme: Scheme, report: Report) -> Fraction | None:
     if len(counts) < len(scheme.receivers):
         return None
     parts = (Fraction(counts[r] * part, of) for r, part, of in rates.shares(scheme, counts))
-    return sum(parts, Fraction()) / scheme.slots
+    return sum(parts, Fraction()) / scheme.period
 
 
 def _summary(report: Report, decodable: Fraction | None) -> str:
@@ -132,5 +132,5 @@ def _summary(report: Report, decodable: Fraction | None) -> str:
         return f"the DoF is {exact(report.dof)} ({report.verdict})"
     count = "unknown" if decodable is None else exact(decodable)
     leaked = sum(receiver.leaked or 0 for receiver in report.receivers)
-    leak = f", and leaked ones {exact(Fraction(leaked, report.slots))}" if leaked else ""
+    leak = f", and leaked ones {exact(Fraction(leaked, report.period or report.slots))}" if leaked else ""
     return f"decodable symbols per slot are {count}{leak} ({report.verdict})"

@@ -25,16 +25,18 @@ def of_counts(
     antennas: Sequence[int],
     trials: int,
     systems: Sequence[tuple[int, int]] = (),
+    factorings: int = 1,
 ) -> tuple[int, float]:
     """The batch size and the seconds for a scheme with these counts, or :class:`InputError` if too large.
 
-    ``systems`` has the most equations, and the unknowns, of each ``where``.
+    ``systems`` has the most equations, and the unknowns, of each ``where``. What a receiver hears is factored
+    so many times.
     """
     what = f"the scheme ({brief(symbols)} symbols, {brief(slots)} slots, {brief(values)} values)"
     whole("for a simulation, a receiver's antennas", max(antennas), 1, _MOST_ANTENNAS)
     entries = values * symbols + terms + max((rows * columns for rows, columns in systems), default=0)
     batch = min(max(_BATCH_ENTRIES // entries, 1), 500)
-    matrices = [*((slots * N, symbols) for N in antennas), *systems]
+    matrices = [(slots * N, symbols) for N in antennas] * factorings + [*systems]
     factoring = sum(2 * rows * columns * min(rows, columns) for rows, columns in matrices)
     evaluating = _TERM_WORK * terms * symbols
     starting = _START_WORK * (operations + terms // _TERMS_PER_START) // batch
@@ -47,11 +49,21 @@ def of_counts(
     return batch, trials * work / _PER_SECOND
 
 
-def of_scheme(scheme: Scheme, trials: int) -> tuple[int, float]:
-    """:func:`of_counts` for a scheme that is built. Noise counts as symbols here."""
+def of_scheme(scheme: Scheme, trials: int, snrs: int = 1) -> tuple[int, float]:
+    """:func:`of_counts` for a scheme that is built. Noise counts as symbols here, and so does a node's."""
     antennas = [receiver.antennas for receiver in scheme.receivers]
     symbols = int(scheme.heights[scheme.kind == SYMBOL].sum())
+    symbols += scheme.slots * sum(antennas[node] for node in scheme.setting.nodes)
+    factorings = snrs if scheme.setting.nodes else 1
     systems = [(len(where.conditions) * symbols, len(unknowns(scheme, where))) for where in scheme.wheres]
     return of_counts(
-        symbols, scheme.slots, scheme.size, len(scheme.kind), scheme.terms, antennas, trials, systems
+        symbols,
+        scheme.slots,
+        scheme.size,
+        len(scheme.kind),
+        scheme.terms,
+        antennas,
+        trials,
+        systems,
+        factorings,
     )

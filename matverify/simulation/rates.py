@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matverify.errors import InputError, check_seed, whole
-from matverify.model.scheme import SYMBOL, Scheme, check_scheme
+from matverify.model.scheme import SYMBOL, Indices, Scheme, check_scheme
 from matverify.model.setting_text import describe
 from matverify.model.steps.whole import written_out
 from matverify.runtime.memory import check_memory
 from matverify.runtime.progress import Progress, expect, silent
 from matverify.simulation import baselines, cost
-from matverify.simulation.floats import Complex, Real
+from matverify.simulation.floats import Complex, Draws, Real
+from matverify.simulation.relay_noise import RelayNoise
 from matverify.simulation.result import SEARCHED_DB, SLOPE_DB, RatesAtSnr, ReceiverRate, Simulation
-from matverify.simulation.signals import Network, has_feedback, has_fixed_gains
+from matverify.simulation.signals import Network, has_feedback, has_fixed_gains, power_shares
 from matverify.simulation.structure import check_causal
+from matverify.verifier.causality import Causality
 
 DEFAULT_SNR_DB = (0, 10, 20, 30, 40, 50, 60)
 DEFAULT_TRIALS = 1000
@@ -69,9 +71,42 @@ def shares(scheme: Scheme, amounts: Sequence[Any]) -> list[tuple[int, int, int]]
     return [(r, count, wanted[r]) for r, (_, count) in zip(weakest, groups, strict=True)]
 
 
+def _at_each_power(
+    scheme: Scheme, network: Network, draws: Draws, heard: Complex, power: Real
+) -> Iterator[tuple[slice, Complex, Real]]:
+    """Some of the SNRs, all equations at them, and the powers that scale those.
+
+    The noise that nodes pass on has further columns. It changes the gains, so each SNR then stands alone.
+    """
+    if not network.relay_noise.sources:
+        yield slice(None), heard * np.sqrt(power_shares(scheme))[:, None, None], power
+        return
+    noise = network.noise_received(draws)
+    for index, one in enumerate(power):
+        of_slots, of_noise = network.gains(one)
+        equations = np.concatenate([heard, noise * of_noise], axis=-1) * of_slots[:, None, None]
+        yield slice(index, index + 1), equations, np.ones(1)
+
+
+def _learnt(
+    scheme: Scheme, receiver: int, about: Indices, equations: Complex, power: Real, sources: list[int]
+) -> Real:
+    """The bits that a receiver learns about some symbols, as (trial, P)."""
+    symbols, (trials, _, _, width) = scheme.symbol_values(), equations.shape
+    unknown, is_about = np.ones(width, bool), np.zeros(width, bool)
+    unknown[: len(symbols)] = ~np.isin(symbols, scheme.known(receiver))
+    is_about[: len(symbols)] = np.isin(symbols, about)
+    own = equations[:, :, scheme.row_owner == receiver].reshape(trials, -1, width)
+    rows = {value: row for row, value in enumerate(scheme.heard(receiver).tolist())}
+    for source, column in sorted((value, at) for at, value in enumerate(sources, len(symbols))):
+        if source in rows:  # a node that hears its own noise again takes it out, with the output that had it
+            own = own - own[..., column, None] * own[:, None, rows[source]]
+    return information(own[..., unknown], is_about[unknown], power)
+
+
 def _sample(scheme: Scheme, power: Real, trials: int, seed: int, progress: Progress) -> tuple[Real, Real]:
     """The rates and the leaks in bits per slot, each as (SNR, receiver, trial)."""
-    batch, seconds = cost.of_scheme(scheme, trials)
+    batch, seconds = cost.of_scheme(scheme, trials, len(power))
     shape = len(power), len(scheme.receivers), trials
     rates_and_leaks, working_copies = len(scheme.receivers) * (2 if baselines.has_secret(scheme) else 1), 4
     floats = (rates_and_leaks + working_copies) * len(power) * trials
@@ -80,22 +115,21 @@ def _sample(scheme: Scheme, power: Real, trials: int, seed: int, progress: Progr
     expect(seconds, f"simulating {trials:,} trials")
     network, rng = Network(scheme, batch), np.random.default_rng(seed)
     rates, leaks = np.zeros(shape), np.zeros(shape)
-    symbols = scheme.symbol_values()
-    unknown = [~np.isin(symbols, scheme.known(r)) for r in range(len(scheme.receivers))]
     for done in range(0, trials, batch):
         count = min(batch, trials - done)
-        heard, errors = network.received(network.draw(count, rng))
+        draws = network.draw(count, rng)
+        heard, errors = network.received(draws)
         if not errors.max() * power.max() ** 0.5 <= _ROUNDING:
             raise InputError(
                 f"slot {errors.argmax() + 1} is a small difference of large terms, and in double precision "
                 f"its rounding error would rival the noise at {10 * np.log10(power.max()):.0f} dB"
             )
-        for r, columns in enumerate(unknown):
-            equations = heard[:, :, scheme.row_owner == r].reshape(count, -1, len(symbols))[..., columns]
-            for results, about in ((rates, scheme.wanted(r)), (leaks, scheme.secret(r))):
-                if len(about):
-                    bits = information(equations, np.isin(symbols[columns], about), power)
-                    results[:, r, done : done + count] = bits.T / scheme.slots
+        for snrs, equations, scale in _at_each_power(scheme, network, draws, heard, power):
+            for r in range(len(scheme.receivers)):
+                for results, about in ((rates, scheme.wanted(r)), (leaks, scheme.secret(r))):
+                    if len(about):
+                        bits = _learnt(scheme, r, about, equations, scale, network.relay_noise.sources)
+                        results[snrs, r, done : done + count] = bits.T / scheme.period
         progress(done + count, trials)
     return rates, leaks
 
@@ -144,9 +178,10 @@ def simulate(
     Each slot is scaled to the power P = 10^(snr_db/10). A receiver that hears G·s + z, with F the columns
     of G that it does not want, has the rate [log₂ det(I + P·GG†) − log₂ det(I + P·FF†)] / slots. Symbols that
     it knows in advance are left out of both. Its leak is the same, with F the columns not secret from it.
-    The sum rate counts a common symbol once, at its weakest receiver. The same ``seed`` gives the same
-    result. Raises :class:`InputError` on a bad option, and for a scheme that is acausal, has a ``where``
-    with no solution, is too large, or is beyond double precision.
+    A node that sends what it heard passes its noise on, which adds columns to F; a ``period`` replaces the
+    slots. The sum rate counts a common symbol once, at its weakest receiver. The same ``seed`` gives the
+    same result. Raises :class:`InputError` on a bad option, and for a scheme that is acausal, has a ``where``
+    with no solution or copies that clash, is too large, or is beyond double precision.
 
     >>> from matverify import catalog_scheme
     >>> round(simulate(catalog_scheme(K=2), [0, 20, 40], trials=100).slope, 2)
@@ -208,3 +243,12 @@ def _assumptions(scheme: Scheme) -> Iterator[str]:
         yield "Each slot has one gain, fixed in advance, so the SNR is the total power on average."
     if has_feedback(scheme):
         yield "Outputs are fed back without the receiver's noise, which would change rates but not slopes."
+    if RelayNoise(scheme).sources:
+        yield "A node that sends what it heard passes its noise on, and that counts towards the power."
+    if scheme.setting.nodes and Causality(scheme).forwardings:
+        yield (
+            "What a node decodes is taken to be free of error, so the limit that its own links put on the "
+            "rates is not counted. That would lower rates but not slopes."
+        )
+    if power_shares(scheme).min() < 1:
+        yield "Slots of different copies that fall together share the power equally."

@@ -10,9 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from matverify.model.evaluation import evaluate
+from matverify.model.nodes import senders
 from matverify.model.scheme import Scheme, Where
 from matverify.simulation.floats import Complex, Draws, Floats, Real, Signal, mix_matrices, norm
 from matverify.simulation.precoders import solve
+from matverify.simulation.relay_noise import RelayNoise
 from matverify.simulation.structure import Structure
 
 _PILOT_TRIALS, _PILOT_BATCHES = 2000, 8
@@ -20,12 +22,19 @@ _PILOT_TRIALS, _PILOT_BATCHES = 2000, 8
 
 def has_fixed_gains(scheme: Scheme) -> bool:
     """Whether a transmitter may not know all the coefficients of a slot, and so cannot scale it exactly."""
-    return len(scheme.setting.transmitters) > 1 or has_feedback(scheme)
+    return len(scheme.setting.transmitters) > 1 or bool(scheme.setting.nodes) or has_feedback(scheme)
 
 
 def has_feedback(scheme: Scheme) -> bool:
     """Whether some transmitter gets some receiver's output."""
     return any(wait.slots is not None for wait in scheme.setting.feedbacks)
+
+
+def power_shares(scheme: Scheme) -> Real:
+    """Each slot's share of the power. Slots of different copies that send at one time have equal shares."""
+    times = np.arange(scheme.slots) % scheme.period
+    at_once = np.bincount(times, senders(scheme).any(axis=1))
+    return 1 / np.maximum(at_once[times], 1)
 
 
 def _stages(scheme: Scheme, values: list[int]) -> Iterator[tuple[list[int], Where | None]]:
@@ -48,6 +57,9 @@ class Network:
         self._scheme, self._structure, self._mixes = scheme, Structure(scheme), mix_matrices(scheme)
         self._symbols = scheme.symbol_values().tolist()
         self._fixed_levels = self._mean_levels(batch) if has_fixed_gains(scheme) else {}
+        self.relay_noise = RelayNoise(scheme)
+        if self.relay_noise.sources:
+            self._noise_power = np.mean([self._pilot_noise(draws) for draws in self._pilots(batch)], axis=0)
 
     def draw(self, trials: int, rng: np.random.Generator) -> Draws:
         """New channels and coefficients."""
@@ -67,6 +79,31 @@ class Network:
                     heard[:, index, row] = signals[value].over(level)[0]
         return heard, errors
 
+    def noise_received(self, draws: Draws) -> Complex:
+        """The nodes' noise in what is heard, as (trial, slot, row, source). :meth:`received` comes first."""
+        return self.relay_noise.in_slots(Floats(draws), draws.trials, self._fixed_levels)[0]
+
+    def gains(self, power: float) -> tuple[Real, Real]:
+        """The amplitude of each slot, and of each source of noise, so that the air has this power.
+
+        A node divides what it heard by that slot's amplitude, and its thermal noise with it. The noise that
+        it sends takes up a part of the power.
+        """
+        squares, heard_in = power * power_shares(self._scheme), self.relay_noise.source_slots
+        for index in range(self._scheme.slots) if len(heard_in) else ():
+            signal = float(index in self._fixed_levels)
+            squares[index] /= signal + (self._noise_power[index] / squares[heard_in]).sum() or 1
+        return np.sqrt(squares), 1 / np.sqrt(squares[heard_in])
+
+    def _pilot_noise(self, draws: Draws) -> Real:
+        self._signals(draws)  # this solves each where
+        return self.relay_noise.in_slots(Floats(draws), draws.trials, self._fixed_levels)[1]
+
+    def _pilots(self, batch: int) -> Iterator[Draws]:
+        """The draws that fix the gains. They are their own, so no seed changes the gains."""
+        rng, trials = np.random.default_rng([0, 1]), min(_PILOT_TRIALS, _PILOT_BATCHES * batch)
+        return (self.draw(min(batch, trials - done), rng) for done in range(0, trials, batch))
+
     def _sent(self, signals: dict[int, Signal]) -> Iterator[tuple[int, list[Signal], Real]]:
         """Each slot that is not silent: its index, its entries, and its *level*, log₂ of their joint norm."""
         for index, op in enumerate(self._scheme.slot_ops):
@@ -75,11 +112,11 @@ class Network:
                 yield index, sent, np.logaddexp2.reduce(2 * np.array(levels)) / 2
 
     def _mean_levels(self, batch: int) -> dict[int, Real]:
-        """The level of each slot's mean power. Its draws are its own, so no seed changes the gains."""
-        rng, trials = np.random.default_rng([0, 1]), min(_PILOT_TRIALS, _PILOT_BATCHES * batch)
-        totals: dict[int, Real] = {}
-        for done in range(0, trials, batch):
-            for index, _, level in self._sent(self._signals(self.draw(min(batch, trials - done), rng))):
+        """The level of each slot's mean power."""
+        totals, trials = dict[int, Real](), 0
+        for draws in self._pilots(batch):
+            trials += draws.trials
+            for index, _, level in self._sent(self._signals(draws)):
                 totals[index] = np.logaddexp2.reduce(2 * level, initial=totals.get(index, -np.inf))
         return {index: (total - np.log2(trials)) / 2 for index, total in totals.items()}
 

@@ -9,6 +9,7 @@ from matverify.model.scheme import Scheme, Where
 from matverify.verifier.causality import find_violation
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
+from matverify.verifier.overlap import find_clash
 
 
 class NoRatesError(InputError):
@@ -29,12 +30,14 @@ class EquationPattern:
 
 
 def check_causal(scheme: Scheme) -> None:
-    """Raise :class:`NoRatesError` if a slot sends what its transmitter does not hold by then."""
+    """Raise :class:`NoRatesError` if a slot sends what its transmitter does not hold, or copies clash."""
     if violation := find_violation(scheme):
         raise NoRatesError(
             f"the scheme is acausal, so it has no rates: slot {violation.slot} uses what is not held "
             f"by then, as {violation.cause}"
         )
+    if clash := find_clash(scheme):
+        raise NoRatesError(f"the scheme's copies clash, so it has no rates: {clash.why}")
 
 
 def named(where: Where) -> str:
