@@ -37,6 +37,7 @@ _REMARKS = {
     **{role: ROLES[role] for role in ("known_to", "secret_from")},
     "sent": "from",
     "where": "where",
+    "beside": "with slot",
     **{key: label for key, (label, _) in CIRCUMSTANCES.items()},
 }
 
@@ -138,7 +139,8 @@ def _add_setting(graph: nx.DiGraph, names: Notation) -> None:
             graph.add_edge(names[equation], names[mix] if names[mix] in graph else f"slot {number}")
         slot = tracer.transmission(number, None)
         senders = slot.by_sender()
-        update(f"slot {number}", senders=tuple(senders), where="; ".join(map(str, slot.wheres)))
+        update(f"slot {number}", senders=tuple(senders), beside=tuple(map(str, slot.beside)))
+        update(f"slot {number}", where="; ".join(map(str, slot.wheres)))
         update(
             f"slot {number}", sent="; ".join(f"{sender}: {vector(sent)}" for sender, sent in senders.items())
         )

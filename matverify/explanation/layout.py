@@ -122,7 +122,7 @@ class Layout:
             x += max((lane.label_width + 0.02 for lane in here), default=0)
             for lane in here:
                 lane.label_x = x + 0.02
-            widths = [lettering.width(text) for text in (*sent_lines(slot), f"slot {slot.slot}")]
+            widths = [lettering.width(text) for text in (*sent_lines(slot), slot.label)]
             for name, formula, *remarks in map(self.cell_lines, slot.heard):
                 widths += [lettering.width(name, SIZE, "bold"), lettering.width(formula)]
                 widths += [lettering.width(remark, SMALL) for remark in remarks]

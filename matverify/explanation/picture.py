@@ -194,10 +194,10 @@ class _Drawing:
             self.text(x + width / 2, self.top + self.box / 2 + _LINE * (number - (len(lines) - 1) / 2), line)
         for row, equation in enumerate(slot.heard):
             self.cell(x, self.row_top(row), width, equation)
-        self.text(x + width / 2, self.row_top(len(slot.heard)) + 0.04, f"slot {slot.slot}")
+        self.text(x + width / 2, self.row_top(len(slot.heard)) + 0.04, slot.label)
 
     def cell(self, x: float, y: float, width: float, equation: Reception) -> None:
-        is_used = bool(equation.carriers or equation.needed_by)
+        is_used = equation.is_used or bool(equation.needed_by)
         is_idle = not is_used and (equation.overheard or not equation.useful_to)
         edge: dict[str, Any] = {"ec": "#999999"} if is_idle else {}
         if equation.overheard:
@@ -275,6 +275,8 @@ class _Drawing:
             key += " A dot joins an equation, or a part of it, into the symbol that carries it on."
         elif any(heard.carriers for slot in self.slots for heard in slot.heard):
             key += " → names the symbol that carries it, or a part of it, on."
+        if any(slot.beside for slot in self.slots):
+            key += " In brackets: the slots of other copies that fall at the same time."
         y = self.write(y, self.wrapped([key]), color=_GREY)
         y = self.write(y, self.wrapped(notes.names(self.slots)))
         if decoding := notes.decoding():

@@ -17,6 +17,8 @@ CIRCUMSTANCES = {
     "nulled": ("nulled:", "{names} {are} nulled there"),
     "known": ("knows", "it knows {names} in advance"),
     "fed_back_to": ("fed back to", "this is fed back to {names}"),
+    "half_duplex": ("sending:", "{names} is half duplex, and sends at this time"),
+    "decoded_by": ("decoded by", "{names} decodes from this"),
 }
 """The fields of a :class:`Reception` that are told only if set: as a label, and as a sentence."""
 
@@ -87,7 +89,8 @@ class Reception:
     It is ``useful_to`` those that some symbol in it is meant for, and ``needed_by`` those whose verified
     steps use it (``None`` in a summary). ``foreign`` symbols in it are not meant for its hearer, who has the
     ``known`` ones in advance; ``nulled`` ones are sent over a link but do not arrive. ``same_channel_as`` is
-    the first slot with this channel, if that is an earlier one.
+    the first slot with this channel, if that is an earlier one. ``half_duplex`` names its hearer if that
+    sends at the time, and the transmitters in ``decoded_by`` solve it for something that they send.
     """
 
     name: str
@@ -102,16 +105,23 @@ class Reception:
     no_link_from: tuple[str, ...] = ()
     same_channel_as: int | None = None
     fed_back_to: tuple[str, ...] = ()
+    half_duplex: tuple[str, ...] = ()
+    decoded_by: tuple[str, ...] = ()
 
     @property
     def overheard(self) -> bool:
         """Whether it holds symbols, but none for its hearer."""
         return bool(self.useful_to) and self.heard_by not in self.useful_to
 
+    @property
+    def is_used(self) -> bool:
+        """Whether some transmitter carries it on, or decodes from it."""
+        return bool(self.carriers or self.decoded_by)
+
     def _circumstances(self) -> Iterator[tuple[str, str, tuple[str, ...]]]:
         """The label, the sentence and the names of each that applies. Feedback is told only if it is used."""
         for key, (label, sentence) in CIRCUMSTANCES.items():
-            if (names := getattr(self, key)) and (self.carriers or key != "fed_back_to"):
+            if (names := getattr(self, key)) and (self.is_used or key != "fed_back_to"):
                 yield label, sentence, names if isinstance(names, tuple) else (str(names),)
 
     def remarks(self) -> Iterator[Remark]:
@@ -131,7 +141,7 @@ class Reception:
         if others := [name for name in self.needed_by or () if name != self.heard_by]:
             text = f", which {listed(others)} {'needs' if len(others) == 1 else 'need'}"
         elif self.overheard:
-            text = f", useful to {listed(self.useful_to)}" if self.carriers else ", which is not carried on"
+            text = f", useful to {listed(self.useful_to)}" if self.is_used else ", which is not carried on"
         in_the_way = [name for name in self.foreign if name not in self.known]
         if in_the_way and self.heard_by in self.useful_to:
             text += f", with {listed(in_the_way, 4)} in the way"
@@ -151,7 +161,8 @@ class Transmission:
     """One slot. ``sent`` has an entry per antenna in use, made of the ``symbols``.
 
     ``senders`` has each entry's transmitter, if transmitters have names. ``definitions`` gives the names that
-    are new in it, as ``uAB1 = mix(A[2], B[1])``, but for those that its ``wheres`` choose.
+    are new in it, as ``uAB1 = mix(A[2], B[1])``, but for those that its ``wheres`` choose. With a period, the
+    slots ``beside`` it are those of other copies that fall at the same time.
     """
 
     slot: int
@@ -164,6 +175,7 @@ class Transmission:
     senders: tuple[str, ...] = ()
     wheres: tuple[ChosenMixes, ...] = ()
     _defined: tuple[Definition, ...] = field(default=(), repr=False)
+    beside: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "definitions", tuple(map(str, self._defined)))
@@ -172,6 +184,12 @@ class Transmission:
     def is_mixed(self) -> bool:
         """Whether one transmitter sends, from every antenna, a random combination of all the symbols."""
         return not self.senders and set(self.sent) == {f"mix({', '.join(self.symbols)})"}
+
+    @property
+    def label(self) -> str:
+        """Its number, and those of the slots beside it."""
+        beside = f" (with {abridged([str(slot) for slot in self.beside], 3)})" if self.beside else ""
+        return f"slot {self.slot}{beside}"
 
     def by_sender(self) -> dict[str, tuple[str, ...]]:
         """The entries of each named transmitter that is not silent."""
@@ -187,7 +205,11 @@ class Transmission:
             sent = f"{count} of {listed(self.symbols, 6)}"
         else:
             sent = vector(self.sent)
-        return f"sends {sent}, for {listed(self.useful_to)}" if self.useful_to else f"sends {sent}"
+        text = f"sends {sent}, for {listed(self.useful_to)}" if self.useful_to else f"sends {sent}"
+        others = listed([str(slot) for slot in self.beside], 4) if self.beside else ""
+        if len(self.beside) > 1:
+            return f"{text}, at the same time as slots {others} of other copies"
+        return f"{text}, at the same time as slot {others} of another copy" if others else text
 
 
 def vector(entries: tuple[str, ...]) -> str:

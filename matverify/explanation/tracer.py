@@ -22,7 +22,9 @@ from matverify.explanation.slots import (
 from matverify.explanation.walks import Walker
 from matverify.model.coefficients import definition
 from matverify.model.evaluation import Form, behind, evaluate, unknowns
+from matverify.model.nodes import deaf_slots
 from matverify.model.scheme import APPLY, CHANNELS, SYMBOL, Where
+from matverify.verifier.causality import Causality
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.point import Point
@@ -159,6 +161,20 @@ class Tracer:
                     if slot not in slots[-1:]:
                         slots.append(slot)
 
+    @cached_property
+    def _deaf(self) -> dict[int, set[int]]:
+        """For each half-duplex node, the slots in which it hears nothing."""
+        return {receiver: set(slots) for receiver, slots in deaf_slots(self.scheme).items()}
+
+    @cached_property
+    def _decoders(self) -> dict[int, set[int]]:
+        """For each output, the transmitters that decode from it."""
+        found, causality = defaultdict(set), Causality(self.scheme)
+        for forwarding in () if causality.violation else causality.forwardings:
+            for output in forwarding.outputs:
+                found[output].add(forwarding.transmitter)
+        return found
+
     def _origins(self, values: Sequence[int]) -> Iterator[tuple[int, bool]]:
         """The heard equations that values are made from or set equal to, and whether only a part is taken."""
         scheme, walker, flow = self.scheme, self._walker, self.flow
@@ -205,6 +221,7 @@ class Tracer:
         entries = tuple(map(self.notation.shown, sent))
         definitions, wheres = self.definitions.behind(sent)
         senders = (setting.transmitters[t].name for t in setting.antenna_owner[: len(sent)])
+        together = range((slot - 1) % scheme.period + 1, scheme.slots + 1, scheme.period)
         return Transmission(
             slot=slot,
             phase=int(self.flow.depth[op]),
@@ -215,6 +232,7 @@ class Tracer:
             senders=tuple(filter(None, senders)),
             wheres=wheres,
             _defined=definitions,
+            beside=tuple(other for other in together if other != slot),
         )
 
     def _reception(
@@ -224,6 +242,9 @@ class Tracer:
         scheme, setting, notation = self.scheme, self.scheme.setting, self.notation
         owner = self.flow.held_by(value)
         transmitters = {t: spec.name or LONE_TRANSMITTER for t, spec in enumerate(setting.transmitters)}
+        # A node's own link and its own output go without saying, as do the links of one that is sending.
+        others = {t: name for t, name in transmitters.items() if t != setting.nodes.get(owner)}
+        is_deaf = slot in self._deaf.get(owner, ())
         carriers = tuple(
             Carrier(
                 notation.shown(symbol),
@@ -246,10 +267,12 @@ class Tracer:
             carriers=carriers,
             known=tuple(name for symbol, name in messages if owner in scheme.message_of(symbol).known_to),
             no_link_from=tuple(
-                name for t, name in transmitters.items() if not setting.linked(owner, t, slot)
+                name for t, name in others.items() if not (is_deaf or setting.linked(owner, t, slot))
             ),
             same_channel_as=drawn_in if drawn_in < slot else None,
-            fed_back_to=tuple(name for t, name in transmitters.items() if setting.feedback(owner, t, slot)),
+            fed_back_to=tuple(name for t, name in others.items() if setting.feedback(owner, t, slot)),
+            half_duplex=(scheme.receivers[owner].name,) if is_deaf else (),
+            decoded_by=tuple(transmitters[t] for t in sorted(self._decoders.get(value, ()))),
         )
 
 
