@@ -7,7 +7,6 @@ widen it everywhere. A position whose ranks have been tried before, under any sy
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -20,58 +19,26 @@ import numpy as np
 
 from matverify.algebra.highs import Floats
 from matverify.model.setting import Message
-from matverify.synthesis.guided.atoms import Atoms
-from matverify.synthesis.guided.guide import TOLERANCE, Guide
-from matverify.synthesis.guided.mover import Mover, Options
+from matverify.synthesis.guided.guide import TOLERANCE
+from matverify.synthesis.guided.mover import Options
 from matverify.synthesis.guided.moves import Move, Piece, Target
-from matverify.synthesis.guided.position import Player, Position, replayed
+from matverify.synthesis.guided.position import Position, replayed
 from matverify.synthesis.guided.problem import Problem, State
-from matverify.synthesis.guided.program import Program, build
 from matverify.synthesis.guided.styles import Style
 from matverify.synthesis.guided.subspace_kernels import MOST_SYMBOLS
+from matverify.synthesis.guided.workshop import Workshop
 
 _MOST_VISITS = 3
+_STEPS_OF_AN_OWED_MOVE = 0.2
 _MOST_BYTES = 200 * 2**20
-
-
-class Workshop:
-    """What all attempts at one problem share, and learn together."""
-
-    def __init__(self, problem: Problem, program: Program, random: Random) -> None:
-        self.problem, self.random = problem, random
-        self.guide = Guide(problem, program)
-        self.atoms = Atoms(problem, program.pasts, random)
-        self.player = Player(problem, self.atoms.pasts, np.random.default_rng(random.getrandbits(64)))
-        self.mover = Mover(self.player, self.guide, self.atoms)
-        self.tried: Counter[float] = Counter()
-        self._probes = (
-            self.player.rng.integers(2**32, size=program.given).astype(float)[self.guide.renamings].T
-        )
-        self._solves, self._useful = 1.0, 1.0
-
-    @property
-    def work(self) -> float:
-        """An estimate of the microseconds spent so far."""
-        return self.player.work + self.guide.work
-
-    def keys(self, questions: Floats) -> list[float]:
-        """A number for each question, which its renamings share."""
-        return list((questions @ self._probes).max(axis=1).tolist())
-
-    def learn(self, question: Floats) -> bool:
-        """Ask the program if that is due: the more it has taught of late, the more of the time it gets."""
-        share = 0.05 + 2 * self._useful / self._solves
-        if (before := self.guide.work) > share * (self.player.work + 20 * self.guide.solve_work):
-            return False
-        taught = self.guide.learn(question)
-        if self.guide.work > before:
-            self._solves, self._useful = 0.8 * self._solves + 1, 0.8 * self._useful + taught
-        return taught
 
 
 @dataclass(slots=True)
 class _Node:
-    """One of the options after a position. It is played only when its turn comes."""
+    """One of the options after a position. It is played only when its turn comes.
+
+    The last ``repeats`` moves have followed the ``orbit`` of the move before them.
+    """
 
     position: Position
     unplayed: tuple[Options, int] | None
@@ -79,8 +46,9 @@ class _Node:
     key: float
     wait: float = 0
     cost: float = 0
+    orbit: tuple[Move, ...] = ()
+    repeats: int = 0
     visits: int = 0
-    habit: tuple[Move, ...] = ()
 
 
 class Attempt:
@@ -94,7 +62,7 @@ class Attempt:
         guide = shop.guide
         self._symmetries = [r for r in shop.problem.symmetries if target.renamed(r) == target]
         groups = [renaming.powers() for renaming in self._symmetries] + [[*self._symmetries[::-1]]]
-        self._habit = shop.random.choices(
+        self._group = shop.random.choices(
             groups, [min(len(group), len(shop.problem.receivers)) ** 4 for group in groups]
         )[0]
         self._liking = np.zeros(guide.planes.shape[1])
@@ -102,11 +70,12 @@ class Attempt:
         self._liking[: len(tastes)] = tastes / (2 * len(tastes))
         self._queues: list[list[tuple[float, int, int, _Node]]] = [[] for _ in range(sum(target.slots) + 1)]
         self._order = count()
-        self._bytes = self.steps = self.novel = self.deepest = 0
+        self._bytes = self.novel = self.deepest = 0
+        self.steps = 0.0
 
     def _push(self, depth: int, node: _Node) -> None:
         tried = self._shop.tried[node.key]
-        wait = node.wait + 0.1 * (log2(1 + tried) + node.visits)
+        wait = node.wait + self._style.curiosity * (log2(1 + tried) + node.visits)
         heappush(self._queues[depth], (wait, next(self._order), tried, node))
 
     def _next(self, depth: int) -> _Node | None:
@@ -134,27 +103,24 @@ class Attempt:
         due = self._pattern[len(position.moves) % len(self._pattern)]
         return [due] if self._style.in_turn and due in states else states
 
-    def _by_habit(self, node: _Node) -> Options | None:
-        """The last move again, renamed, if that wastes nothing."""
+    def _again(self, node: _Node, hint: Move, is_owed: bool) -> Options | None:
+        """An earlier move, renamed, if it can be made whole. Unless it is owed, it must waste nothing."""
         shop, position = self._shop, node.position
-        if not self._style.habit or not position.moves or node.visits:
-            return None
-        node.habit = node.habit or tuple(dict.fromkeys(map(position.moves[-1].renamed, self._habit)))
-        hint = node.habit[0]
         numbers = sorted({shop.atoms.number(part.atom) for part in hint.parts})
-        if hint.state not in self._states(position) or not all(
-            shop.atoms.allows(position.knowledge, n) for n in numbers
-        ):
+        is_allowed = all(shop.atoms.allows(position.knowledge, number) for number in numbers)
+        if not is_allowed or position.slots[hint.state] == self._target.slots[hint.state]:
             return None
         style = self._style._replace(effort=0)
         options = shop.mover.options(position, node.question, hint.state, np.array(numbers), [hint], style)
-        if options is None or not len(options.moves):
+        if options is None or np.count_nonzero(options.moves[:, :, 1]) < max(1, len(hint.parts)):
             return None
-        if np.count_nonzero(options.moves[0, :, 1]) < len(hint.parts):
-            return None  # a part has run out, and the move is another without it
         before, after = map(shop.guide.excess, (node.question, options.questions[0]))
-        share_of_slack = -before / (len(self._queues) - 1 - len(position.moves))
-        return options if after - before <= self._style.lenience * share_of_slack + TOLERANCE else None
+        share_of_slack = -before / (sum(self._target.slots) - len(position.moves))
+        return (
+            options
+            if is_owed or after - before <= self._style.lenience * share_of_slack + TOLERANCE
+            else None
+        )
 
     def _by_walks(self, node: _Node) -> Iterator[Options]:
         """What walks find in each state, from an idle slot and from two earlier moves, renamed."""
@@ -167,22 +133,43 @@ class Attempt:
             if options := shop.mover.options(position, node.question, state, numbers, hints, self._style):
                 yield options
 
-    def _expand(self, depth: int, node: _Node) -> None:
-        shop, style = self._shop, self._style
-        habitual = self._by_habit(node)
-        habit = (*node.habit[1:], node.habit[0]) if habitual else ()
-        for options in [habitual] if habitual else self._by_walks(node):
-            questions, costs = options.questions, node.cost / 2 + options.costs
-            excesses = (questions @ shop.guide.planes.T).max(axis=1)
-            costs += style.noise * shop.player.rng.random(len(costs))
-            waits = excesses / (1 + style.lenience) + costs - questions @ self._liking
-            keys = shop.keys(questions)
-            for n in np.flatnonzero(excesses <= TOLERANCE).tolist():
-                child = _Node(
-                    node.position, (options, n), questions[n], keys[n], waits[n], costs[n], habit=habit
-                )
-                self._push(depth + 1, child)
-            shop.player.work += 50 + 5 * len(costs)
+    def _queue(self, node: _Node, options: Options, orbit: tuple[Move, ...] = (), repeats: int = 0) -> None:
+        """Queue the options that are alive, as children of the node."""
+        shop, style, questions = self._shop, self._style, options.questions
+        excesses = (questions @ shop.guide.planes.T).max(axis=1)
+        costs = node.cost / 2 + options.costs + style.noise * shop.player.rng.random(len(questions))
+        waits, keys = excesses / (1 + style.lenience) + costs - questions @ self._liking, shop.keys(questions)
+        for n in np.flatnonzero(excesses <= TOLERANCE).tolist():
+            child = _Node(
+                node.position, (options, n), questions[n], keys[n], waits[n], costs[n], orbit, repeats
+            )
+            self._push(len(node.position.moves) + 1, child)
+        shop.player.work += 50 + 5 * len(costs)
+
+    def _expand(self, node: _Node) -> None:
+        """Go on with the orbit of the last move that a walk found, or else walk."""
+        shop, style, moves = self._shop, self._style, node.position.moves
+        for part in moves[-1].parts if moves else ():
+            shop.atoms.remember(part.atom)
+        node.visits += 1
+        if style.habit and moves and node.visits == 1:
+            orbit = node.orbit or tuple(dict.fromkeys(map(moves[-1].renamed, self._group)))
+            is_owed = style.strict and node.repeats + 1 < len(orbit)
+            hint = orbit[node.repeats % len(orbit)]
+            options = (
+                self._again(node, hint, is_owed)
+                if is_owed or hint.state in self._states(node.position)
+                else None
+            )
+            if options is not None:
+                self._queue(node, options, orbit, node.repeats + 1)
+            if is_owed:
+                node.visits = _MOST_VISITS
+                self.steps += _STEPS_OF_AN_OWED_MOVE - 1
+            if is_owed or options is not None:
+                return
+        for options in self._by_walks(node):
+            self._queue(node, options)
 
     def _finished(self, position: Position) -> Piece | None:
         problem, player = self._shop.problem, self._shop.player
@@ -210,11 +197,7 @@ class Attempt:
                     self.steps, self.deepest = self.steps + 1, max(self.deepest, depth + 1)
                     self.novel += node.key not in shop.tried
                     shop.tried[node.key] += 1
-                    self._expand(depth, node)
-                    for move in node.position.moves[-1:]:
-                        for part in move.parts:
-                            shop.atoms.remember(part.atom)
-                    node.visits += 1
+                    self._expand(node)
                     if node.visits < _MOST_VISITS:
                         self._push(depth, node)
                 yield None
@@ -225,5 +208,5 @@ def load_kernels() -> None:
     """Send one symbol over one link, which loads every kernel, and compiles it if that was never done."""
     link = State(heard_by=(1,), at_once=(0,), learnt=(1,), fed_back=(0,))
     problem = Problem((1,), (1,), (Message((0,)),), (1,), (link,), (1,))
-    shop = Workshop(problem, build(problem, lambda: None), Random(0))
+    shop = Workshop(problem, Random(0), lambda: None)
     list(Attempt(shop, Target((1,), (1,)), [0], Style(parts=1)).run())

@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from random import Random
 
 import numpy as np
 
-from matverify.synthesis.guided.attempt import Attempt, Workshop
+from matverify.synthesis.guided.attempt import Attempt
 from matverify.synthesis.guided.moves import Piece, Target
-from matverify.synthesis.guided.problem import Problem
-from matverify.synthesis.guided.program import Program
 from matverify.synthesis.guided.sharing import Mixture
 from matverify.synthesis.guided.styles import Style, style_of
 from matverify.synthesis.guided.targets import Targets
+from matverify.synthesis.guided.workshop import Workshop
 
 _WORK_OF_A_STEP = 1_000
 _WORK_WHILE_HOPEFUL = 2_000_000
@@ -27,13 +25,10 @@ class Campaign:
     The rest goes to targets that are just better than the best so far.
     """
 
-    def __init__(
-        self, problem: Problem, program: Program, pattern: list[int], at_top: float, random: Random
-    ) -> None:
-        self._problem, self._at_top, self._random = problem, at_top, random
-        self._pattern = [state for state in pattern if problem.shares[state]]
-        self.shop = Workshop(problem, program, random)
-        self._targets = Targets(self.shop.guide, random)
+    def __init__(self, shop: Workshop, pattern: list[int], at_top: float) -> None:
+        self.shop, self._problem, self._random, self._at_top = shop, shop.problem, shop.random, at_top
+        self._pattern = [state for state in pattern if shop.problem.shares[state]]
+        self._targets = Targets(shop.guide, shop.random)
         self.bound = self._targets.bound
         self._lists: dict[tuple[Fraction, bool], dict[Target, float]] = {}
         self._tries: Counter[Target] = Counter()

@@ -19,10 +19,11 @@ from matverify.synthesis.guided.campaign import Campaign
 from matverify.synthesis.guided.moves import Piece, Target
 from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.sharing import Pool, one_slot
+from matverify.synthesis.guided.workshop import Workshop
 
 ROUND = 200_000
 """The counted work, in about microseconds, between two exchanges of pieces."""
-_WORK_TO_BUILD_A_ROW = 50
+_WORK_TO_BUILD_A_ROW = 30
 _WORK_BEFORE_BRANCHING = 150_000
 _MOST_WORK_TO_SHORTEN = 1_000_000
 _MOST_MESSAGES_KEPT = 8
@@ -46,11 +47,12 @@ class Orders(NamedTuple):
 
 @dataclass
 class _Entry:
-    """A problem and what is known of its bound. Its ``work`` counts ``weight`` times in taking turns."""
+    """A problem, what is known of its bound, and its program's size. Its work counts ``weight`` times."""
 
     problem: Problem
-    bound: Fraction | None
+    bound: Fraction
     weight: float
+    size: int
     work: float
     campaign: Campaign | None = None
     has_branched: bool = False
@@ -84,7 +86,11 @@ class Lane:
         has_several = len(problem.used_states) > 1
         size = None if has_several and not self._orders.mixes_states else program.size(problem)
         if size is not None:
-            self._entries.append(_Entry(problem, bound, weight, size * _WORK_TO_BUILD_A_ROW))
+            work_of_first_solves = size**2.5 / 8_000
+            work = _WORK_TO_BUILD_A_ROW * size + work_of_first_solves
+            self._entries.append(
+                _Entry(problem, min(problem.most, bound or problem.most), weight, size, work)
+            )
         elif has_several:
             for state in problem.used_states:
                 self._open(problem.in_states([state]), None, weight)
@@ -109,11 +115,9 @@ class Lane:
 
     def _prepare(self, entry: _Entry) -> Campaign:
         orders, problem = self._orders, entry.problem
-        campaign = Campaign(
-            problem, program.build(problem, self._check), orders.pattern, orders.at_top, self._random
-        )
-        entry.bound = campaign.bound if entry.bound is None else min(entry.bound, campaign.bound)
-        entry.work += campaign.shop.work
+        campaign = Campaign(Workshop(problem, self._random, self._check), orders.pattern, orders.at_top)
+        entry.bound = min(entry.bound, campaign.bound)
+        entry.work = _WORK_TO_BUILD_A_ROW * entry.size + campaign.shop.work
         if problem == orders.problem:
             self.ceiling = entry.bound
         return campaign
@@ -134,13 +138,13 @@ class Lane:
     def _improve(self) -> Iterator[float]:
         """Let the campaigns take turns, until the ceiling is met or none could improve the best."""
         while not self._is_at_ceiling():
-            if not (live := [e for e in self._entries if e.bound is None or e.bound > self._best(e.problem)]):
+            if not (live := [e for e in self._entries if e.bound > self._best(e.problem)]):
                 return
             self._entries, entry = live, min(live, key=lambda e: e.work * e.weight)
             problem, campaign = entry.problem, entry.campaign
             if not entry.has_branched and entry.work > _WORK_BEFORE_BRANCHING:
                 self._branch(entry)
-            elif campaign is None or entry.bound is None:
+            elif campaign is None:
                 entry.campaign = self._prepare(entry)
                 yield entry.work
             elif chosen := campaign.choose(self._best(problem), self.pool.best(problem.shares), entry.bound):

@@ -105,6 +105,13 @@ class Problem:
         """The receivers whose output some transmitter gets."""
         return bits(r for s in self.used_states for back in self.states[s].fed_back for r in members(back))
 
+    @cached_property
+    def most(self) -> Fraction:
+        """A plain bound: no more symbols a slot than antennas hear, or without caches than antennas send."""
+        has_caches = any(self.messages[m].known_to for m in self.wanted)
+        antennas = sum(self.receiving) if has_caches else min(sum(self.receiving), sum(self.sending))
+        return Fraction(antennas * max(self.weights))
+
     def past_of(self, messages: Iterable[int]) -> int:
         """The past of these messages."""
         return bits(len(self.receiving) + m for m in messages)

@@ -34,10 +34,14 @@ class Style(NamedTuple):
     """How much it likes the ranks of all pasts to grow early."""
     whim: float = 0
     """How much it likes or dislikes the rank of each past at random."""
+    curiosity: float = 0.1
+    """How much it prefers ranks that have seldom been tried."""
     noise: float = 0.03
     """How much the order of positions is varied at random."""
     habit: bool = True
     """Whether to make a move again, under some symmetries in turn, for as long as that wastes nothing."""
+    strict: bool = False
+    """Whether a move must then be made once under each of them, whatever it wastes."""
     in_turn: bool = True
     """Whether states keep the setting's order."""
     sweeps: int = 1
@@ -58,8 +62,10 @@ def _at_random(problem: Problem, random: Random) -> Style:
         lenience=choice((0, 0, 1, 3)),
         eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1, 2)),
         whim=choice((0, 0, 1)),
+        curiosity=choice((0.1, 0.3, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=random.random() < (0.75 if is_alone else 0.3),
+        habit=random.random() < (0.6 if is_alone else 0.3),
+        strict=random.random() < 0.25,
         in_turn=random.random() < 0.3,
         sweeps=choice((1, 1, 2, 4)),
     )
@@ -81,6 +87,8 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     if tries == 2:
         return Style(parts + 2, eager=1, generic=not is_alone, habit=is_alone, in_turn=False)
     style = _at_random(problem, random)
+    if is_alone and len(problem.symmetries) > 1 and tries % 3 == 0:
+        return style._replace(parts=2, generic=False, eager=0, habit=True, strict=True, curiosity=1, sweeps=2)
     if successes and random.random() < 0.4:
         parent = random.choice(successes[-3:])
         return Style._make(
