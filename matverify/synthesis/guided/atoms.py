@@ -14,6 +14,8 @@ from matverify.synthesis.guided.moves import Atom, Knowledge, Past
 from matverify.synthesis.guided.position import Integers
 from matverify.synthesis.guided.problem import Problem
 
+PLAIN_COST = 0.1
+"""The cost of an atom that is just the symbols used so far of some messages."""
 _SLOTS_RECALLED = 3
 _MOST_USUAL, _MOST_UNUSUAL = 200, 3_000
 
@@ -75,7 +77,7 @@ class Atoms:
             atom.new,
             *map(self._places.get, atom.pasts),
         )
-        costs = [0.2 if past.members & self._outputs else 0.1 for past in atom.pasts[:1]]
+        costs = [0.2 if past.members & self._outputs else PLAIN_COST for past in atom.pasts[:1]]
         costs += [
             0.05 if members in self._plain else 0.3 + 0.05 * members.bit_count()
             for members, _ in atom.pasts[1:]

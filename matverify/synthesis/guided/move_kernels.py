@@ -255,3 +255,39 @@ def climb(
                     if scores[k] > scores[last]:
                         last = k
     return work
+
+
+def fill(
+    choices: Array,
+    fillers: Array,
+    gains: Array,
+    values: Array,
+    antennas: Array,
+    firsts: Array,
+    moves: Array,
+    ranks: Array,
+) -> int:
+    """Add to each move, while it has room, each of the ``fillers`` that changes none of its ``ranks``.
+
+    Returns the ranks taken.
+    """
+    matrix, work = np.zeros((gains.shape[2], gains.shape[2]), np.uint64), 0
+    for k in range(len(moves)):
+        for filler in fillers:
+            place, is_in = -1, False
+            for p in range(moves.shape[1]):
+                if moves[k, p, 1] == 0:
+                    place = p
+                elif choices[moves[k, p, 0], VECTORS] == choices[filler, VECTORS]:
+                    is_in = True
+            if place < 0 or is_in:
+                continue
+            moves[k, place, 0], moves[k, place, 1] = filler, choices[filler, MOST]
+            c = 0
+            while c < ranks.shape[1] and moves[k, place, 1]:
+                work += 1
+                if _gain(moves[k], choices, gains, values, antennas, firsts, c, matrix) == ranks[k, c]:
+                    c += 1
+                else:
+                    moves[k, place, 1], c = moves[k, place, 1] - 1, 0
+    return work

@@ -17,7 +17,7 @@ from matverify.algebra.highs import Floats
 from matverify.bounds.network import bits, members
 from matverify.runtime.compiled import run_compiled
 from matverify.synthesis.guided import move_kernels as kernels
-from matverify.synthesis.guided.atoms import Atoms
+from matverify.synthesis.guided.atoms import PLAIN_COST, Atoms
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
 from matverify.synthesis.guided.move_kernels import ALIGNED, ATOM, HIDDEN, MESSAGE, MOST, VECTORS
 from matverify.synthesis.guided.moves import Move, Streams
@@ -198,8 +198,6 @@ class Mover:
             + 0.05 * (choices[:, HIDDEN] > 0)
             + 0.02 * choices[:, ALIGNED]
         )
-        if style.generic:
-            costs = np.where(choices[:, MESSAGE] < 0, -0.5 * dimensions / (1 + sum(position.symbols)), costs)
         jittered = costs + style.jitter * (2 * player.rng.random(len(costs)) - 1)
         moves, scores = np.zeros((_KEPT, style.parts, 2), np.int64), np.full(_KEPT, np.inf)
         added = np.zeros((_KEPT, len(self._pasts)), np.int64)
@@ -230,7 +228,13 @@ class Mover:
         moves, questions = moves[filled], np.repeat(question[None], np.count_nonzero(filled), axis=0)
         questions[:, self._pasts] += added[filled]
         questions[:, first_state + state] -= 1
-        paid = (costs[moves[:, :, 0]].clip(0) * (moves[:, :, 1] > 0)).sum(axis=1)
+        paid = (costs[moves[:, :, 0]] * (moves[:, :, 1] > 0)).sum(axis=1)
+        if style.generic:
+            is_old = (choices[:, MESSAGE] < 0) & (choices[:, ALIGNED] == 0)
+            fillers = np.flatnonzero(is_old & (self._atoms.cost[choices[:, ATOM]] <= PLAIN_COST))
+            fillers = fillers[np.argsort(-dimensions[fillers], kind="stable")]
+            arguments = gains, values, self._antennas, self._firsts, moves, added[filled]
+            player.work += run_compiled(kernels.fill, choices, fillers, *arguments) * 0.015 / self._unit**1.5
         return Options(state, choices, moves, questions, paid * (style.price * self._unit))
 
     def move(self, options: Options, number: int) -> Move:

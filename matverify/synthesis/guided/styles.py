@@ -19,7 +19,7 @@ class Style(NamedTuple):
     jitter: float = 0.1
     """How much each part's cost is varied at random."""
     generic: bool = False
-    """Whether, of two moves that add the same ranks, to prefer the one with larger atoms to the simpler."""
+    """Whether a move also sends all the earlier symbols that it can without changing its ranks."""
     aligned: bool = False
     """Whether parts may share their beams."""
     unusual: int = 10
@@ -52,22 +52,22 @@ def _at_random(problem: Problem, random: Random) -> Style:
     choice, parts, is_alone = random.choice, _usual_parts(problem), len(problem.sending) == 1
     return Style(
         choice((1, 2, 2, parts, parts, parts + 1) if is_alone else (parts, parts + 2, parts + 2)),
-        price=choice((0.03, 0.1, 0.3)),
+        price=choice((0.03, 0.1, 0.3) if is_alone else (0.1, 0.3, 0.6)),
         jitter=choice((0.03, 0.3)),
-        generic=random.random() < (0.25 if is_alone else 0.75),
+        generic=random.random() < (0.2 if is_alone else 0.8),
         aligned=random.random() < 0.3,
         unusual=choice((0, 3, 10, 25)),
         effort=choice((6, 12, 30)),
-        heat=choice((0.07, 0.15, 0.3)),
+        heat=choice((0.05, 0.1, 0.2)),
         lenience=choice((0, 0, 1, 3)),
         eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1, 2)),
         whim=choice((0, 0, 1)),
         curiosity=choice((0.1, 0.3, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=random.random() < (0.6 if is_alone else 0.3),
-        strict=random.random() < 0.25,
+        habit=random.random() < (0.6),
+        strict=random.random() < (0.25 if is_alone else 0.6),
         in_turn=random.random() < 0.3,
-        sweeps=choice((1, 1, 2, 4)),
+        sweeps=choice((1, 1, 1, 2, 4)),
     )
 
 
@@ -83,9 +83,9 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     """
     parts, is_alone = _usual_parts(problem), len(problem.sending) == 1
     if tries == 1:
-        return Style(parts, eager=0 if is_alone else 1)
+        return Style(parts, eager=0) if is_alone else Style(parts + 2, price=0.3, generic=True, strict=True)
     if tries == 2:
-        return Style(parts + 2, eager=1, generic=not is_alone, habit=is_alone, in_turn=False)
+        return Style(parts + 2, eager=1, habit=is_alone, in_turn=False)
     style = _at_random(problem, random)
     if is_alone and len(problem.symmetries) > 1 and tries % 3 == 0:
         return style._replace(parts=2, generic=False, eager=0, habit=True, strict=True, curiosity=1, sweeps=2)
