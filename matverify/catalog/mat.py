@@ -21,7 +21,7 @@ Subset = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Shape:
+class PhaseShape:
     """The numbers of one sub-phase. For N = 1 they are the paper's q + 1, (K − j)/η and q/η."""
 
     j: int
@@ -35,17 +35,17 @@ class Shape:
         return self.streams * self.slots
 
 
-def shapes(M: int, K: int, j: int, N: int) -> list[Shape]:
+def shapes(M: int, K: int, j: int, N: int) -> list[PhaseShape]:
     """The phases from order j on. The last is the first that leaves nothing owed."""
     result = []
     while (q := min(M - N, (K - j) * N)) > 0:
         eta = gcd(q, K - j)
-        result.append(Shape(j, q + N, (K - j) // eta, q // eta))
+        result.append(PhaseShape(j, q + N, (K - j) // eta, q // eta))
         j += 1
-    return [*result, Shape(j, min(M, N), 1, 0)]
+    return [*result, PhaseShape(j, min(M, N), 1, 0)]
 
 
-def flows(K: int, plan: Sequence[Shape]) -> list[tuple[int, int]]:
+def flows(K: int, plan: Sequence[PhaseShape]) -> list[tuple[int, int]]:
     """Each phase's symbols in and out per round."""
     return [(comb(K, s.j) * s.symbols, comb(K, s.j + 1) * s.j * s.kept) for s in plan]
 
@@ -65,7 +65,7 @@ def whole_rounds(flows: Sequence[tuple[int, int]]) -> list[int]:
     return [int(count * scale) for count in rounds]
 
 
-def send(b: Builder, symbols: Indices, shape: Shape) -> Indices:
+def send(b: Builder, symbols: Indices, shape: PhaseShape) -> Indices:
     """Send random combinations of each subset's symbols; return (round, subset, copy, slot, row) heard."""
     precoded = b.mix_array(symbols, shape.symbols) if shape.kept else symbols
     by_slot = precoded.reshape(*symbols.shape[:3], shape.slots, shape.streams)
@@ -74,7 +74,7 @@ def send(b: Builder, symbols: Indices, shape: Shape) -> Indices:
     return heard.swapaxes(2, 3)
 
 
-def purify(b: Builder, heard: Indices, subsets: Indices, rows: Indices, shape: Shape) -> Indices:
+def purify(b: Builder, heard: Indices, subsets: Indices, rows: Indices, shape: PhaseShape) -> Indices:
     """What ``rows[i, k]`` keep of the sub-phase ``subsets[i, k]``, as (round, i, copy, k, kept)."""
     picked = heard[:, subsets[..., None], :, :, rows]  # (i, k, antenna, round, copy, slot)
     overheard = picked.transpose(3, 0, 4, 1, 5, 2)  # (round, i, copy, k, slot, antenna)
@@ -88,14 +88,14 @@ def owed(
     position: Callable[[Subset], int],
     supersets: Sequence[Subset],
     rows: Indices,
-    shape: Shape,
+    shape: PhaseShape,
 ) -> Indices:
     """For each superset T and each r in it: the equations that r holds and all of T ∖ {r} need."""
     without = [[position(T[:k] + T[k + 1 :]) for k in range(len(T))] for T in supersets]
     return purify(b, heard, np.array(without), rows[np.array(supersets)], shape)
 
 
-def merge(b: Builder, equations: Indices, shape: Shape) -> Indices:
+def merge(b: Builder, equations: Indices, shape: PhaseShape) -> Indices:
     """Form the symbols of order j + 1: each receiver holds one share in j + 1, so j shares are enough."""
     return b.mix_array(equations.reshape(*equations.shape[:3], -1), shape.j * shape.kept)
 
@@ -106,14 +106,14 @@ def pooled(made: Indices) -> Indices:
     return np.moveaxis(made, 0, 2).reshape(subsets, copies, -1)
 
 
-def in_rounds(pool: Indices, shape: Shape) -> Indices:
+def in_rounds(pool: Indices, shape: PhaseShape) -> Indices:
     """Deal a pool out to the sub-phases that send it, as (round, subset, copy, symbol)."""
     subsets, copies, _ = pool.shape
     return np.moveaxis(pool.reshape(subsets, copies, -1, shape.symbols), 2, 0)
 
 
 def deliver(
-    b: Builder, receivers: Sequence[Receiver], pool: Indices, plan: Sequence[Shape], number: int = 1
+    b: Builder, receivers: Sequence[Receiver], pool: Indices, plan: Sequence[PhaseShape], number: int = 1
 ) -> None:
     """Run the phases on ``pool``, the (subset, copy, symbol) array of values that the first one takes."""
     rows = np.array([receiver.rows for receiver in receivers])
@@ -136,7 +136,9 @@ def add_mat(b: Builder, receivers: Sequence[Receiver], j: int = 1, copies: int =
     _add(b, receivers, plan, copies, repeats)
 
 
-def _add(b: Builder, receivers: Sequence[Receiver], plan: Sequence[Shape], copies: int, repeats: int) -> None:
+def _add(
+    b: Builder, receivers: Sequence[Receiver], plan: Sequence[PhaseShape], copies: int, repeats: int
+) -> None:
     count = repeats * whole_rounds(flows(len(receivers), plan))[0] * plan[0].symbols
     symbols = b.symbol_array(list(combinations(receivers, plan[0].j)), copies * count)
     deliver(b, receivers, symbols.reshape(-1, copies, count), plan)
@@ -147,7 +149,7 @@ def numbers(values: Sequence[Value]) -> Indices:
     return np.array([value._number() for value in values], np.int32)[None, None, None]
 
 
-def add_steps(b: Builder, plan: Sequence[Shape], takes_first: bool = False) -> None:
+def add_steps(b: Builder, plan: Sequence[PhaseShape], takes_first: bool = False) -> None:
     """For each phase, a step that sends to the first j receivers, and one that merges for the first j + 1."""
     rows = np.array([receiver.rows for receiver in b.receivers])
     for shape in plan:
@@ -168,7 +170,7 @@ def add_steps(b: Builder, plan: Sequence[Shape], takes_first: bool = False) -> N
         b.pass_(map(b.value, merge(b, numbers(equations), shape).ravel().tolist()), *group)
 
 
-def size_of(K: int, N: int, plan: Sequence[Shape], rounds: Sequence[int]) -> Size:
+def size_of(K: int, N: int, plan: Sequence[PhaseShape], rounds: Sequence[int]) -> Size:
     """What :func:`deliver` adds in these rounds, with the symbols that it takes, worked out on paper."""
     size = Size(symbols=rounds[0] * flows(K, plan)[0][0])
     for s, count in zip(plan, rounds, strict=True):

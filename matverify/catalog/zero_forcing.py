@@ -5,7 +5,7 @@ It needs that slot's channel at once, so it is causal only at delay 0.
 
 from collections import Counter
 
-from matverify.catalog.mat import Shape
+from matverify.catalog.mat import PhaseShape
 from matverify.catalog.size import Size
 from matverify.errors import InputError
 from matverify.model import Builder, limits
@@ -16,7 +16,7 @@ class ZeroForcing:
 
     source = "current channel knowledge"
     copies = 1
-    plan: tuple[Shape, ...] = ()
+    plan: tuple[PhaseShape, ...] = ()
 
     def __init__(self, M: int, K: int, j: int, N: int, delay: int) -> None:
         if j != 1:
