@@ -124,7 +124,8 @@ def test_ctrl_c_inside_a_library(body):
 def test_ctrl_c_while_llvm_calls_numba_back():
     run = run_as_overhead(
         [
-            "import numpy; from numba.core.codegen import CPUCodeLibrary; from matverify import compiled",
+            "import numpy; from numba.core.codegen import CPUCodeLibrary",
+            "from matverify.runtime import compiled",
             "CPUCodeLibrary._object_compiled_hook = lambda *_: signal.raise_signal(signal.SIGINT)",
             "compiled.run(lambda a: len(a), 10**9, numpy.ones(1))",
             "time.sleep(20)",
