@@ -6,8 +6,9 @@ formula stands between dollar signs.
 
 import re
 import textwrap
-import unicodedata
 from typing import NamedTuple
+
+from matverify.runtime.latex import accented, greek
 
 _SETTING = "The setting, as in a scheme file:"
 _WIDTH, _WIDEST_ALIGNED = 108, 76
@@ -22,20 +23,14 @@ _SIGNS = {
     "|": r"\mid",
     ", ": r",\allowbreak ",
 }
-_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030c", "`'^~=.\"v", strict=True))
 
 
 def _letter(letter: str) -> str:
     if letter.isascii():
         return r"\_" if letter == "_" else letter
-    if letter in _GREEK:
-        name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
-        return rf"$\{name.title() if letter.isupper() else name.lower()}$"
-    parts = unicodedata.normalize("NFD", letter)
-    if parts[0].isascii() and parts[1:] in _ACCENTS:
-        return rf"\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
-    return rf"\texttt{{<U+{ord(letter):04X}>}}"
+    if command := greek(letter):
+        return f"${command}$"
+    return accented(letter) or rf"\texttt{{<U+{ord(letter):04X}>}}"
 
 
 def _latex_words(text: str) -> str:

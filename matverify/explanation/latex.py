@@ -17,6 +17,7 @@ from matverify.explanation.slots import (
     vector,
 )
 from matverify.runtime.display import counted
+from matverify.runtime.latex import accented, greek
 from matverify.runtime.memory import brief
 from matverify.verifier import Report
 
@@ -30,12 +31,6 @@ _ONE_PAGE = 11, 36  # the most slots, and phases, in a table that cannot break
 _WORD = re.compile(r"[^\s()\[\],+*=…-]+")
 _SUBSCRIPTED = re.compile(r"([^\W_\d])(?:_([A-Za-z0-9]+)|([A-Z0-9]*))('*)")
 _SIGNS = {"*": r"\cdot ", "…": r"\ldots ", ",": r",\allowbreak "}
-_GREEK = {
-    letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda") + " "
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
-_GREEK |= {letter: "\\" + _GREEK[letter.lower()][1:].title() for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030c", "`'^~=.\"v", strict=True))
 _FALLBACK = [
     "% \\mvchar shows a letter that pdflatex lacks by its code point. With a font that has it, put",
     "% \\newcommand{\\mvchar}[2]{#2} in the preamble.",
@@ -46,11 +41,11 @@ _FALLBACK = [
 def _letter(letter: str) -> str:
     if letter.isascii():
         return {"_": r"\_", "'": "{}'{}"}.get(letter, letter)
-    parts = unicodedata.normalize("NFD", letter)
-    base, marks = parts[0], parts[1:]
-    if base.isascii() and marks in _ACCENTS:
-        return rf"\mbox{{\itshape\{_ACCENTS[marks]}{{{base}}}}}"
-    return _GREEK.get(letter) or rf"\mbox{{\mvchar{{{ord(letter):04X}}}{{{letter}}}}}"
+    if command := greek(letter):
+        return f"{command} "
+    if command := accented(letter):
+        return rf"\mbox{{\itshape{command}}}"
+    return rf"\mbox{{\mvchar{{{ord(letter):04X}}}{{{letter}}}}}"
 
 
 def _spelled(word: str) -> str:
