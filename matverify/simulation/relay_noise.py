@@ -19,7 +19,7 @@ _ONE: Monomial = 1, ()
 
 
 class Version(NamedTuple):
-    """A value as a transmitter has it, or as it arrives over the ``AIR``; or an output's ``THERMAL`` noise."""
+    """A value at a transmitter or as it arrives over the ``AIR``, or an output's ``THERMAL`` noise."""
 
     value: int
     holder: int

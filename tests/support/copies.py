@@ -9,7 +9,7 @@ NOTHING = ("name", "nothing")
 
 
 def overlaid(sketch, copies=3):
-    """Copy k starts k periods late and has names of its own. An antenna sends the sum of what the copies do."""
+    """Copy k starts k periods late, with names of its own. An antenna sends the sum over the copies."""
     period, length = sketch.period, len(sketch.slots)
     last = (copies - 1) * period + length
     whole = replace(

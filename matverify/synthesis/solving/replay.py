@@ -85,7 +85,7 @@ class Replay:
         rows = self._matrix(named, self.values)
         tests = np.vstack([self._solutions(self._matrix(span, self.values), 1) for span in atom])
         is_inside = rows.any(axis=1) & ~(rows @ tests.T % PRIME).any(axis=1)
-        return tuple(value for value, kept in zip(named, is_inside, strict=True) if kept)
+        return tuple(named[row] for row in np.flatnonzero(is_inside).tolist())
 
     def is_own(self, value: Symbol | Output, transmitter: int) -> bool:
         """Whether a value has none but the transmitter's own symbols in it."""

@@ -126,7 +126,8 @@ def _simplified(find: Find, usual: Sequence[edits.Edit], last: Sequence[edits.Ed
                 return None
             group.simplify(usual, last)
             slots |= group.slots
-    order, gains = _order(find, slots), {}
+    order = _order(find, slots)
+    gains: dict[int, dict[int, int]] = {}
     for group in groups:
         gains |= group.replay.gains([t for t in order if t in group.slots])
     return scheme_text(
