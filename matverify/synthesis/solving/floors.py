@@ -85,7 +85,7 @@ class Floors:
             value = sum(map(self._worth, pattern), Fraction(0)) / len(pattern)
             width, height = shape(pattern)
             names_a_slot = max(Fraction(ranked[0].known.written, ranked[0].known.slots) for ranked in left)
-            if width * height <= min(_MOST_SLOTS, _MOST_WRITTEN / max(names_a_slot, Fraction(1))):
+            if width * height <= _MOST_SLOTS and width * height * names_a_slot <= _MOST_WRITTEN:
                 yield value, pattern
             elif self.too_large is None:
                 self.too_large = value
