@@ -10,7 +10,7 @@ _SIGNS = {
     "<=>": "⇔", "'": "‘’′", '"': "“”", "^H": "†", "\\": "∖", "sum": "Σ∑", "product": "∏", "sqrt": "√",
     "infinity": "∞", "in": "∈", "not in": "∉", "within": "⊆⊂", "union": "∪", "intersect": "∩", "{}": "∅",
     "(+)": "⊕", "(x)": "⊗", "<": "⟨", ">": "⟩", "floor(": "⌊", "ceil(": "⌈", ")": "⌋⌉", "yes": "✓", "no": "✗",
-    "lambda": "λ", "Lambda": "Λ", "||": "‖", "Y~": "Ỹ", ">>": "»",
+    "lambda": "λ", "Lambda": "Λ", "||": "‖", "Y~": "Ỹ", ">>": "»", "for all": "∀",
 }  # fmt: skip
 _SPELLINGS = {sign: spelling for spelling, signs in _SIGNS.items() for sign in signs}
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")

@@ -14,12 +14,11 @@ from matverify.diagnosis.random_point import Evaluation
 from matverify.diagnosis.written_scheme import WrittenScheme
 from matverify.language.spans import Syntax
 from support import arbitrary
-from support.paths import ROOT
+from support.paths import EXAMPLES, SLOT_BY_SLOT
 from support.random_networks import Network
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-EXAMPLES = ROOT / "examples"
 TWO = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\nslot 1: uA, vA\nslot 2: uB, vB\n"
 SECOND_ANTENNA_FORGOTTEN = """antennas 4
 receivers A:2 B:2
@@ -285,12 +284,12 @@ def evaluated(text):
     return Evaluation(WrittenScheme(scheme), 0, Budget(1e6))
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.scheme")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SLOT_BY_SLOT, ids=lambda path: path.stem)
 def test_an_evaluation_meets_its_goals_iff_the_example_does(path):
     values = evaluated(path.read_text(encoding="utf-8"))
     if not path.stem.startswith("wrong_"):
         assert values.holds() and not values.broken
-    elif not verifier.verify(load(path)).violation:
+    elif path.stem != "wrong_period" and not verifier.verify(load(path)).violation:  # one copy, if causal
         assert not values.holds()
 
 

@@ -16,7 +16,7 @@ from matverify.model.scheme import MIX, SUM, SYMBOL
 from matverify.verifier import verify
 from matverify.verifier.plans import planner
 from support.explanations import equations, example
-from support.paths import EXAMPLES
+from support.paths import EXAMPLES, SLOT_BY_SLOT
 from support.sendable_networks import sendable_network
 
 TWO = "antennas 2\nreceivers A B\nsymbols uA vA for A\nsymbols uB vB for B\nslot 1: uA, vA\nslot 2: uB, vB\n"
@@ -110,7 +110,7 @@ def check_steps(scheme):
         {"K": 2, "N": 2, "M": 3, "delay": 2},
         {"K": 3, "scheme": "superposed"},
         {"K": 3, "scheme": "zero-forcing"},
-        *sorted(EXAMPLES.glob("*.scheme")),
+        *SLOT_BY_SLOT,
     ],
     ids=lambda source: str(source)[-32:],
 )

@@ -7,9 +7,7 @@ import pytest
 from matverify import InputError, catalog_scheme, export, load, parse, side_information
 from matverify.explanation.flow import Flow
 from matverify.explanation.phase_table import PhaseRow, phase_table
-from support.paths import ROOT
-
-EXAMPLES = ROOT / "examples"
+from support.paths import EXAMPLES, SLOT_BY_SLOT
 
 
 def phases_in(graph):
@@ -108,7 +106,7 @@ CATALOG = [
 ]
 
 
-@pytest.mark.parametrize("source", [*CATALOG, *sorted(EXAMPLES.glob("*.scheme"))], ids=lambda s: str(s)[-32:])
+@pytest.mark.parametrize("source", [*CATALOG, *SLOT_BY_SLOT], ids=lambda s: str(s)[-32:])
 def test_the_table_and_the_graph_give_the_same_phases(source):
     scheme = load(source) if isinstance(source, Path) else catalog_scheme(**source)
     table = phase_table(Flow(scheme))

@@ -139,7 +139,7 @@ MISTAKES = [
     ("»antennas 2", "in place of 'antennas'"),
     ("transmitters U »in", "cannot name a transmitter"),
     ("transmitters U:»0", "between 1"),
-    ("transmitters »A", "already declared on line 2"),
+    ("transmitters »S", "already declared on line 1"),
     ("transmitters »T1..T63", "64 transmitters"),
     ("format »1\nslot 1: u", "only format 2"),
     ("symbols x for A»", "say which transmitter"),

@@ -90,7 +90,8 @@ def test_a_finder_that_lies_about_an_identity_gives_no_verdict(cli, tmp_path, mo
         return honest(terms | {first: {product: 2 * n for product, n in terms[first].items()}}, using)
 
     honest = identities.Identity
-    monkeypatch.setattr(identities._Search, "_expanded", _wrapped(identities._Search._expanded, doubled))
+    search = identities._IdentitySearch
+    monkeypatch.setattr(search, "_expanded", _wrapped(search._expanded, doubled))
     (tmp_path / "f").write_text(ZERO_FORCING)
     run = cli("check", tmp_path / "f")
     assert (run.code, run.out) == (70, "") and "does not expand to zero" in run.err
@@ -121,11 +122,10 @@ def test_a_dependency_is_the_one_planted():
     assert not basis.spans({0: 1}) and basis.dependency("x", planted) == {"x": 1, "a": 98, "b": 97}
 
 
-def test_a_common_factor_counts_as_work(monkeypatch):
+def test_a_common_factor_counts_as_work():
     variables = [("named", n, 0) for n in range(100)]
-    ring = polynomials.Polynomials(variables)
+    ring = polynomials.Polynomials(variables, most_work=25_000)  # more than the products alone take
     long = sum(ring.scalar((1, (variable,))) for variable in variables)
     rows = [{0: long, 1: ring.one}, {0: long + 1, 2: ring.one}]
-    monkeypatch.setattr(polynomials, "WORK", 25_000)  # more than the products alone take
     with pytest.raises(polynomials.TooLong):
         ring.eliminate(rows, {0})

@@ -49,11 +49,6 @@ class StepCheck:
     outcomes: list[Outcome] = field(default_factory=list)
     forwarded: dict[Forwarding, Plan] = field(default_factory=dict)
 
-    @property
-    def is_refuted(self) -> bool:
-        """Whether some condition fails."""
-        return any(objection.verdict == "refuted" for objection in self.objections)
-
 
 def check_step(step: Step, seed: int, prime: int | None) -> StepCheck:
     """Check the conditions in turn, up to the first that fails."""
