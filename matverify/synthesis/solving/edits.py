@@ -60,6 +60,21 @@ def without_conditions(part: PlacedPart, context: Context) -> Iterator[tuple[Pla
                 yield (replace(part, atom=part.atom[:k] + part.atom[k + 1 :]),)
 
 
+def by_message(part: PlacedPart, _: Context) -> Iterator[tuple[PlacedPart, ...]]:
+    """A sum with a term for each message, in place of one combination that meets all their conditions."""
+    first, *others = part.atom
+    symbols = [value for value in first if isinstance(value, Symbol)]
+    messages = sorted({symbol.message for symbol in symbols})
+    if others and len(messages) > 1 and len(symbols) == len(first):
+        terms = []
+        for message in messages:
+            own = tuple(symbol for symbol in symbols if symbol.message == message)
+            binding = (span for span in others if not set(own) <= set(span))
+            conditions = (tuple(v for v in span if v in own or v not in symbols) for span in binding)
+            terms.append(replace(part, atom=(own, *conditions)))
+        yield tuple(term for term in terms if all(term.atom))
+
+
 def trimmed(part: PlacedPart, context: Context) -> Iterator[tuple[PlacedPart, ...]]:
     """The same atom, with only those values in each span that it needs."""
     if not part.new:
@@ -116,5 +131,5 @@ def as_sum(part: PlacedPart, _: Context) -> Iterator[tuple[PlacedPart, ...]]:
 
 ROUND: tuple[Edit, ...] = (dropped, unhidden, without_conditions, trimmed, as_values, on_antennas)
 """In the order in which they are tried, over and over."""
-LAST: tuple[Edit, ...] = (narrowed, as_sum)
+LAST: tuple[Edit, ...] = (by_message, narrowed, as_sum)
 """Those that take many trials or stand in the way of others, and so wait until the rest do nothing."""
