@@ -6,6 +6,7 @@ formula stands between dollar signs.
 
 import re
 import textwrap
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from matverify.runtime.latex import accented, greek
@@ -33,10 +34,10 @@ def _letter(letter: str) -> str:
     return accented(letter) or rf"\texttt{{<U+{ord(letter):04X}>}}"
 
 
-def _latex_words(text: str) -> str:
+def latex_words(text: str) -> str:
     r"""Words and names as pdflatex takes them. A letter that it lacks is shown by its code point.
 
-    >>> print(_latex_words("A_1, α, Zoë, 甲"))
+    >>> print(latex_words("A_1, α, Zoë, 甲"))
     A\_1, $\alpha$, Zo\"{e}, \texttt{<U+7532>}
     """
     return "".join(map(_letter, text))
@@ -49,15 +50,23 @@ def _latex_formula(formula: str) -> str:
         parts[place] = re.sub("([0-9]+)/([0-9]+)", r"\\tfrac{\1}{\2}", part)
         for sign, command in _SIGNS.items():
             parts[place] = parts[place].replace(sign, command)
-    parts[1::2] = (rf"_{{\textup{{{_latex_words(name)}}}}}" for name in parts[1::2])
+    parts[1::2] = (rf"_{{\textup{{{latex_words(name)}}}}}" for name in parts[1::2])
     return f"${''.join(parts)}$"
 
 
-def _latex(sentence: str) -> str:
+def latex_sentence(sentence: str) -> str:
+    """A sentence, whose formulas stand between dollar signs, as pdflatex takes it."""
     parts = sentence.split("$")
     return "".join(
-        _latex_formula(part) if place % 2 else _latex_words(part) for place, part in enumerate(parts)
+        _latex_formula(part) if place % 2 else latex_words(part) for place, part in enumerate(parts)
     )
+
+
+def latex_document(body: Iterable[str], preamble: Iterable[str] = ()) -> str:
+    """A document of these lines, with the packages that a proof needs."""
+    packages = [r"\usepackage[margin=2cm]{geometry}", r"\usepackage{amsmath,array,longtable}", *preamble]
+    lines = [r"\documentclass{article}", *packages, r"\begin{document}", *body, r"\end{document}"]
+    return "\n".join(lines) + "\n"
 
 
 def plain(text: str) -> str:
@@ -94,27 +103,24 @@ class WrittenProof(NamedTuple):
         ]
         return "\n\n".join(part for part in parts if part) + "\n"
 
+    def latex_lines(self) -> list[str]:
+        """The proof as a part of a :func:`latex_document`."""
+        table = (
+            latex_sentence(f"${times} ×$ & ${formula}$ & {reason}") + r" \\"
+            for times, formula, reason in self.lines
+        )
+        return [
+            rf"\noindent\textbf{{{_SETTING}}} {latex_words(self.setting)}.",
+            "",
+            r"\medskip\noindent " + "\\\\\n".join(map(latex_sentence, (self.legend, *self.definitions))),
+            "",
+            r"\renewcommand{\arraystretch}{1.4}",
+            r"\begin{longtable}{r>{\raggedright\arraybackslash}p{0.62\textwidth}l}",
+            *table,
+            r"\end{longtable}",
+            rf"\noindent {latex_sentence(self.conclusion)}",
+        ]
+
     def as_latex(self) -> str:
         """A LaTeX document."""
-        table = (
-            _latex(f"${times} ×$ & ${formula}$ & {reason}") + r" \\" for times, formula, reason in self.lines
-        )
-        return "\n".join(
-            [
-                r"\documentclass{article}",
-                r"\usepackage[margin=2cm]{geometry}",
-                r"\usepackage{amsmath,array,longtable}",
-                r"\begin{document}",
-                rf"\noindent\textbf{{{_SETTING}}} {_latex_words(self.setting)}.",
-                "",
-                r"\medskip\noindent " + "\\\\\n".join(map(_latex, (self.legend, *self.definitions))),
-                "",
-                r"\renewcommand{\arraystretch}{1.4}",
-                r"\begin{longtable}{r>{\raggedright\arraybackslash}p{0.62\textwidth}l}",
-                *table,
-                r"\end{longtable}",
-                rf"\noindent {_latex(self.conclusion)}",
-                r"\end{document}",
-                "",
-            ]
-        )
+        return latex_document(self.latex_lines())

@@ -3,11 +3,13 @@
 import argparse
 import os
 import sys
+from collections.abc import Callable
 from time import monotonic
 
 from matverify.cli import endings
-from matverify.cli.bound import _antennas, _setting
 from matverify.cli.output import add_json, check_destinations, console, emit, print_json, progress_bar
+from matverify.cli.setting_flags import add_setting, read_setting
+from matverify.errors import InputError
 from matverify.runtime.display import exact
 from matverify.synthesis.solving import Solution
 from matverify.synthesis.solving.driver import DEFAULT_SECONDS, solve_setting
@@ -17,55 +19,58 @@ _QUIET_SECONDS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="a setting, or a whole scheme to start from (- is standard input)",
-    )
-    group = parser.add_argument_group("a broadcast setting, in place of a FILE")
-    group.add_argument("--K", type=int, help="receivers")
-    group.add_argument("--M", type=int, help="transmit antennas (default K·N)")
-    group.add_argument("--j", type=int, metavar="j", help="receivers that want each symbol (default 1)")
-    group.add_argument("--N", type=_antennas, help="antennas per receiver (default 1), or a list such as 2,1")
-    group.add_argument(
-        "--csit", metavar="LETTERS", help="a letter for each receiver, as for `matverify bound`"
-    )
-    parser.add_argument("--weights", metavar="W1,W2,...", help="maximise this sum: a weight for each message")
-    parser.add_argument(
+    add_setting(parser, "a setting, or a whole scheme to start from")
+    add = parser.add_argument
+    add("--weights", metavar="W1,W2,...", help="maximise this sum: a weight for each message")
+    add(
         "--time",
         type=float,
         default=DEFAULT_SECONDS,
         metavar="SECONDS",
         help=f"stop after about this long, unless a bound is met sooner (default {DEFAULT_SECONDS})",
     )
-    parser.add_argument("--seed", type=int, default=0, help="the seed of the search (default 0)")
-    parser.add_argument("--out", metavar="PATH", help="write the best scheme so far to this scheme file")
+    add("--seed", type=int, default=0, help="the seed of the search (default 0)")
+    add("--out", metavar="PATH", help="write the best scheme so far to this scheme file")
+    add("--paper", metavar="PATH", help="write a note in LaTeX: setting, theorem, scheme and converse")
     add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    is_free = check_destinations(args.json, args.out, beside=[args.file])
-    setting, start = _setting(args)
+def _follower(out: str | None) -> Callable[[Solution], None]:
+    """What to do with each better scheme: keep it in the file, and tell someone who is waiting."""
     # A file follows the search, so that even a killed one leaves its best. A pipe gets the last only.
-    follows = args.out not in (None, "-") and (os.path.isfile(args.out) or not os.path.exists(args.out))
+    is_file = out is not None and out != "-" and (os.path.isfile(out) or not os.path.exists(out))
     begun, told = monotonic(), set()
 
     def on_best(best: Solution) -> None:
-        if follows and best.text is not None:
-            emit(best.text, args.out)
+        if out and is_file and best.text is not None:
+            emit(best.text, out)
         is_awaited = sys.stderr.isatty() or monotonic() - begun > _QUIET_SECONDS
         if is_awaited and best.dof not in told and (limit := best.linear_bound) and best.dof < limit:
             told.add(best.dof)
             endings.say(f"best so far: {exact(best.dof)}; the bound is {exact(limit)}")
 
-    with progress_bar("solving") as progress:
-        found = solve_setting(setting, start, args.weights, args.time, args.seed, False, on_best, progress)
+    return on_best
+
+
+def _write(found: Solution, args: argparse.Namespace) -> None:
     if args.out is not None:
         if found.text is None:
             endings.say(f"there is no scheme to write to {args.out}")
         else:
             emit(found.text, args.out)
+    if args.paper is not None:
+        emit(found.paper(), args.paper)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.paper is not None and args.paper.lower().endswith(".scheme"):
+        raise InputError(f"--paper would overwrite {args.paper}; give it a name that ends in .tex")
+    is_free = check_destinations(args.json, args.out, args.paper, beside=[args.file])
+    setting, start = read_setting(args)
+    on_best = _follower(args.out)
+    with progress_bar("solving") as progress:
+        found = solve_setting(setting, start, args.weights, args.time, args.seed, False, on_best, progress)
+    _write(found, args)
     if args.json:
         print_json(found.to_dict())
     elif is_free:

@@ -155,6 +155,12 @@ class Solution(Displayed):
             result["region_settled"] = self.region_settled
         return result
 
+    def paper(self) -> str:
+        """A short note in LaTeX, with the setting, the theorem on ``dof``, the scheme and the converse."""
+        from matverify.synthesis.solving.note import note
+
+        return note(self)
+
     def _values(self) -> Grid:
         values = {
             "best scheme": self.dof,
