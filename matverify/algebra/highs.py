@@ -10,6 +10,7 @@ import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
+from types import FrameType
 from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
@@ -22,6 +23,7 @@ Floats = NDArray[np.float64]
 Entries = Collection[tuple[int, SupportsFloat]]
 """A row of a matrix, as pairs of a column and its coefficient. No column stands twice."""
 
+_SIGNALS = [int(number) for number in signal.Signals]
 _INTERRUPTIBLE = (
     cb.HighsCallbackType.kCallbackSimplexInterrupt,
     cb.HighsCallbackType.kCallbackIpmInterrupt,
@@ -110,7 +112,7 @@ class Solver:
         if costs is not None:
             _accepted(highs.changeColsCost(self.columns, self._every_column(), _each(costs, self.columns)))
         self._set(**options)
-        with self._stopped_by_ctrl_c():
+        with self._interruptible():
             highs.run()
         status, found = highs.getModelStatus(), highs.getSolution()
         return Solution(
@@ -129,27 +131,38 @@ class Solver:
             _accepted(self._highs.setOptionValue(name, value))
 
     @contextmanager
-    def _stopped_by_ctrl_c(self) -> Iterator[None]:
-        """Let Ctrl-C stop HiGHS, and then pass it on. Python sees a signal only while a callback runs."""
-        handler = signal.getsignal(signal.SIGINT)
-        if not callable(handler) or threading.current_thread() is not threading.main_thread():
+    def _interruptible(self) -> Iterator[None]:
+        """Let a signal's handler stop HiGHS, as Ctrl-C does, and raise its exception afterwards.
+
+        Python runs a handler only while a callback runs, and an exception that left one would crash HiGHS.
+        """
+        if threading.current_thread() is not threading.main_thread():
             yield
             return
-        pressed: list[int] = []
+        handlers = {number: handler for number in _SIGNALS if callable(handler := signal.getsignal(number))}
+        raised: list[BaseException] = []
+
+        def handle(number: int, frame: FrameType | None) -> None:
+            try:
+                handlers[number](number, frame)
+            except BaseException as error:
+                raised.append(error)
 
         def poll(kind: object, message: object, state: object, reply: Any, data: object) -> None:
-            reply.user_interrupt = bool(pressed)
+            reply.user_interrupt = bool(raised)
 
         self._highs.setCallback(poll, None)
         for kind in _INTERRUPTIBLE:
             self._highs.startCallback(kind)
-        signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
         try:
+            for number in handlers:
+                signal.signal(number, handle)
             yield
         finally:
-            signal.signal(signal.SIGINT, handler)
-        if pressed:
-            handler(signal.SIGINT, None)
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        if raised:
+            raise raised[0]
 
 
 def _each(values: ArrayLike, count: int) -> Floats:

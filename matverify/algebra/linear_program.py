@@ -28,7 +28,7 @@ from matverify.errors import InternalError
 Number = Fraction | int
 _ZERO = 1e-11  # a float below this is taken for 0
 _TIGHT = 1e-8  # an inequality with less slack is taken for an equation
-_MOST_FOR_SIMPLEX = 2_000  # constraints; from a cold start, the interior-point method is faster for more
+_MOST_FOR_SIMPLEX = 2_000  # new constraints; for more, the interior-point method is faster
 
 
 class Constraint(NamedTuple):
@@ -57,6 +57,7 @@ class LinearProgram:
         self.constraints: list[Constraint] = []
         self.signed = signed
         self._solver = Solver()
+        self._solved = 0  # how many of the constraints the solver's basis knows
         self.add(constraints)
 
     def add(self, constraints: Iterable[Constraint]) -> None:
@@ -82,9 +83,10 @@ class LinearProgram:
         scale = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)) or 1)
         costs = np.zeros(self._solver.columns)
         costs[list(objective)] = [-weight * scale for weight in weights]
-        is_small = len(self.constraints) <= _MOST_FOR_SIMPLEX
-        for method in ("simplex", "ipx") if is_small else ("ipx", "simplex"):
+        is_quick = len(self.constraints) - self._solved <= _MOST_FOR_SIMPLEX
+        for method in ("simplex", "ipx") if is_quick else ("ipx", "simplex"):
             found = self._solver.minimise(costs, solver=method)
+            self._solved = len(self.constraints) if found.optimal else 0
             if found.optimal:
                 return Optimum(self, objective, found, scale)
             self._solver.forget_basis()

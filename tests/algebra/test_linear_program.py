@@ -90,18 +90,19 @@ def test_floats_that_are_wrong_are_not_passed_on(monkeypatch):
             exact()
 
 
-def test_ctrl_c_stops_the_solver():
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_or_any_handler_that_raises_stops_the_solver(number):
     """Branch and bound needs years for these equations in zeros and ones, known as market split."""
     weights = np.random.default_rng(0).integers(100, size=(8, 70))
     solver = Solver(70, upper=1, time_limit=60.0)
     solver.add_rows([list(enumerate(row)) for row in weights], weights.sum(1) // 2, weights.sum(1) // 2)
     solver.require_whole_numbers()
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    before = signal.signal(number, signal.default_int_handler)
+    threading.Timer(0.2, signal.raise_signal, [number]).start()
     try:
         with pytest.raises(KeyboardInterrupt):
             solver.minimise(0)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        assert signal.getsignal(number) is signal.default_int_handler
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(number, before)
     assert solver._highs.getModelStatus().name == "kInterrupt"
