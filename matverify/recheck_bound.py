@@ -14,9 +14,10 @@ per slot, in units of log SNR, given all channels:
     f(past, state, A)  what the receive antennas A add in a slot, given the past's messages and its outputs
                        before that slot, summed over the slots of one state
 
-A receiver is *fresh* in a slot if it hears every transmitter, over a new channel that none of them knows yet.
-Fresh antennas are all alike, so A only counts them; it names the other receivers. A slot's *state* says which
-receivers are fresh, and whom the others hear.
+A receiver is *fresh* in a slot if its channel is a new draw that no transmitter knows yet; in version 1, it
+must also hear every transmitter. Fresh antennas that hear the same transmitters form a *group*, and are all
+alike. So A only counts those of each group, and names the other receivers. A slot's *state* says which
+receivers are fresh, and whom each hears.
 
 Exit codes: 0 if all hold, 1 if one does not, 2 if one cannot be read, 70 for a fault in this file.
 """
@@ -31,6 +32,8 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from math import gcd
+from operator import add
 from typing import Any, NamedTuple
 
 FORMAT = "matverify-bound"
@@ -114,17 +117,26 @@ class Past(NamedTuple):
 
 
 class Antennas(NamedTuple):
-    """All antennas of the ``named`` receivers, which are not fresh, and so many ``fresh`` ones."""
+    """All antennas of the ``named`` receivers, which are not fresh, and some ``fresh`` ones by group."""
 
-    named: frozenset[int] = frozenset()
-    fresh: int = 0
+    named: frozenset[int]
+    fresh: tuple[int, ...]
 
     def plus(self, other: "Antennas") -> "Antennas":
         """These antennas and the others, whose fresh ones are further ones."""
-        return Antennas(self.named | other.named, self.fresh + other.fresh)
+        return Antennas(self.named | other.named, tuple(map(add, self.fresh, other.fresh)))
 
 
-State = tuple[frozenset[int] | None, ...]  # for each receiver: None if fresh, or else whom it hears
+class Link(NamedTuple):
+    """One receiver in one slot. Slots with the same ``draw`` have the same gains; ``None`` is a new one."""
+
+    hears: frozenset[int]
+    fresh: bool
+    learnt: bool = True  # whether some transmitter ever learns some of these gains
+    draw: int | None = None
+
+
+Slot = tuple[Link, ...]  # a link for each receiver; a state is a slot without the links' last two fields
 
 
 class Setting:
@@ -149,13 +161,24 @@ class Setting:
 
         self.fed_back: set[tuple[int, int]] = set()  # (r, t): t gets r's output of some slot
         self.learnt: set[int] = set()  # receivers whose channel some transmitter learns, for some slot
-        counts: dict[State, int] = defaultdict(int)
-        for slots in setting["slots"]:
-            counts[self.read_slots(slots)] += whole(field(slots, "count", int), "count", 1)
-        total = sum(counts.values())
-        self.states = list(counts)
-        self.shares = [Fraction(count, total) for count in counts.values()]
-        self.always_fresh = {r for r in range(self.K) if all(state[r] is None for state in self.states)}
+        kinds = [self.read_slots(slots) for slots in setting["slots"]]
+        self.counts = [whole(field(slots, "count", int), "count", 1) for slots in setting["slots"]]
+        # What is learnt in one slot is learnt of all that have the same draw.
+        told = {(r, link.draw) for kind in kinds for r, link in enumerate(kind) if link.learnt and link.draw}
+        self.kinds = [
+            tuple(link._replace(learnt=link.learnt or (r, link.draw) in told) for r, link in enumerate(kind))
+            for kind in kinds
+        ]
+        shares: dict[Slot, Fraction] = defaultdict(Fraction)
+        total = sum(self.counts)
+        for kind, count in zip(kinds, self.counts, strict=True):
+            shares[tuple(Link(link.hears, link.fresh) for link in kind)] += Fraction(count, total)
+        self.states, self.shares = list(shares), list(shares.values())
+        heard = (link.hears for state in self.states for link in state if link.fresh)
+        self.groups = list(dict.fromkeys([frozenset(range(self.T)), *heard]))  # whom each hears
+        self.always_fresh = {
+            r for r in range(self.K) if all(state[r] == Link(self.groups[0], True) for state in self.states)
+        }
 
         # Without secrets, receivers may as well be told all random choices. With secrets they may not, so
         # only a transmitter whose own noise is among the messages sends nothing but what it holds.
@@ -172,10 +195,15 @@ class Setting:
             raise Unreadable("a message is held by no transmitter")
         return Message(wanted, held, known, secret, fraction(weight, "weights"))
 
-    def read_slots(self, slots: Any) -> State:
-        """Note what is fed back in slots of one kind, and return their state."""
-        repeated = indices(slots, "repeated", self.K)
-        state: list[frozenset[int] | None] = []
+    def read_slots(self, slots: Any) -> Slot:
+        """Note what is fed back in slots of one kind, and return their links."""
+        if self.version == 1:  # it names no draws, and has no rule that reads them
+            repeated = indices(slots, "repeated", self.K)
+            draws = [1 if r in repeated else None for r in range(self.K)]
+        else:
+            named = sized(field(slots, "draws", list), "draws", self.K)
+            draws = [None if draw is None else whole(draw, "draws", 1) for draw in named]
+        links = []
         for r, receiver in enumerate(sized(slots.get("receivers"), "receivers", self.K)):
             hears = indices(receiver, "hears", self.T)
             delays, feedbacks = (sized(receiver.get(key), key, self.T) for key in ("delay", "feedback"))
@@ -186,9 +214,15 @@ class Setting:
                 if feedback is not None:
                     whole(feedback, "feedback", 1)
                     self.fed_back.add((r, t))
-            fresh = len(hears) == self.T and r not in repeated and 0 not in finite
-            state.append(None if fresh else hears)
-        return tuple(state)
+            hears_enough = len(hears) >= (self.T if self.version == 1 else 1)
+            links.append(
+                Link(hears, hears_enough and not draws[r] and 0 not in finite, bool(finite), draws[r])
+            )
+        return tuple(links)
+
+    def of_group(self, group: int, count: int) -> Antennas:
+        """So many fresh antennas of one group."""
+        return Antennas(frozenset(), tuple(count if g == group else 0 for g in range(len(self.groups))))
 
     def messages_with(self, role: str, index: int) -> frozenset[int]:
         """The messages that are ``wanted_by`` this receiver, ``held_by`` this transmitter, and so on."""
@@ -196,7 +230,7 @@ class Setting:
 
     def count(self, antennas: Antennas) -> int:
         """How many antennas these are."""
-        return antennas.fresh + sum(self.receiving[r] for r in antennas.named)
+        return sum(antennas.fresh) + sum(self.receiving[r] for r in antennas.named)
 
     def determines(self, past: Past, t: int) -> bool:
         """Whether the past holds all that transmitter t's signal depends on, besides channels."""
@@ -232,7 +266,13 @@ def f(past: Past, state: int, antennas: Antennas) -> Term:
 
 def is_zero(term: Term) -> bool:
     """Whether the term is the entropy of nothing."""
-    return term == h(Past()) or (term[0] == "f" and term[3] == Antennas())
+    return term == h(Past()) or (term[0] == "f" and not term[3].named and not any(term[3].fresh))
+
+
+def is_function(pairs: Iterable[tuple[object, object]]) -> bool:
+    """Whether the first of each pair determines the second."""
+    distinct = set(pairs)
+    return len(distinct) == len(dict(distinct))
 
 
 class Inference:
@@ -261,8 +301,24 @@ class Inference:
         value = field(self.record, key, dict)
         named = indices(value, "named", self.setting.K)
         state = self.setting.states[self.state()]
-        need(all(state[r] is not None for r in named), "a fresh receiver is counted, not named")
-        return Antennas(named, whole(value.get("fresh"), "fresh"))
+        need(not any(state[r].fresh for r in named), "a fresh receiver is counted, not named")
+        further_groups = len(self.setting.groups) - 1
+        partial = sized(value.get("partial", [0] * further_groups), "partial", further_groups)
+        return Antennas(named, tuple(whole(count, "fresh") for count in (value.get("fresh"), *partial)))
+
+    def group(self) -> int:
+        """The step's group of fresh antennas. Group 0 hears all; the others are numbered as they appear."""
+        return whole(self.record.get("group", 0), "group", 0, len(self.setting.groups))
+
+    def sources(self, antennas: Antennas) -> list[tuple[frozenset[int], int]]:
+        """Whom the antennas hear: sets of transmitters, each with a number of antennas."""
+        setting, state = self.setting, self.setting.states[self.state()]
+        sources = [(state[r].hears, setting.receiving[r]) for r in antennas.named]
+        return sources + [pair for pair in zip(setting.groups, antennas.fresh, strict=True) if pair[1]]
+
+    def live(self, past: Past) -> frozenset[int]:
+        """The transmitters whose signals the past does not determine."""
+        return frozenset(t for t in range(self.setting.T) if not self.setting.determines(past, t))
 
     def term(self) -> Term:
         """The one term that the step is about."""
@@ -275,9 +331,11 @@ class Inference:
         past = self.past()
         form: Terms = [(h(past), 1), *((d(m), -1) for m in past.messages)]
         for number, state in enumerate(self.setting.states):
-            named = frozenset(r for r in past.outputs if state[r] is not None)
-            fresh = sum(self.setting.receiving[r] for r in past.outputs - named)
-            form.append((f(past, number, Antennas(named, fresh)), -1))
+            named = frozenset(r for r in past.outputs if not state[r].fresh)
+            fresh = dict.fromkeys(self.setting.groups, 0)
+            for r in past.outputs - named:
+                fresh[state[r].hears] += self.setting.receiving[r]
+            form.append((f(past, number, Antennas(named, tuple(fresh.values()))), -1))
         return form
 
     def nonnegative(self) -> Terms:
@@ -314,10 +372,9 @@ class Inference:
     def concave(self) -> Terms:
         """Rule 2: further fresh antennas add no more on average than those before them."""
         past, base = self.past(), self.antennas()
-        first, then = (Antennas(fresh=whole(self.record.get(key), key)) for key in ("fresh", "further"))
-        return self.gain(past, base.plus(first), then, first.fresh) + self.gain(
-            past, base, first, -then.fresh
-        )
+        first, then = (whole(self.record.get(key), key) for key in ("fresh", "further"))
+        earlier, later = (self.setting.of_group(self.group(), count) for count in (first, then))
+        return self.gain(past, base.plus(earlier), later, first) + self.gain(past, base, earlier, -then)
 
     def power(self) -> Terms:
         """Rule 2: an antenna adds at most 1 in a slot."""
@@ -329,19 +386,18 @@ class Inference:
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
         return self.gain(past.plus(*self.past("more")), base, extra) + self.gain(past, base, extra, -1)
 
-    def rank(self, live: list[int], antennas: Antennas) -> int:
+    def rank(self, live: frozenset[int], antennas: Antennas) -> int:
         """The rank of the channel from the live transmitters to these antennas, for almost every draw.
 
         The gains that are not absent are independent, so it is the size of a largest matching.
         """
-        setting, state = self.setting, self.setting.states[self.state()]
+        setting, sources = self.setting, self.sources(antennas)
         receiving, sending = setting.count(antennas), sum(setting.sending[t] for t in live)
-        if all(set(live) <= (state[r] or set()) for r in antennas.named):
+        if all(live <= hears for hears, _ in sources):
             return min(receiving, sending)
         if sum(setting.sending) > MOST_MATCHED or sum(setting.receiving) > MOST_MATCHED:
             raise Unreadable(f"with absent links, each side may have at most {MOST_MATCHED} antennas")
-        rows = [state[r] or frozenset() for r in antennas.named for _ in range(setting.receiving[r])]
-        rows += [frozenset(live)] * min(antennas.fresh, sending)
+        rows = [hears for hears, count in sources for _ in range(min(count, sending))]
         columns = [t for t in live for _ in range(setting.sending[t])]
         partner: dict[int, int] = {}  # the row that each column is matched to
 
@@ -361,8 +417,10 @@ class Inference:
     def span(self) -> Terms:
         """Rule 4: antennas whose channels span the same space add the same."""
         past, one, other = self.past(), self.antennas(), self.antennas("other")
-        live = [t for t in range(self.setting.T) if not self.setting.determines(past, t)]
-        union = Antennas(one.named | other.named, max(one.fresh, other.fresh))
+        live, union = (
+            self.live(past),
+            Antennas(one.named | other.named, tuple(map(max, one.fresh, other.fresh))),
+        )
         ranks = {self.rank(live, antennas) for antennas in (one, other, union)}
         need(len(ranks) == 1, "the two sets of antennas do not determine each other")
         return [(f(past, self.state(), one), 1), (f(past, self.state(), other), -1)]
@@ -382,12 +440,13 @@ class Inference:
         return [(h(past), 1), (h(past.plus(secrets)), -1), *((d(m), 1) for m in secrets)]
 
     def fresh_is_best(self) -> Terms:
-        """Rule 6: fresh antennas add at least as much as so many others."""
+        """Rule 6: fresh antennas add at least as much as so many others that hear no other transmitter."""
         need(self.setting.linear, "it holds for linear schemes only")
         past, base, extra = self.past(), self.antennas(), self.antennas("extra")
-        return self.gain(past, base, extra) + self.gain(
-            past, base, Antennas(fresh=self.setting.count(extra)), -1
-        )
+        heard = self.setting.groups[self.group()]
+        need(all(hears <= heard for hears, _ in self.sources(extra)), "the fresh antennas miss a transmitter")
+        fresh = self.setting.of_group(self.group(), self.setting.count(extra))
+        return self.gain(past, base, extra) + self.gain(past, base, fresh, -1)
 
     def compared(self) -> tuple[Past, int, int]:
         """For rules 7 and 8: a past, a receiver that is always fresh, and another with no more antennas."""
@@ -404,6 +463,63 @@ class Inference:
         need(not told, "the receiver's channel or output is fed back")
         need(q not in past.outputs, "the past holds the receiver's output")
         return [(h(past.plus(outputs=[r])), 1), (h(past.plus(outputs=[q])), -1)]
+
+    def at_a_price(self, most_antennas: int) -> tuple[list[tuple[Link, Link]], Terms]:
+        """Rule 7: h(r | past) <= (n / m) h(q | past) + n * (the share of the slots that are not compared).
+
+        Here n of r's antennas determine the rest, and m of q's are compared with them. This tests what the
+        rule's three arguments share. It also returns q's and r's links in the slots compared, with the live
+        transmitters only, and with a number for every draw. Two slots of a kind stand for all.
+        """
+        setting, past, q, r = self.setting, self.past(), self.receiver(), self.receiver("versus")
+        need(q not in past.outputs and r not in past.outputs, "the past holds a receiver's output")
+        need(all(q != source for source, _ in setting.fed_back), "the receiver's output is fed back")
+        chosen, live = sized(self.record.get("slots"), "slots", len(setting.kinds)), self.live(past)
+        pairs: list[tuple[Link, Link]] = []
+        for kind, count, taken in zip(setting.kinds, setting.counts, chosen, strict=True):
+            for _ in range(min(2, whole(taken, "slots", 0, count + 1))):
+                new = -1 - len(pairs)
+                ours, theirs = (
+                    link._replace(hears=link.hears & live, draw=link.draw or new)
+                    for link in (kind[q], kind[r])
+                )
+                need(not ours.learnt, "the receiver's channel is learnt")
+                need(theirs.hears <= ours.hears, "the receiver misses a transmitter that the other hears")
+                pairs.append((ours, theirs))
+        n = min(setting.receiving[r], sum(setting.sending[t] for t in live))
+        m = min(n, most_antennas)
+        need(n, "the past determines every transmitter")
+        price = n * (1 - Fraction(sum(chosen), sum(setting.counts)))
+        m, n = m // gcd(m, n), n // gcd(m, n)
+        with_r, with_q = (h(past.plus(outputs=[receiver])) for receiver in (r, q))
+        return pairs, [(with_r, m), (with_q, -n), (h(past), n - m), (ONE, -m * price)]
+
+    def generic_choice(self) -> Terms:
+        """Rule 7: r's channels are one choice of q's, and a generic choice has the largest rank."""
+        need(self.setting.linear, "it holds for linear schemes only")
+        pairs, form = self.at_a_price(self.setting.receiving[self.receiver()])
+        stays = is_function((ours.draw, (theirs.draw, theirs.hears)) for ours, theirs in pairs)
+        need(stays, "the other's channel changes where the receiver's repeats")
+        return form
+
+    def exchange(self) -> Terms:
+        """Rule 7: to exchange two channels that are alike, and never learnt, changes no distribution."""
+        pairs, form = self.at_a_price(self.setting.receiving[self.receiver()])
+        r = self.receiver("versus")
+        need(all(r != source for source, _ in self.setting.fed_back), "the other's output is fed back")
+        need(not any(theirs.learnt for _, theirs in pairs), "the other's channel is learnt")
+        need(all(ours.hears == theirs.hears for ours, theirs in pairs), "the two have other links")
+        draws = [(ours.draw, theirs.draw) for ours, theirs in pairs]
+        need(is_function(draws) and is_function(pair[::-1] for pair in draws), "the two repeat differently")
+        return form
+
+    def aligned_images(self) -> Terms:
+        """Rule 7: few signals that an antenna of r tells apart look alike to one of q (Davoodi and Jafar)."""
+        pairs, form = self.at_a_price(1)
+        need(not self.past().outputs, "the past holds an output")
+        need(not self.setting.fed_back, "an output is fed back")
+        need(len({ours.draw for ours, _ in pairs}) == len(pairs), "the receiver's channel repeats")
+        return form
 
     def separate_transmitters(self) -> Terms:
         """Rule 8: h(past, r) - h(past, q) <= the sum over transmitters t of I(q; t's messages | past)."""
@@ -441,10 +557,22 @@ class Inference:
         def image(members: Iterable[int], new: list[int] = rx) -> frozenset[int]:
             return frozenset(new[i] for i in members)
 
-        for state in setting.states:
-            self.spend(sum(len(hears or ()) for hears in state))
-            moved = [None if hears is None else image(hears, tx) for hears in state]
-            need(moved == [state[r] for r in rx], "the renaming changes a state")
+        def moved(slot: Slot) -> Slot:
+            self.spend(sum(10 + len(link.hears) for link in slot))
+            links = {rx[r]: link._replace(hears=image(link.hears, tx)) for r, link in enumerate(slot)}
+            return tuple(links[r] for r in range(setting.K))
+
+        # Version 1 keeps each state. Version 2 may exchange states, and keeps all that rule 7 can see.
+        states = [moved(state) for state in setting.states]
+        need(setting.version > 1 or states == setting.states, "the renaming changes a state")
+        shares = dict(zip(setting.states, setting.shares, strict=True))
+        need(shares == dict(zip(states, setting.shares, strict=True)), "the renaming changes a state")
+        if setting.version > 1 and not all(link.learnt for kind in setting.kinds for link in kind):
+            surplus: dict[Slot, int] = defaultdict(int)
+            for kind, count in zip(setting.kinds, setting.counts, strict=True):
+                surplus[kind] += count
+                surplus[moved(kind)] -= count
+            need(not any(surplus.values()), "the renaming changes which channels are learnt or repeated")
         same_feedback = {(rx[r], tx[t]) for r, t in setting.fed_back} == setting.fed_back
         need(same_feedback and image(setting.learnt) == setting.learnt, "the renaming changes the feedback")
         places = {message[:4]: m for m, message in enumerate(setting.messages)}
@@ -460,11 +588,13 @@ class Inference:
         past = Past(image(term[1].messages, renamed), image(term[1].outputs))
         if term[0] == "h":
             return [(term, 1), (h(past), -1)]
-        return [(term, 1), (f(past, term[2], Antennas(image(term[3].named), term[3].fresh)), -1)]
+        counts = {image(heard, tx): count for heard, count in zip(setting.groups, term[3].fresh, strict=True)}
+        antennas = Antennas(image(term[3].named), tuple(counts[heard] for heard in setting.groups))
+        return [(term, 1), (f(past, setting.states.index(states[term[2]]), antennas), -1)]
 
 
 EQUALITIES = ("chain", "span", "symmetry")
-VERSION_2_RULES = ("concave",)
+VERSION_2_RULES = ("concave", "generic_choice", "exchange", "aligned_images")
 RULES = (
     *EQUALITIES, "nonnegative", "monotone", "submodular", "slot_monotone", "slot_submodular", "power",
     "conditioning", "decoding", "secrecy", "fresh_is_best", "least_alignment", "separate_transmitters",
@@ -488,8 +618,10 @@ def confirm(certificate: dict[str, Any]) -> Fraction:
     # Begin with the claim taken away, so that nothing must be left in the end.
     left: dict[Term, Fraction] = defaultdict(Fraction, {ONE: bound})
     left.update({d(m): -message.weight for m, message in enumerate(setting.messages)})
-    parts = len(setting.messages) + len(setting.states) + setting.T
-    spend(len(steps) * (1000 + parts * (20 + setting.K + setting.T)))  # so most slow files stop at once
+    parts = len(setting.messages) + len(setting.kinds) + setting.T
+    spend(
+        len(steps) * (1000 + parts * (20 + setting.K + setting.T + len(setting.groups)))
+    )  # so most slow files stop at once
     for number, record in enumerate(steps, 1):
         try:
             rule, times = field(record, "rule", str), fraction(record.get("times"), "times")
@@ -515,8 +647,8 @@ def describe(certificate: dict[str, Any]) -> str:
     setting = Setting(certificate)
     bound = fraction(certificate.get("upper_bound"), "upper_bound")
 
-    def letter(state: State, r: int) -> str:
-        return "P" if state[r] is not None else "D" if r in setting.learnt else "N"
+    def letter(link: Link) -> str:
+        return "N" if not link.learnt else "D" if link.fresh else "P"
 
     def listed(items: Iterable[object]) -> str:
         words = [str(item) for item in items]
@@ -525,15 +657,17 @@ def describe(certificate: dict[str, Any]) -> str:
     def groups(role: str) -> str:
         return listed("+".join(str(i + 1) for i in sorted(getattr(m, role))) or "none" for m in wanted)
 
-    csit = listed(
-        "".join(letter(state, r) for r in range(setting.K)) + (f" for {share}" if share < 1 else "")
-        for state, share in zip(setting.states[:13], setting.shares, strict=False)
-    )
+    shares: dict[str, Fraction] = defaultdict(Fraction)
+    total = sum(setting.counts)
+    for kind, count in zip(setting.kinds, setting.counts, strict=True):
+        shares["".join(map(letter, kind))] += Fraction(count, total)
+    csit = listed(letters + (f" for {share}" if share < 1 else "") for letters, share in shares.items())
     wanted = [m for m in setting.messages if m.wanted_by or m.weight]
     weighted = any(m.weight != 1 for m in wanted)
     extras = {
         "output feedback": bool(setting.fed_back),
-        "absent links": any(s is not None and len(s) < setting.T for state in setting.states for s in state),
+        "absent links": any(len(link.hears) < setting.T for state in setting.states for link in state),
+        "repeated channels": any(link.draw for kind in setting.kinds for link in kind),
         "caches or keys": any(m.known_to for m in setting.messages),
         "secrets": any(m.secret_from for m in setting.messages),
     }

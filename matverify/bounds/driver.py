@@ -1,4 +1,4 @@
-"""From a setting to a bound: choose a program that is small enough, solve it, and compare a scheme."""
+"""From a setting to a bound: prove the least that is in reach, and compare a scheme."""
 
 from __future__ import annotations
 
@@ -11,28 +11,20 @@ from typing import Any
 
 from matverify import recheck_bound
 from matverify.bounds import wording
-from matverify.bounds.entropy import proof
-from matverify.bounds.entropy.certificate import certify
-from matverify.bounds.entropy.inequalities import estimate, inequalities
-from matverify.bounds.entropy.pasts import Family, families
-from matverify.bounds.entropy.program import Program
+from matverify.bounds.entropy.certificate import described
+from matverify.bounds.entropy.prover import Prover, full_size
 from matverify.bounds.network import Network, lookups, tidy
 from matverify.bounds.request import broadcast_setting, read_weights
 from matverify.bounds.result import Bound
-from matverify.bounds.symmetry import Symmetry
 from matverify.errors import InputError, InternalError
 from matverify.language.reader import load_setting
 from matverify.model.scheme import Scheme
 from matverify.model.setting import Message, Setting
 from matverify.runtime.display import counted
 from matverify.runtime.files import PathLike
-from matverify.runtime.memory import brief
-from matverify.runtime.progress import expect
 from matverify.theory.points import Coordinates
 
-MOST_INEQUALITIES = 120_000
 _CHEAP_INEQUALITIES, _CHEAP_LOOKUPS, _CHEAP_MESSAGES = 3_500, 20_000, 40
-_INEQUALITIES_A_SECOND = 7_000
 
 
 def network_of(setting: Setting, slots: int = 0) -> Network:
@@ -43,65 +35,6 @@ def network_of(setting: Setting, slots: int = 0) -> Network:
     if any(set(message.wanted_by) <= set(message.known_to) for message in network.wanted_messages):
         raise InputError("some symbols are known to all who want them, so the DoF has no bound")
     return network
-
-
-def names_of(network: Network) -> tuple[str, ...]:
-    """The names of the messages that someone wants."""
-    receivers, _ = wording.node_names(network)
-    return tuple(wording.message_names(network.wanted_messages, receivers))
-
-
-def _with_noise(network: Network, weights: Sequence[Fraction]) -> list[Fraction]:
-    """The weights, followed by 0 for each message that nobody wants."""
-    return [*weights, *[Fraction(0)] * (len(network.messages) - len(weights))]
-
-
-def _choose_family(network: Network, weights: Sequence[Fraction], linear: bool) -> tuple[Family, int, bool]:
-    """The finest family that is small enough, its size, and whether a finer one had to be passed over."""
-    sizes: list[int] = []
-    for family in families(network, Symmetry(network, _with_noise(network, weights))):
-        sizes.append(estimate(family, linear))
-        if sizes[-1] <= MOST_INEQUALITIES:
-            return family, sizes[-1], len(sizes) > 1
-    raise InputError(
-        f"a bound for this setting needs about {brief(min(sizes))} inequalities, and the limit is "
-        f"{MOST_INEQUALITIES:,}; try fewer receivers, antennas or states, or more receivers that are alike"
-    )
-
-
-class Prover:
-    """One program for a network. It serves any weights that treat alike the receivers that these do."""
-
-    def __init__(self, network: Network, weights: Sequence[Fraction], linear: bool) -> None:
-        self._network, self._linear = network, linear
-        self._family, size, self._coarse = _choose_family(network, weights, linear)
-        expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
-        self._program = Program(self._family, inequalities(self._family, linear))
-
-    def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:
-        """The bound on this weighted sum, and DoF at which the program reaches it."""
-        network, family, linear = self._network, self._family, self._linear
-        padded = _with_noise(network, weights)
-        value, steps, point = self._program.prove(padded)
-        heading = wording.setting_lines(network)
-        if self._coarse:
-            heading.append(
-                "The full program is too large, so a part of it was used, which can make the bound loose."
-            )
-        result = Bound(
-            upper_bound=value,
-            linear=linear,
-            assumes=wording.assumptions(step.rule for step, _ in steps)
-            + wording.scheme_assumptions(network, linear),
-            messages=names_of(network),
-            weights=tuple(weights),
-            certificate=certify(network, padded, linear, value, steps),
-            _heading=tuple(heading),
-            _sum=proof.weighted_sum(network, padded),
-            _slots_covered=wording.slots_covered(network),
-            _proof=proof.written(family, steps, padded, value, linear),
-        )
-        return result, point[: len(weights)]
 
 
 def _is_delayed_broadcast(network: Network) -> bool:
@@ -129,6 +62,43 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     )
 
 
+def _public(message: Message) -> Message:
+    return replace(message, secret_from=())
+
+
+def _without_secrets(network: Network) -> Network:
+    """The same network with no secrets to keep. Each scheme for the first is one for this."""
+    setting = network.setting
+    return Network(replace(setting, messages=tuple(map(_public, setting.messages))), network.period)
+
+
+def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound:
+    """The network's own bound, or that of an easier problem if it is less.
+
+    The program over all pasts holds the easier problem's proof too. A part of it need not.
+    """
+    prover = Prover(network, weights, linear)
+    result = _with_typed_slots(network, prover.prove(weights)[0])
+    easier: list[tuple[Bound, tuple[str, ...]]] = []
+    if any(network.secret):
+        public = _without_secrets(network)
+        if prover.partial or (linear and _is_delayed_broadcast(public)):
+            merged = dict.fromkeys(public.wanted_messages, Fraction(0))
+            for message, weight in zip(map(_public, network.wanted_messages), weights, strict=True):
+                merged[message] = max(merged[message], weight)
+            note = "The proof does not use the secrets, and is stated for the setting without them."
+            easier.append((_least(public, list(merged.values()), linear), (note,)))
+    if linear and prover.partial:
+        easier.append((Prover(network, weights, False).prove(weights)[0], ()))
+    for other, notes in easier:
+        if other.upper_bound < result.upper_bound:
+            proved = {
+                name: getattr(other, name) for name in ("upper_bound", "assumes", "certificate", "_proof")
+            }
+            result = replace(result, _heading=result._heading + notes, **proved)
+    return result
+
+
 def message_dofs(network: Network, scheme: Scheme) -> list[Fraction]:
     """The scheme's symbols of each wanted message, over its slots."""
     dofs = defaultdict[Message, Fraction](Fraction)
@@ -153,8 +123,8 @@ def bound_network(
     network: Network, scheme: Scheme | None, weights: Coordinates | None, linear: bool
 ) -> Bound:
     """Bound a network, and verify and compare its scheme if it has one."""
-    values = read_weights(weights, names_of(network))
-    result = _with_typed_slots(network, Prover(network, values, linear).prove(values)[0])
+    values = read_weights(weights, wording.names_of(network))
+    result = _least(network, values, linear)
     if scheme is None:
         return result
     from matverify.verifier import verify
@@ -222,24 +192,21 @@ def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | 
         return None
     try:
         network = network_of(setting, scheme.slots)
-        weights = read_weights(None, names_of(network))
+        weights = read_weights(None, wording.names_of(network))
     except InputError:
         return None
-    if not _is_cheap(network, weights, linear=False):
+    if full_size(network, weights, linear=False) > _CHEAP_INEQUALITIES:
         return None
     general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)
     has_linear_rules = any(network.named) or network.T > 1 or network.learnt != network.outputs
-    if general.optimal or not has_linear_rules or not _is_cheap(network, weights, linear=True):
+    if (
+        general.optimal
+        or not has_linear_rules
+        or full_size(network, weights, linear=True) > _CHEAP_INEQUALITIES
+    ):
         return general
     linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds, probable)
     return linear if linear.upper_bound < general.upper_bound else general
-
-
-def _is_cheap(network: Network, weights: Sequence[Fraction], linear: bool) -> bool:
-    try:
-        return _choose_family(network, weights, linear)[1] <= _CHEAP_INEQUALITIES
-    except InputError:
-        return False
 
 
 def is_about(certificate: dict[str, Any], setting: Setting, slots: int) -> bool:
@@ -248,7 +215,9 @@ def is_about(certificate: dict[str, Any], setting: Setting, slots: int) -> bool:
         network = network_of(setting, slots)
     except InputError:
         return False
+    # A bound for the setting without its secrets is one for the setting too.
+    networks = [network, _without_secrets(network)] if any(network.secret) else [network]
     if certificate.get("format") == recheck_bound.FORMAT:
-        return bool(certificate.get("setting") == network.described())
+        return any(certificate.get("setting") == described(one, certificate["version"]) for one in networks)
     sizes = certificate.get("M"), certificate.get("K")
-    return _is_delayed_broadcast(network) and sizes == (network.sending[0], network.K)
+    return _is_delayed_broadcast(networks[-1]) and sizes == (network.sending[0], network.K)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from matverify.recheck_bound import MOST_MATCHED
 MOST_RECEIVERS = 64
 MOST_MESSAGES = 1_000
 _MOST_LOOKUPS = 10**8
+_DIGIT = 16 * MOST_MATCHED  # above any count of antennas where links are absent
 _FIELDS_READ = {
     Setting: {"transmitters", "receivers", "messages", "delays", "feedbacks", "repeats", "absent"},
     TransmitterSpec: {"name", "antennas"},
@@ -27,24 +28,71 @@ _FIELDS_READ = {
 
 
 class Link(NamedTuple):
-    """One receiver in one slot. ``delay`` and ``feedback`` have an entry for each transmitter."""
+    """One receiver in one slot. ``delay`` and ``feedback`` have an entry for each transmitter.
+
+    If the channel is repeated, ``draw`` is the first slot that has it.
+    """
 
     hears: tuple[int, ...]
     delay: tuple[int | None, ...]
     feedback: tuple[int | None, ...]
-    repeated: bool
+    draw: int | None
 
     @property
     def fresh(self) -> bool:
-        """Whether its channel is a new draw, from every transmitter, that none of them knows yet."""
-        return len(self.hears) == len(self.delay) and not self.repeated and 0 not in self.delay
+        """Whether its channel is a new draw that no transmitter knows yet."""
+        return bool(self.hears) and self.draw is None and 0 not in self.delay
 
 
 class State(NamedTuple):
-    """A share of the slots. ``hears`` is ``None`` for a fresh receiver, and else lists its transmitters."""
+    """A share of the slots, with whom each receiver ``hears``, and the ``fresh`` receivers as bits."""
 
     share: Fraction
-    hears: tuple[tuple[int, ...] | None, ...]
+    hears: tuple[tuple[int, ...], ...]
+    fresh: int
+
+
+class Antennas(NamedTuple):
+    """All antennas of the ``named`` receivers (as bits), which are not fresh, and some fresh antennas.
+
+    Those are only counted, in *groups* by whom they hear. ``fresh`` counts group 0, which hears every
+    transmitter. ``partial`` holds the counts of groups 1, 2, ... as the digits of one number.
+
+    >>> list(Antennas.of_group(2, 3).plus(Antennas(fresh=1)).counts())
+    [(0, 1), (2, 3)]
+    """
+
+    named: int = 0
+    fresh: int = 0
+    partial: int = 0
+
+    @classmethod
+    def of_group(cls, group: int, count: int) -> Antennas:
+        """So many fresh antennas of one group."""
+        return cls(partial=count * _DIGIT ** (group - 1)) if group else cls(fresh=count)
+
+    def plus(self, other: Antennas) -> Antennas:
+        """These antennas and the others, whose fresh ones are further ones."""
+        return Antennas(self.named | other.named, self.fresh + other.fresh, self.partial + other.partial)
+
+    def beyond(self, fewer: Antennas) -> Antennas:
+        """These antennas, less some of them."""
+        return Antennas(self.named & ~fewer.named, self.fresh - fewer.fresh, self.partial - fewer.partial)
+
+    def in_group(self, group: int) -> int:
+        """How many are fresh antennas of this group."""
+        return self.partial // _DIGIT ** (group - 1) % _DIGIT if group else self.fresh
+
+    def counts(self) -> Iterator[tuple[int, int]]:
+        """Each group that has some of them, and how many."""
+        group, count, rest = 0, self.fresh, self.partial
+        while count or rest:
+            if count:
+                yield group, count
+            group, (rest, count) = group + 1, divmod(rest, _DIGIT)
+
+
+NO_ANTENNAS = Antennas()
 
 
 def bits(members: Iterable[int]) -> int:
@@ -64,9 +112,9 @@ def members(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def scopes(setting: Setting) -> list[Scope]:
-    """The scope of every statement about the channel."""
-    return [*(wait.scope for wait in setting.delays + setting.feedbacks), *setting.repeats, *setting.absent]
+def state_of(links: Sequence[Link]) -> tuple[tuple[tuple[int, ...], ...], int]:
+    """A slot's state, without its share."""
+    return tuple(link.hears for link in links), bits(r for r, link in enumerate(links) if link.fresh)
 
 
 def _refuse_unread_fields(setting: Setting) -> None:
@@ -78,7 +126,7 @@ def _refuse_unread_fields(setting: Setting) -> None:
         *setting.delays,
         *setting.feedbacks,
     )
-    parts: list[Any] = [setting, *listed, *scopes(setting)]
+    parts: list[Any] = [setting, *listed, *setting.scopes]
     for part in parts:
         read = next(names for kind, names in _FIELDS_READ.items() if isinstance(part, kind))
         for field in fields(part):
@@ -88,7 +136,7 @@ def _refuse_unread_fields(setting: Setting) -> None:
 
 def lookups(setting: Setting) -> int:
     """About how many times a statement is consulted, to find the state of every slot."""
-    statements = scopes(setting)
+    statements = setting.scopes
     stretches = 1 + 2 * sum(len(scope.slots.runs) for scope in statements if scope.slots is not None)
     return stretches * len(setting.receivers) * len(setting.transmitters) * (1 + len(statements))
 
@@ -100,7 +148,7 @@ def _check_size(setting: Setting) -> None:
         ("kinds of message", len(setting.messages), MOST_MESSAGES),
         ("look-ups to sort its slots into states", lookups(setting), _MOST_LOOKUPS),
     ]
-    if setting.absent:
+    if not setting.all_linked:
         antennas = max(len(setting.antenna_owner), len(setting.row_owner))
         sizes.append(("antennas on one side, with absent links", antennas, MOST_MATCHED))
     for what, size, most in sizes:
@@ -112,27 +160,26 @@ def period(setting: Setting, slots: int) -> int:
     """The slots whose states set the shares: a scheme's own, or if it has none, up to the last one named."""
     if not setting.varies:
         return 1
-    return slots or max((last for s in scopes(setting) if s.slots for _, last in s.slots.runs), default=1)
+    return slots or max((last for s in setting.scopes if s.slots for _, last in s.slots.runs), default=1)
 
 
 def _link(setting: Setting, receiver: int, slot: int) -> Link:
     transmitters = range(len(setting.transmitters))
+    repeated = any(scope.covers(receiver, 0, slot) for scope in setting.repeats)
     return Link(
         tuple(t for t in transmitters if setting.linked(receiver, t, slot)),
         tuple(setting.delay(receiver, t, slot) for t in transmitters),
         tuple(setting.feedback(receiver, t, slot) for t in transmitters),
-        any(scope.covers(receiver, 0, slot) for scope in setting.repeats),
+        setting.same_channel(receiver, slot)[0] if repeated else None,
     )
 
 
-def _kinds_of_slot(setting: Setting, slots: int) -> Counter[tuple[Link, ...]]:
-    """Count the slots of each kind. Nothing changes between the ends of the statements' runs."""
-    runs = [run for scope in scopes(setting) if scope.slots for run in scope.slots.runs]
+def _stretches(setting: Setting, slots: int) -> Iterator[tuple[range, tuple[Link, ...]]]:
+    """Runs of slots, with their links. Nothing changes between the ends of the statements' runs."""
+    runs = [run for scope in setting.scopes if scope.slots for run in scope.slots.runs]
     edges = {1, slots + 1} | {edge for first, last in runs for edge in (first, last + 1) if edge <= slots}
-    kinds: Counter[tuple[Link, ...]] = Counter()
     for first, after in pairwise(sorted(edges)):
-        kinds[tuple(_link(setting, r, first) for r in range(len(setting.receivers)))] += after - first
-    return kinds
+        yield range(first, after), tuple(_link(setting, r, first) for r in range(len(setting.receivers)))
 
 
 def tidy(message: Message) -> Message:
@@ -185,20 +232,38 @@ class Network:
         self.held = [self._having("held_by", t) for t in range(self.T)]
 
         self.period = period(setting, slots)
-        self.kinds = _kinds_of_slot(setting, self.period)
-        counts: Counter[tuple[tuple[int, ...] | None, ...]] = Counter()
+        self.kinds: Counter[tuple[Link, ...]] = Counter()
+        """How many slots have each list of links. ``first`` has the first of them."""
+        self.first: dict[tuple[Link, ...], int] = {}
+        for stretch, kind in _stretches(setting, self.period):
+            self.kinds[kind] += len(stretch)
+            self.first.setdefault(kind, stretch.start)
+        counts: Counter[tuple[tuple[tuple[int, ...], ...], int]] = Counter()
         for kind, count in self.kinds.items():
-            counts[tuple(None if link.fresh else link.hears for link in kind)] += count
-        self.states = [State(Fraction(count, self.period), hears) for hears, count in counts.items()]
-        self.named = [bits(r for r in range(self.K) if s.hears[r] is not None) for s in self.states]
+            counts[state_of(kind)] += count
+        self.states = [State(Fraction(count, self.period), *state) for state, count in counts.items()]
+        self.named = [self.outputs & ~state.fresh for state in self.states]
         """For each state, the receivers that are not fresh."""
+        heard = (state.hears[r] for state in self.states for r in members(state.fresh))
+        self.groups = list(dict.fromkeys([tuple(range(self.T)), *heard]))
+        """For each group of fresh antennas, the transmitters that it hears."""
 
         links = [(r, link) for kind in self.kinds for r, link in enumerate(kind)]
         self.fed_back = [bits(r for r, link in links if link.feedback[t] is not None) for t in range(self.T)]
         """For each transmitter, the outputs that it ever gets."""
         self.echoed = bits(r for outputs in self.fed_back for r in members(outputs))
         self.learnt = bits(r for r, link in links if any(delay is not None for delay in link.delay))
-        self.always_fresh = self.outputs & ~bits(r for r, link in links if not link.fresh)
+        self.always_fresh = self.outputs & ~bits(
+            r for r, link in links if not link.fresh or len(link.hears) < self.T
+        )
+        """The receivers that are in group 0 in every slot."""
+        self._told = {(r, link.draw) for r, link in links if set(link.delay) != {None}}
+        self.unlearnt = bits(r for r, link in links if self.never_learnt(r, link))
+        """The receivers with a slot whose channel no transmitter ever learns."""
+
+    def never_learnt(self, receiver: int, link: Link) -> bool:
+        """Whether no transmitter learns any gain of this channel, from this slot or from a repeat of it."""
+        return set(link.delay) == {None} if link.draw is None else (receiver, link.draw) not in self._told
 
     def _having(self, role: str, index: int) -> int:
         return bits(self.K + m for m, message in enumerate(self.messages) if index in getattr(message, role))
@@ -207,29 +272,18 @@ class Network:
         """How many antennas these receivers have together."""
         return sum(self.receiving[r] for r in members(receivers))
 
+    def count(self, antennas: Antennas) -> int:
+        """How many antennas these are."""
+        return self.antennas_of(antennas.named) + sum(count for _, count in antennas.counts())
+
+    def own(self, receivers: int, state: int) -> Antennas:
+        """The antennas of these receivers, or of the receivers in this past."""
+        _, hears, fresh = self.states[state]
+        antennas = Antennas(receivers & self.named[state])
+        for r in members(receivers & fresh):
+            antennas = antennas.plus(Antennas.of_group(self.groups.index(hears[r]), self.receiving[r]))
+        return antennas
+
     def live(self, past: int) -> tuple[int, ...]:
         """The transmitters whose signals the past does not determine."""
         return tuple(t for t in range(self.T) if (self.held[t] | self.fed_back[t]) & ~past)
-
-    def described(self) -> dict[str, Any]:
-        """The setting as a certificate states it."""
-        return {
-            "transmitters": [asdict(spec) for spec in self.setting.transmitters],
-            "receivers": [{"name": spec.name, "antennas": spec.antennas} for spec in self.setting.receivers],
-            "messages": [{role: list(who) for role, who in asdict(m).items()} for m in self.messages],
-            "slots": [
-                {
-                    "count": count,
-                    "repeated": [r for r, link in enumerate(kind) if link.repeated],
-                    "receivers": [
-                        {
-                            "hears": list(link.hears),
-                            "delay": list(link.delay),
-                            "feedback": list(link.feedback),
-                        }
-                        for link in kind
-                    ],
-                }
-                for kind, count in self.kinds.items()
-            ],
-        }

@@ -9,7 +9,7 @@ from operator import mul
 
 import numpy as np
 
-from matverify.bounds.driver import Prover
+from matverify.bounds.entropy.prover import Prover
 from matverify.bounds.network import Network
 from matverify.bounds.request import MOST_WEIGHT
 from matverify.errors import InputError

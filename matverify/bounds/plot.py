@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from matverify.bounds.driver import names_of
 from matverify.bounds.network import Network
 from matverify.bounds.outer_region import Point, faces, half_spaces
-from matverify.bounds.wording import schemes_covered
+from matverify.bounds.wording import names_of, schemes_covered
 from matverify.runtime.plotting import COLUMN, new_figure, own_style
 
 if TYPE_CHECKING:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
-from matverify.bounds.network import Network, State
+from matverify.bounds.network import Link, Network
 from matverify.model.setting import Message
-from matverify.model.setting_text import describe, in_full
+from matverify.model.setting_text import ROLES, describe, in_full
 from matverify.runtime.display import abridged
 
 _ENTROPY = "rule 1: entropy is monotone and submodular"
@@ -32,6 +33,10 @@ ASSUMPTIONS = {
     "secrecy": "rule 5: a receiver that knows all channels learns no DoF of what is secret from it",
     "fresh_is_best": "rule 6, for linear schemes: a channel not yet known adds no less than a known one",
     "least_alignment": "rule 7, for linear schemes: a receiver that feeds nothing back hears the most",
+    "generic_choice": "rule 7, for linear schemes: a channel that is never learnt hears no less than another",
+    "exchange": "rule 7: two channels that are never learnt, and are alike, can be exchanged",
+    "aligned_images": "rule 7: a channel that is never learnt hears no less than a known one, by aligned "
+    "image sets (Davoodi and Jafar, IEEE Trans. Inf. Theory 62(10), 2016)",
     "separate_transmitters": "rule 8, for linear schemes: separate transmitters align only their own symbols",
 }
 """What each kind of step takes on trust. Symmetry takes nothing."""
@@ -51,6 +56,9 @@ REASONS = {
     "secrecy": "rule 5: secrecy",
     "fresh_is_best": "rule 6: fresh is best",
     "least_alignment": "rule 7: least alignment",
+    "generic_choice": "rule 7: generic choice",
+    "exchange": "rule 7: exchange",
+    "aligned_images": "rule 7: aligned images",
     "separate_transmitters": "rule 8: separate transmitters",
 }
 
@@ -76,6 +84,12 @@ def message_names(messages: Sequence[Message], receivers: Sequence[str]) -> list
     return names
 
 
+def names_of(network: Network) -> tuple[str, ...]:
+    """The names of the messages that someone wants."""
+    receivers, _ = node_names(network)
+    return tuple(message_names(network.wanted_messages, receivers))
+
+
 def message_legend(network: Network, receivers: Sequence[str], transmitters: Sequence[str]) -> list[str]:
     """For each message, who wants, has and knows it and who must not learn it, unless names say all."""
     if network.T == 1 and not any(network.known) and not any(network.secret):
@@ -83,21 +97,20 @@ def message_legend(network: Network, receivers: Sequence[str], transmitters: Seq
     legend = []
     for name, message in zip(message_names(network.messages, receivers), network.messages, strict=True):
         parts = (
-            ("for", [receivers[r] for r in message.wanted_by]),
-            ("at", [transmitters[t] for t in message.held_by] if network.T > 1 else []),
-            ("known to", [receivers[r] for r in message.known_to]),
-            ("secret from", [receivers[r] for r in message.secret_from]),
+            (ROLES["wanted_by"], [receivers[r] for r in message.wanted_by]),
+            (ROLES["held_by"], [transmitters[t] for t in message.held_by] if network.T > 1 else []),
+            (ROLES["known_to"], [receivers[r] for r in message.known_to]),
+            (ROLES["secret_from"], [receivers[r] for r in message.secret_from]),
         )
         if words := [f"{role} {' '.join(names)}" for role, names in parts if names]:
             legend.append(f"{name} ({', '.join(words)})")
     return legend
 
 
-def letters(network: Network, state: State) -> str:
-    """A state as P, D or N for each receiver. P stands for every receiver that is not fresh."""
+def letters(network: Network, links: Sequence[Link]) -> str:
+    """A slot as P, D or N for each receiver. P stands for every channel that is learnt and is not fresh."""
     return "".join(
-        "P" if hears is not None else "D" if network.learnt >> r & 1 else "N"
-        for r, hears in enumerate(state.hears)
+        "N" if network.never_learnt(r, link) else "D" if link.fresh else "P" for r, link in enumerate(links)
     )
 
 
@@ -108,6 +121,8 @@ def slots_covered(network: Network) -> str:
     """
     if not network.setting.varies:
         return ""
+    if network.setting.repeats and network.unlearnt:
+        return f" whose slots are copies of slots 1..{network.period}, each with new channels"
     if network.period == 1:
         return " whose slots are all like slot 1"
     return f" whose slots are like slots 1..{network.period}, in the same shares"
@@ -134,23 +149,25 @@ def whole_setting(network: Network) -> str:
 def setting_lines(network: Network) -> list[str]:
     """The setting as the bound sees it."""
     setting = network.setting
-    states = [
-        letters(network, state) + (f" for {state.share}" if state.share < 1 else "")
-        for state in network.states
-    ]
-    csit = abridged(states) + (f" of the slots, as in slots 1..{network.period:,}" if len(states) > 1 else "")
+    counts: Counter[str] = Counter()
+    for kind, count in network.kinds.items():
+        counts[letters(network, kind)] += count
+    csit = next(iter(counts))
+    if len(counts) > 1:
+        shares = [f"{state} for {Fraction(count, network.period)}" for state, count in counts.items()]
+        csit = f"{abridged(shares)} of the slots, as in slots 1..{network.period:,}"
     lines = [f"{describe(setting)}.", f"CSIT {csit}."]
-    links = ((r, link) for kind in network.kinds for r, link in enumerate(kind))
-    if any(link.fresh and None in link.delay and network.learnt >> r & 1 for r, link in links):
+    if any(len({delay and 1 for delay in link.delay}) > 1 for kind in network.kinds for link in kind):
         lines.append(
-            "A channel that is fed back only in some slots, or to some transmitters, counts as delayed (D), "
-            "which can make the bound loose."
+            "What one transmitter learns of a channel counts as known to all, which can make the bound loose."
         )
-    if setting.repeats:
-        lines.append("A repeated channel counts as known at once (P), which can make the bound loose.")
-    if setting.absent:
+    if any(
+        link.draw and not network.never_learnt(r, link)
+        for kind in network.kinds
+        for r, link in enumerate(kind)
+    ):
         lines.append(
-            "A channel with an absent link counts as known at once (P), which can make the bound loose."
+            "A repeated channel that is learnt counts as known at once (P), which can make the bound loose."
         )
     legend = message_legend(network, *node_names(network))[: len(network.wanted_messages)]
     if legend:

@@ -10,7 +10,7 @@ import pytest
 
 from matverify import InputError, catalog_scheme, load, parse, recheck_bound, verify
 from matverify.bounds import bound, cheap_bound, driver, is_about
-from matverify.bounds.entropy import inequalities, pasts, program
+from matverify.bounds.entropy import inequalities, pasts, program, prover
 from matverify.bounds.entropy.inequalities import estimate
 from matverify.bounds.outer_region import faces, half_spaces
 from matverify.bounds.request import broadcast_setting
@@ -57,17 +57,20 @@ def test_twelve_receivers_are_counted():
     ("M", "csit", "general", "linear"),
     [
         (2, "PD", "3/2", "3/2"),
-        (2, "PN", "3/2", "1"),
-        (2, "DN", "4/3", "1"),
+        (2, "NN", "1", "1"),
+        (2, "PN", "1", "1"),
+        (2, "DN", "1", "1"),
         (2, "PDD", "5/3", "5/3"),
         (3, "PPD", "7/3", "9/4"),
         (3, "PDD", "17/9", "9/5"),
-        (3, "PPN", "7/3", "2"),
-        (3, "PDN", "17/9", "3/2"),
-        (3, "DDN", "18/11", "4/3"),
-        (3, "PNN", "17/9", "1"),
+        (3, "PPN", "2", "2"),
+        (3, "PDN", "3/2", "3/2"),
+        (3, "DDN", "4/3", "4/3"),
+        (3, "PNN", "1", "1"),
         (2, "PD,DP", "5/3", "5/3"),
         (2, "DD,PD,DP", "14/9", "14/9"),
+        (2, "PN,NP", "3/2", "3/2"),
+        (2, "DD,NN,NN,NN,NN,NN", "7/6", "7/6"),
         (2, "PPP", "2", "2"),
     ],
 )
@@ -101,6 +104,8 @@ def test_several_antennas(M, N, value):
         (BROADCAST + "delay never\nsame channel in 1 2\ndelay 1 in 1", False, "2"),
         ("transmitters S T\n" + PAIRS + "delay never\nno link from S to B\nno link from T to A", True, "2"),
         (TWO + "secret a from B\nnoise k\nknown k to A", False, "1"),
+        (X_CHANNEL + "delay never", False, "1"),
+        (TWO + "secret a from B\ndelay never for B", False, "1/2"),
         (BROADCAST + "delay 7", False, "4/3"),
         # The noise in A's output is a key that it shares with the transmitter, but no linear scheme's.
         (ECHOED_SECRET, False, "1"),
@@ -145,7 +150,9 @@ def test_a_bound_that_a_longer_scheme_passes_says_which_slots_it_covers(setting,
 
 def test_slots_that_are_all_alike_need_no_such_words():
     assert "whose slots" not in str(bound(csit="PN")) and "counts as" not in str(bound(csit="PN"))
-    assert "counts as delayed" in str(bound(csit="DN,ND"))
+    assert "CSIT DN for 1/2, ND for 1/2 of the slots" in str(bound(csit="DN,ND"))
+    assert "counts as known to all" in str(of_text(X_CHANNEL + "delay never at T"))
+    assert "counts as known at once" in str(of_text(BROADCAST + "same channel in 1 2"))
 
 
 def test_optimal_is_no_surer_than_the_verdict(monkeypatch):
@@ -178,7 +185,7 @@ def test_every_family_gives_a_confirmed_bound_and_a_coarser_one_is_no_smaller(te
     values = []
     for family in pasts.families(network, Symmetry(network, weights)):
         if estimate(family, True) < 12_000:
-            monkeypatch.setattr(driver, "families", lambda *_, family=family: [family])
+            monkeypatch.setattr(prover, "families", lambda *_, family=family: [family])
             values.append(of_text(text, linear=True).upper_bound)
     assert len(values) >= 3 and values == sorted(values)
 
@@ -191,7 +198,7 @@ def test_counting_receivers_loses_nothing(monkeypatch):
 
 
 def test_a_loose_program_says_so(monkeypatch):
-    monkeypatch.setattr(driver, "MOST_INEQUALITIES", 2_000)
+    monkeypatch.setattr(prover, "MOST_INEQUALITIES", 2_000)
     assert "can make the bound loose" in str(of_text(CACHES))
 
 
@@ -206,7 +213,7 @@ def test_no_example_or_record_passes_its_bound(path):
     scheme = load(path)
     network = driver.network_of(scheme.setting, scheme.slots)
     weights = [Fraction(1)] * len(network.wanted_messages)
-    assert scheme.dof <= driver.Prover(network, weights, linear=True).prove(weights)[0].upper_bound
+    assert scheme.dof <= prover.Prover(network, weights, linear=True).prove(weights)[0].upper_bound
     for stored in ROOT.glob("proofs/bounds/*.json*"):
         if is_about(certificate := recheck_bound.read(stored), scheme.setting, scheme.slots):
             assert scheme.dof <= Fraction(certificate["upper_bound"])
@@ -225,15 +232,15 @@ def test_a_scheme_above_its_bound_or_a_proof_that_fails_is_our_fault(monkeypatch
     with pytest.raises(InternalError, match="above the outer bound"):
         cheap_bound(parse(BROADCAST + "slot 1: a, b"), True)
     real = program.Program.prove
-    monkeypatch.setattr(program.Program, "prove", lambda *given: (Fraction(1), *real(*given)[1:]))
+    monkeypatch.setattr(program.Program, "prove", lambda *given: (Fraction(1), real(*given)[1]))
     with pytest.raises(InternalError, match="does not accept"):
         bound(K=2)
 
 
 def test_the_cheap_bound_stays_general_if_the_linear_program_is_large(monkeypatch):
-    scheme, real = load(ROOT / "examples" / "x_channel.scheme"), driver.estimate
+    scheme, real = load(ROOT / "examples" / "x_channel.scheme"), prover.estimate
     assert cheap_bound(scheme, True).linear
-    monkeypatch.setattr(driver, "estimate", lambda family, linear: 10**4 if linear else real(family, linear))
+    monkeypatch.setattr(prover, "estimate", lambda family, linear: 10**4 if linear else real(family, linear))
     assert not cheap_bound(scheme, True).linear
 
 

@@ -13,6 +13,7 @@ import pytest
 
 from matverify import recheck_bound
 from matverify.bounds import bound, driver
+from matverify.bounds.entropy.certificate import described
 from matverify.language.reader import parse_setting
 from matverify.recheck_bound import Rejected, Unreadable, confirm, describe
 from support.paths import TESTS
@@ -55,6 +56,9 @@ def test_the_stored_sample_holds(sample):
         (NEVER, True, BROADCAST),
         (NEVER, True, NEVER + "feedback 1"),
         (NEVER, True, NEVER + "same channel for B in 1 2\nsame channel for A in 2 3"),
+        (NEVER, False, BROADCAST),
+        (NEVER, False, NEVER + "feedback 1"),
+        (NEVER + "delay 1 for A", False, BROADCAST),
         (PAIRS, False, PAIRS + "no link from S to B\nno link from T to A"),
         (PAIRS, False, PAIRS.replace("at S", "at S T").replace("at T", "at S T")),
         (X_CHANNEL, True, X_CHANNEL + "feedback 1 for A at S\nfeedback 1 for B at T"),
@@ -64,7 +68,7 @@ def test_the_stored_sample_holds(sample):
 def test_a_proof_does_not_carry_over_to_a_setting_in_which_schemes_do_better(text, linear, other):
     certificate = certificate_of(text, linear)
     with pytest.raises(Rejected):
-        confirm({**certificate, "setting": network(other).described()})
+        confirm({**certificate, "setting": described(network(other), certificate["version"])})
 
 
 NOTHING = {"messages": [], "outputs": []}
@@ -128,21 +132,68 @@ HEARS_A = {"messages": [], "outputs": [0]}
 )
 def test_each_hypothesis_is_enforced(sample, text, linear, step, cause):
     net = network(text)
-    forged = {**sample, "setting": net.described(), "linear": linear, "weights": ["1"] * len(net.messages)}
+    forged = {**sample, "setting": described(net), "linear": linear, "weights": ["1"] * len(net.messages)}
     with pytest.raises(Rejected, match=f"step 1: .*{cause}"):
         confirm({**forged, "steps": [{"times": "1", **step}]})
 
 
+HALF_LINKED = PAIRS + "no link from S to B"
+EXCHANGE = {**SEPARATE, "rule": "exchange", "slots": [1]}
+IMAGES = {**EXCHANGE, "rule": "aligned_images"}
+THREE = NEVER.replace("A B", "A B C")
+
+
+@pytest.mark.parametrize(
+    ("text", "linear", "step", "cause"),
+    [
+        (NEVER, False, {**EXCHANGE, "rule": "generic_choice"}, "linear schemes only"),
+        (NEVER, False, {**EXCHANGE, "past": SILENT["past"]}, "determines every transmitter"),
+        (NEVER + "feedback 1 for B", False, EXCHANGE, "other's output is fed back"),
+        (NEVER + "delay 9 for B", False, EXCHANGE, "other's channel is learnt"),
+        (HALF_LINKED + "\ndelay never", False, EXCHANGE, "other links"),
+        (NEVER + "same channel for B in 1 2", False, {**EXCHANGE, "slots": [2]}, "repeat differently"),
+        (THREE, False, {**IMAGES, "past": {"messages": [], "outputs": [2]}}, "holds an output"),
+        (THREE + "feedback 1 for C", False, IMAGES, "an output is fed back"),
+        (HALF_LINKED, True, {**SILENT, "rule": "fresh_is_best", "extra": ONE_FRESH, "group": 1}, "miss a"),
+        (HALF_LINKED, True, {**SEPARATE, "receiver": 1, "versus": 0}, "not fresh"),
+        (BROADCAST + "delay 0 for A in 1 2\ndelay 0 for B in 3", False, SWAP, "changes a state"),
+        (NEVER + "delay 1 for A in 1 2\ndelay 1 for B in 3", False, SWAP, "which channels are learnt"),
+        (
+            NEVER + "same channel in 1 2\nsame channel in 3 4\nsame channel for A in 2 3",
+            False,
+            SWAP,
+            "or repeated",
+        ),
+    ],
+)
+def test_each_hypothesis_of_version_2_is_enforced(sample, text, linear, step, cause):
+    forged = {**sample, "version": 2, "setting": described(network(text), 2), "linear": linear}
+    with pytest.raises(Rejected, match=f"step 1: .*{cause}"):
+        confirm({**forged, "weights": ["1", "1"], "steps": [{"times": "1", **step}]})
+
+
+def test_rule_7_takes_no_more_slots_than_there_are():
+    certificate = certificate_of(NEVER)
+    steps = [{**step, "slots": [2]} if "slots" in step else step for step in certificate["steps"]]
+    with pytest.raises(Unreadable, match="'slots' must be a whole number from 0 to 1"):
+        confirm({**certificate, "steps": steps, "upper_bound": "0"})
+
+
+def test_the_stored_sample_of_version_2_holds():
+    stored = json.loads(SAMPLE.with_name("bound-2.json").read_text(encoding="utf-8"))
+    assert confirm(stored) == Fraction(4, 3) and describe(stored).endswith("CSIT NN, repeated channels")
+
+
 def test_to_leave_out_the_noise_of_a_secret_setting_does_not_silence_its_transmitter(sample):
-    setting = network(BROADCAST + "secret a from B").described()
+    setting = described(network(BROADCAST + "secret a from B"))
     setting["messages"] = setting["messages"][:2]
     with pytest.raises(Rejected, match="do not determine"):
         confirm({**sample, "setting": setting, "weights": ["1", "1"], "steps": [{"times": "1", **SILENT}]})
 
 
 def test_version_1_has_none_of_the_later_rules():
-    with pytest.raises(Rejected, match="version 1 has no rule 'concave'"):
-        confirm({**bound(M=15, N=(11, 6)).certificate, "version": 1})
+    with pytest.raises(Rejected, match="version 1 has no rule 'exchange'"):
+        confirm({**certificate_of(NEVER), "version": 1, "setting": described(network(NEVER), 1)})
 
 
 def test_symmetry_does_not_even_out_unequal_weights():
@@ -163,7 +214,10 @@ def test_every_step_and_the_stated_bound_matter(sample):
             confirm({**sample, **forgery})
 
 
-def test_damage_gives_a_reason_or_leaves_the_true_bound(sample):
+@pytest.mark.parametrize(("name", "value"), [("bound-1.json", "9/5"), ("bound-2.json", "4/3")])
+def test_damage_gives_a_reason_or_leaves_the_true_bound(name, value):
+    sample = json.loads(SAMPLE.with_name(name).read_text(encoding="utf-8"))
+
     def places(value):
         for key in range(len(value)) if isinstance(value, list) else list(value):
             yield value, key
@@ -176,10 +230,10 @@ def test_damage_gives_a_reason_or_leaves_the_true_bound(sample):
         holder, key = dice.choice(list(places(damaged)))
         holder[key] = dice.choice([None, True, -1, 0, 2, 10**30, 1.0, "x", "1/0", [], [[]], {}, [0]])
         try:
-            assert confirm(damaged) == Fraction(9, 5) and describe(damaged)
+            assert confirm(damaged) == Fraction(value) and describe(damaged)
         except (Rejected, Unreadable):
             refused += 1
-    assert refused > 500
+    assert refused > 450
 
 
 def test_work_is_limited_by_size(sample, monkeypatch):

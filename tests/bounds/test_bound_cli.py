@@ -139,11 +139,10 @@ def test_pictures(cli, tmp_path, text, labels):
         ("mine.scheme --certificate mine.scheme", "named twice"),
         ("mine.scheme", "cannot read"),
         ("--K 20 --j 10", "184,756 messages"),
-        ("--K 9 --weights 1,2,3,4,5,6,7,8,9", "inequalities, and the limit is 120,000"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(cli, monkeypatch, tmp_path, words, cause):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(driver, "Program", None)
+    monkeypatch.setattr(driver, "Prover", None)
     run = cli("bound", *words.split())
     assert run.code == 2 and cause in run.err and not run.out and not list(tmp_path.iterdir())

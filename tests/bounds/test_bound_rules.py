@@ -2,7 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, permutations, product
 from random import Random
 
 import pytest
@@ -11,15 +11,16 @@ from hypothesis import strategies as st
 
 from matverify import recheck_bound
 from matverify.bounds import driver, network
-from matverify.bounds.entropy import inequalities, rules
-from matverify.bounds.entropy.certificate import step_record
+from matverify.bounds.entropy import inequalities, rules, unlearnt
+from matverify.bounds.entropy.certificate import described, step_record
 from matverify.bounds.entropy.pasts import families
-from matverify.bounds.network import Network, members
+from matverify.bounds.network import Antennas, Network, members
 from matverify.bounds.symmetry import Symmetry
 from matverify.language.reader import parse_setting
 from support.bound_ranks import Played, random_setting
 
 SLOTS = 5
+SELDOM_LEARNT = 0.45, (1, None, None, None)  # and often repeated, or with absent links
 BROADCAST = "antennas 2\nreceivers A B\nsymbols a for A\nsymbols b for B\n"
 PAIRS = "transmitters S T\nreceivers A B\nsymbols a for A at S\nsymbols b for B at T\n"
 X_CHANNEL = PAIRS + "symbols c for B at S\n"
@@ -32,6 +33,8 @@ class Trial:
         self.network = Network(setting, SLOTS)
         self.played = Played(setting, self.network.messages, SLOTS, dice)
         states = [self.played.state(slot + 1) for slot in range(SLOTS)]
+        heard = [hears for state in states for hears, fresh in state if fresh]
+        self.groups = list(dict.fromkeys([frozenset(self.played.transmitters), *heard]))
         self.slots_of = [[s for s in range(SLOTS) if states[s] == state] for state in dict.fromkeys(states)]
 
     def value(self, term):
@@ -43,8 +46,10 @@ class Trial:
                 return self.played.d(message)
             case ("h", past):
                 return self.played.h(*past)
-            case ("f", past, state, antennas):
-                return self.played.f(*past, self.slots_of[state], *antennas)
+            case ("f", past, state, (named, fresh)):
+                return self.played.f(
+                    *past, self.slots_of[state], named, tuple(zip(self.groups, fresh, strict=True))
+                )
 
     def translated(self, form):
         """A form of the finder's as the checker writes it."""
@@ -53,7 +58,8 @@ class Trial:
                 frozenset(members(term.past >> self.network.K)),
                 frozenset(members(term.past & self.network.outputs)),
             )
-            antennas = frozenset(members(term.antennas.named)), term.antennas.fresh
+            fresh = tuple(term.antennas.in_group(group) for group in range(len(self.groups)))
+            antennas = frozenset(members(term.antennas.named)), fresh
             parts = {"one": (), "d": tuple(past[0]), "h": (past,), "f": (past, term.state, antennas)}
             yield (term.kind, *parts[term.kind]), coefficient
 
@@ -71,6 +77,9 @@ class Trial:
         unequal = [Fraction(m + 1) for m in range(len(self.network.messages))]
         family = next(families(self.network, Symmetry(self.network, unequal)))
         steps = list(inequalities.inequalities(family, True))
+        for past, (q, r) in product(family.pasts(), permutations(range(self.network.K), 2)):
+            if not past & (1 << q | 1 << r):
+                steps += unlearnt.comparisons(self.network, past, q, r, linear=False)
         terms = dict.fromkeys(term for step in steps for term, _ in step.form if term != rules.ONE)
         steps += [step for term in terms for step in family.steps_to_standard(term) if step.rule == "span"]
         return steps + [rules.nonnegative(self.network, term) for term in terms]
@@ -82,13 +91,13 @@ class Trial:
     def checker(self):
         weights = ["1"] * len(self.network.messages)
         head = {"format": recheck_bound.FORMAT, "version": 2, "linear": True, "weights": weights}
-        return recheck_bound.Setting({**head, "setting": self.network.described()})
+        return recheck_bound.Setting({**head, "setting": described(self.network, 2)})
 
 
 def trials(seeds, most_atoms=6):
     for seed in seeds:
         dice = Random(seed)
-        trial = Trial(random_setting(dice, SLOTS), dice)
+        trial = Trial(random_setting(dice, SLOTS, *([] if seed % 2 else SELDOM_LEARNT)), dice)
         if trial.network.K + len(trial.network.messages) <= most_atoms:
             yield trial, dice
 
@@ -133,6 +142,8 @@ def test_the_checker_derives_the_same_inequality_as_the_finder():
         BROADCAST + "secret a from B\nsecret b from A\nnoise k\nknown k to A B\ndelay never",
         PAIRS + "no link from S to B in 1\nno link from T to A in 1\nsecret a from B\nsecret b from A",
         X_CHANNEL + "symbols d for A at T\ndelay never",
+        PAIRS.replace("S T", "S:2 T:2")
+        + "no link from S to B in 1\nno link from T to A in 1\ndelay never in 2",
     ],
 )
 @pytest.mark.parametrize("linear", [False, True])
@@ -142,7 +153,9 @@ def test_the_checker_accepts_every_step_of_every_family(text, linear):
     setting.linear = linear
     symmetry = Symmetry(net, [Fraction(1)] * len(net.messages))
     assert symmetry.classes == [[0, 1]]
-    for family in islice(families(net, symmetry), 1, None):
+    for family in families(net, symmetry):
+        if inequalities.estimate(family, linear) > 3_000:
+            continue
         steps = list(inequalities.inequalities(family, linear))
         terms = {term for step in steps for term, _ in step.form}
         for step in steps + [step for term in terms for step in family.steps_to_standard(term)]:
@@ -162,6 +175,11 @@ def arbitrary_step(dice, rule, trial):
         record[key] = {"messages": some(count, 0.4), "outputs": some(K, sparse)}
     for key in ("antennas", "extra", "other"):
         record[key] = {"named": some(K, sparse), "fresh": dice.randint(0, 2)}
+        record[key]["partial"] = [dice.choice([0, 0, 1]) for _ in trial.groups[1:]]
+    record["slots"] = [
+        dice.choice([0, count, count, dice.randint(0, count)]) for count in trial.network.kinds.values()
+    ]
+    record["group"] = dice.randrange(len(trial.groups))
     record |= {"fresh": dice.randint(0, 2), "further": dice.randint(0, 3)}
     return record | dict(zip(("receiver", "versus"), dice.sample(range(K), 2), strict=True))
 
@@ -181,7 +199,8 @@ def test_ranks_obey_every_step_that_the_checker_accepts():
                 assert trial.obeys(rule, form), (record, trial.network.setting)
                 accepted[rule] += 1
     assert len(accepted) == len(recheck_bound.RULES) - 1 and min(accepted.values()) >= 20
-    assert min(refused[rule] for rule in ("span", "least_alignment", "separate_transmitters")) >= 100
+    compared = "least_alignment", "generic_choice", "exchange", "aligned_images", "separate_transmitters"
+    assert min(refused[rule] for rule in ("span", *compared)) >= 100
 
 
 def between(trial):
@@ -205,9 +224,18 @@ def forgetting_feedback(trial):
     return trial.steps()
 
 
+def one_group(trial):
+    """That an antenna which hears one transmitter is like one which hears both."""
+    return [rules.span(rules.Term("f", 0, 0, Antennas(fresh=1)), Antennas.of_group(1, 1))]
+
+
+def any_group_is_best(trial):
+    return [rules.fresh_is_best(trial.network, rules.Term("f"), Antennas(fresh=1), 1)]
+
+
 def fresh_adds_little(trial):
     """That two fresh antennas add at most half as much again as one."""
-    one, two = (rules.Term("f", 0, 0, rules.Antennas(0, count)) for count in (1, 2))
+    one, two = (rules.Term("f", 0, 0, Antennas(0, count)) for count in (1, 2))
     return [rules.Inference("planted", {}, [(two, 2), (one, -3)])]
 
 
@@ -225,6 +253,8 @@ def fresh_adds_little(trial):
         (PAIRS + "delay never\nno link from S to A\n", least_alignment_anywhere),
         (X_CHANNEL + "feedback 1\n", separate_anywhere),
         (X_CHANNEL.replace("S T\n", "S:2 T:2\n") + "delay 0\n", separate_anywhere),
+        (PAIRS + "no link from S to B\n", one_group),
+        (PAIRS + "no link from S to B\n", any_group_is_best),
         (PAIRS + "feedback 1\n", forgetting_feedback),
     ],
 )
@@ -236,7 +266,7 @@ def test_a_planted_false_rule_is_caught(text, planted):
 
 @pytest.mark.parametrize(
     "text",
-    [BROADCAST + "delay 0 for A\n", BROADCAST + "same channel in 1..5\n", PAIRS + "no link from S to B\n"],
+    [BROADCAST + "delay 0 for A\n", BROADCAST + "same channel in 1..5\n"],
 )
 def test_calling_every_receiver_fresh_is_caught(text, monkeypatch):
     monkeypatch.setattr(network.Link, "fresh", True)
@@ -250,7 +280,7 @@ def test_calling_every_receiver_fresh_is_caught(text, monkeypatch):
 def test_no_random_scheme_passes_the_bound_of_its_random_setting(seed):
     """Of each message, a scheme delivers as much as every receiver that wants it can isolate."""
     dice = Random(seed)
-    setting = random_setting(dice, SLOTS)
+    setting = random_setting(dice, SLOTS, *([] if seed % 2 else SELDOM_LEARNT))
     net = Network(setting, SLOTS)
     if net.K + len(net.messages) > 5:
         return

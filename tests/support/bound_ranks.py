@@ -15,7 +15,7 @@ from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots
 P = 2**61 - 1
 
 
-def random_setting(dice, slots):
+def random_setting(dice, slots, chance=0.1, delays=(0, 1, 1, 2, None)):
     """A small network, with each kind of statement now and then."""
 
     def some(count, chance):
@@ -27,7 +27,7 @@ def random_setting(dice, slots):
         return Scope(frozenset({dice.randrange(K)}), transmitters, chosen)
 
     def sometimes(make):
-        return (make(),) if dice.random() < 0.2 else ()
+        return tuple(make() for _ in range(2) if dice.random() < chance)
 
     K, T = dice.choice([2, 2, 3]), dice.choice([1, 2])
     caches, secrets, shared = (dice.random() < 0.2 for _ in range(3))
@@ -38,16 +38,13 @@ def random_setting(dice, slots):
         secret = tuple(r for r in some(K, 0.5 * secrets) if r not in wanted + known)
         held = tuple(sorted({dice.randrange(T), *some(T, 0.5 * shared)}))
         messages.append(Message(wanted, held, known, secret))
-    messages += sometimes(lambda: Message((), tuple(range(T)), some(K, 0.3)))
+    messages += sometimes(lambda: Message((), tuple(range(T)), some(K, 0.3)))[:1]
     return Setting(
         tuple(TransmitterSpec(name, dice.choice([1, 2, 3] if T == 1 else [1, 1, 2])) for name in "ST"[:T]),
-        tuple(
-            ReceiverSpec(name, dice.choice([1, 1, 1, 2]), dice.choice([0, 1, 1, 2, None]))
-            for name in "ABC"[:K]
-        ),
+        tuple(ReceiverSpec(name, dice.choice([1, 1, 1, 2]), dice.choice(delays)) for name in "ABC"[:K]),
         tuple(messages),
-        delays=sometimes(lambda: Wait(dice.choice([0, 1, None]), scope())),
-        feedbacks=sometimes(lambda: Wait(1, scope())),
+        delays=sometimes(lambda: Wait(dice.choice([0, 1, None]), scope()))[:1],
+        feedbacks=sometimes(lambda: Wait(1, scope()))[: dice.randint(0, 1)],
         repeats=sometimes(lambda: scope(False)),
         absent=sometimes(scope),
     )
@@ -82,9 +79,7 @@ class Played:
             self.heard.append(
                 [[self.combine(row, self.sent[-1]) for row in self.channel(r, slot)] for r in self.receivers]
             )
-        self.unheard = [
-            [self.mix(sent) for _ in range(16)] for sent in self.sent
-        ]  # at antennas that nobody has
+        self.unheard = cache(self._unheard)
         self.rank = cache(self._rank)
 
     def combine(self, factors, signals):
@@ -155,21 +150,29 @@ class Played:
             )
         return [self.combine([beam[i] for beam in beams], streams) for i in range(len(mine))]
 
-    def _rank(self, messages, outputs, slots, named=frozenset(), fresh=0):
-        """Of some messages, some outputs over the first slots, and some antennas in the slot after those."""
+    def _unheard(self, slot, hears):
+        """What antennas that nobody has would hear of these transmitters, in a slot counted from 0."""
+        signals = [x for x, t in zip(self.sent[slot], self.setting.antenna_owner, strict=True) if t in hears]
+        return [self.mix(signals) for _ in range(32)]
+
+    def _rank(self, messages, outputs, slots, named=frozenset(), fresh=()):
+        """Of some messages, some outputs over the first slots, and some antennas in the slot after those.
+
+        ``fresh`` pairs sets of transmitters with the number of new antennas that hear them.
+        """
         signals = [symbol for m in messages for symbol in self.symbols[m]]
         signals += [y for heard in self.heard[:slots] for r in outputs for y in heard[r]]
-        if named or fresh:
-            signals += [y for r in named for y in self.heard[slots][r]] + self.unheard[slots][:fresh]
+        signals += [y for r in named for y in self.heard[slots][r]]
+        signals += [y for hears, count in fresh for y in self.unheard(slots, hears)[:count]]
         return rank(signals)
 
     def state(self, slot):
-        """For each receiver, None if it is fresh, and else the transmitters that it hears."""
+        """For each receiver, the transmitters that it hears, and whether it is fresh."""
         setting, state = self.setting, []
         for r in self.receivers:
             hears = frozenset(t for t in self.transmitters if setting.linked(r, t, slot))
-            new = len(setting.same_channel(r, slot)) == 1 and not self.is_known(r, slot, slot)
-            state.append(None if new and len(hears) == len(self.transmitters) else hears)
+            at_once = any(setting.delay(r, t, slot) == 0 for t in self.transmitters)
+            state.append((hears, bool(hears) and len(setting.same_channel(r, slot)) == 1 and not at_once))
         return tuple(state)
 
     def d(self, m):

@@ -3,17 +3,64 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from matverify import recheck_bound
 from matverify.bounds.entropy.program import Proof
-from matverify.bounds.entropy.rules import Antennas, Inference
-from matverify.bounds.network import Network, members
+from matverify.bounds.entropy.rules import Inference
+from matverify.bounds.network import Antennas, Link, Network, members
 from matverify.errors import InternalError
 
 _PASTS = ("past", "more", "first", "second")
+
+
+def _slots(links: Sequence[Link], count: int, version: int) -> dict[str, Any]:
+    receivers = [
+        {"hears": list(link.hears), "delay": list(link.delay), "feedback": list(link.feedback)}
+        for link in links
+    ]
+    if version == 1:
+        return {
+            "count": count,
+            "repeated": [r for r, link in enumerate(links) if link.draw],
+            "receivers": receivers,
+        }
+    return {"count": count, "draws": [link.draw for link in links], "receivers": receivers}
+
+
+def described(network: Network, version: int = 1) -> dict[str, Any]:
+    """The setting as a certificate states it. Version 1 does not tell one repeated channel from another."""
+    kinds: Counter[tuple[Link, ...]] = Counter()
+    for links, count in network.kinds.items():
+        kinds[links if version > 1 else tuple(link._replace(draw=link.draw and 1) for link in links)] += count
+    return {
+        "transmitters": [
+            {"name": spec.name, "antennas": spec.antennas} for spec in network.setting.transmitters
+        ],
+        "receivers": [{"name": spec.name, "antennas": spec.antennas} for spec in network.setting.receivers],
+        "messages": [{role: list(who) for role, who in asdict(m).items()} for m in network.messages],
+        "slots": [_slots(links, count, version) for links, count in kinds.items()],
+    }
+
+
+def _version(network: Network, proof: Proof) -> int:
+    """The first version that can state the proof."""
+    if len(network.groups) > 1 or any(step.rule in recheck_bound.VERSION_2_RULES for step, _ in proof):
+        return 2
+    renamings = {
+        tuple(cast(list[int], step.where["receivers"])) for step, _ in proof if step.rule == "symmetry"
+    }
+    states = [
+        [(hears, fresh >> r & 1) for r, hears in enumerate(heard)] for _, heard, fresh in network.states
+    ]
+    moves_a_state = len(states) > 1 and any(
+        [state[r] for r in new] != state for new in renamings for state in states
+    )
+    return 2 if moves_a_state else 1
 
 
 def step_record(network: Network, step: Inference, times: Fraction) -> dict[str, Any]:
@@ -22,6 +69,8 @@ def step_record(network: Network, step: Inference, times: Fraction) -> dict[str,
     for key, value in step.where.items():
         if isinstance(value, Antennas):
             record[key] = {"named": list(members(value.named)), "fresh": value.fresh}
+            if value.partial:
+                record[key]["partial"] = [value.in_group(group) for group in range(1, len(network.groups))]
         elif key in _PASTS and isinstance(value, int):
             record[key] = {
                 "messages": list(members(value >> network.K)),
@@ -36,13 +85,14 @@ def certify(
     network: Network, weights: Sequence[Fraction], linear: bool, bound: Fraction, proof: Proof
 ) -> dict[str, Any]:
     """Return the certificate, once the checker has confirmed it."""
+    version = _version(network, proof)
     certificate = {
         "format": recheck_bound.FORMAT,
-        "version": 2 if any(step.rule in recheck_bound.VERSION_2_RULES for step, _ in proof) else 1,
+        "version": version,
         "upper_bound": str(bound),
         "linear": linear,
         "weights": [str(weight) for weight in weights],
-        "setting": network.described(),
+        "setting": described(network, version),
         "steps": [step_record(network, step, times) for step, times in proof],
     }
     try:

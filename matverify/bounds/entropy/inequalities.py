@@ -1,15 +1,21 @@
-"""Every inequality of a program: each rule, wherever in a family of pasts its hypotheses hold."""
+"""The inequalities of a program: each rule, wherever among some pasts its hypotheses hold."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, pairwise, permutations
-from math import gcd
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import combinations, pairwise, permutations, product
+from math import gcd, prod
 
 from matverify.bounds.entropy import rules
+from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.pasts import Family
-from matverify.bounds.entropy.rules import Antennas, Inference, Term
-from matverify.bounds.network import Network
+from matverify.bounds.entropy.rules import Inference, Term
+from matverify.bounds.entropy.unlearnt import comparisons
+from matverify.bounds.network import Antennas, Network, members
+
+Strides = Mapping[int, Mapping[int, int]]
+"""For each group of fresh antennas, and each number of them that has a term, how far the next one is."""
 
 _MOST_EVEN_COUNTS = 12
 
@@ -21,21 +27,39 @@ def _subset_sums(numbers: Iterable[int], most: int) -> set[int]:
     return sums
 
 
-def fresh_counts(network: Network, state: int, linear: bool) -> Sequence[int]:
-    """The numbers of fresh antennas worth a term, from 0 upwards.
+def strides_between(counts: Sequence[int]) -> dict[int, int]:
+    """For each of these ascending numbers, how far the next one is.
 
-    Beside a receiver that is not fresh, antennas that nobody has are needed too: with as many as there are
-    transmit antennas they determine what it hears. For linear schemes, rule 6 does with fewer. If the numbers
-    are many, only those are kept that some receivers have, or lack of what some transmitters have.
+    >>> strides_between([0, 1, 4])
+    {0: 1, 1: 3, 4: 0}
     """
-    unit, most = gcd(*network.receiving, *network.sending), sum(network.sending)
-    if linear or not network.named[state]:
-        most = min(most, sum(network.receiving))
-    if most <= _MOST_EVEN_COUNTS * unit:
-        return range(0, most + 1, unit)
-    had, sent = (_subset_sums(side, sum(network.sending)) for side in (network.receiving, network.sending))
-    lacking = {signals - antennas for signals in sent for antennas in had}
-    return sorted(count for count in had | lacking if 0 <= count <= most)
+    return {count: larger - count for count, larger in pairwise([*counts, counts[-1]])}
+
+
+def fresh_strides(network: Network, state: int, linear: bool) -> Strides:
+    """The numbers of fresh antennas worth a term.
+
+    Antennas that nobody has are needed too. With as many as there are transmit antennas, they determine what
+    another receiver hears, and they stand for a part of a receiver's own. For linear schemes, rule 6 does
+    with fewer. If the numbers are many, only those are kept that some receivers have, or lack of what some
+    transmitters have.
+    """
+    unit, own = gcd(*network.receiving, *network.sending), network.own(network.outputs, state)
+    groups = {group for group, _ in own.counts()}
+    if any(network.receiving[r] > unit for r in members(own.named)):
+        groups.add(0)
+    strides = {}
+    for group in sorted(groups):
+        sending = [network.sending[t] for t in network.groups[group]]
+        is_alone = own.in_group(group) == sum(network.receiving)
+        most = min(sum(sending), sum(network.receiving)) if linear or is_alone else sum(sending)
+        counts: Sequence[int] = range(0, most + 1, unit)
+        if most > _MOST_EVEN_COUNTS * unit:
+            had, sent = (_subset_sums(side, sum(sending)) for side in (network.receiving, sending))
+            lacking = {signals - antennas for signals in sent for antennas in had}
+            counts = sorted(count for count in had | lacking if 0 <= count <= most)
+        strides[group] = strides_between(counts)
+    return strides
 
 
 def estimate(family: Family, linear: bool) -> int:
@@ -46,17 +70,87 @@ def estimate(family: Family, linear: bool) -> int:
     )
     total = family.size() * (kinds_of_atom + 2) ** 2 // 8
     for state, named in enumerate(network.named):
-        counts = fresh_counts(network, state, linear)
+        strides = fresh_strides(network, state, linear)
         # On average half of the named receivers are in a term, and leave less room for fresh antennas.
         room = sum(network.sending) - network.antennas_of(named) // 2
-        levels = max(1, sum(count <= room for count in counts[1:]))
-        extras = 1 + sum(min(len(group), 2) for group in family.classes if named >> group[0] & 1) // 2
+        levels = prod(
+            max(1, sum(count < room for count in counts) - (not group and max(counts) < room))
+            for group, counts in strides.items()
+        )
+        named_extras = sum(min(len(group), 2) for group in family.classes if named >> group[0] & 1) // 2
+        extras = max(1, len(strides) + named_extras)
         total += family.size(named) * levels * extras * (kinds_of_atom + 2 * extras) // 2
     return total
 
 
-def _on_whole_pasts(family: Family, past: int) -> Iterator[Inference]:
-    """The chain rule, and rules 1 and 5."""
+def in_a_slot(
+    naming: Naming,
+    base: Term,
+    strides: Strides,
+    others: Sequence[Antennas],
+    atoms: Sequence[int],
+    linear: bool,
+) -> Iterator[Inference]:
+    """Rules 2, 3 and 6, for what further fresh antennas and the ``others`` add to those of the base.
+
+    Rule 3 compares the past with itself and each of the ``atoms``.
+    """
+    network, live = naming.network, naming.live(base.past)
+    rank = naming.rank(live, base.state, base.antennas)
+    extras = list(others)
+    for group, counts in strides.items():
+        if stride := counts.get(count := base.antennas.in_group(group)):
+            extras.append(Antennas.of_group(group, stride))
+            if further := counts[count + stride]:
+                yield rules.concave(base, group, stride, further)
+    extras = [extra for extra in extras if naming.rank(live, base.state, base.antennas.plus(extra)) > rank]
+    for extra in extras:
+        yield rules.slot_monotone(base, extra)
+        yield from (rules.conditioning(base, extra, atom) for atom in atoms)
+        if base.is_zero:
+            yield rules.power(network, base._replace(antennas=extra))
+        if linear:
+            heard = {t for r in members(extra.named) for t in network.states[base.state].hears[r]}
+            heard.update(*(network.groups[group] for group, _ in extra.counts()))
+            for group in strides:
+                if heard.issubset(network.groups[group]) and extra.in_group(group) < network.count(extra):
+                    yield rules.fresh_is_best(network, base, extra, group)
+    for extra, other in combinations(extras, 2):
+        yield rules.slot_submodular(base, extra, other)
+
+
+def _within_slots(
+    family: Family, past: int, state: int, strides: Strides, linear: bool
+) -> Iterator[Inference]:
+    """Rules 2, 3 and 6, at each set of antennas whose channels span a space of their own."""
+    network, seen = family.network, set()
+    levels = [[Antennas.of_group(group, count) for count in counts] for group, counts in strides.items()]
+    for named in family.subsets(past, network.named[state]):
+        left = network.named[state] & ~named
+        others = [Antennas(1 << r) for r in family.typical(past, named, each=2) if left >> r & 1]
+        atoms = family.extensions(past, named, each=2 if left else 1)
+        for fresh in product(*levels):
+            base = Term("f", past, state, reduce(Antennas.plus, fresh, Antennas(named)))
+            if (span := family.spanned(base)) not in seen:
+                seen.add(span)
+                yield from in_a_slot(family, base, strides, others, atoms, linear)
+
+
+def _separate(network: Network, past: int, receiver: int, versus: int) -> Iterator[Inference]:
+    """Rule 8, if its hypotheses hold. It is for linear schemes."""
+    if (
+        network.T > 1
+        and network.always_fresh >> receiver & 1
+        and network.receiving[receiver] >= network.receiving[versus]
+        and not network.echoed
+        and not past & network.outputs
+        and all(len(message.held_by) == 1 for message in network.messages)
+    ):
+        yield rules.separate_transmitters(network, past, receiver, versus)
+
+
+def _on_whole_pasts(family: Family, past: int, linear: bool) -> Iterator[Inference]:
+    """The chain rule, and rules 1, 5, 7 and 8."""
     network = family.network
     yield rules.chain(network, past)
     for first, second in combinations(family.extensions(past, each=2), 2):
@@ -67,71 +161,23 @@ def _on_whole_pasts(family: Family, past: int) -> Iterator[Inference]:
             yield rules.decoding(network, past, r)
         if not past and network.secret[r] and family.holds(1 << r | network.known[r] | network.secret[r]):
             yield rules.secrecy(network, r)
-
-
-def _within_slots(family: Family, past: int, state: int, linear: bool) -> Iterator[Inference]:
-    """Rules 2, 3 and 6."""
-    network, counts = family.network, fresh_counts(family.network, state, linear)
-    live_antennas = sum(network.sending[t] for t in network.live(past))
-    strides = [Antennas(0, larger - count) for count, larger in pairwise(counts)]
-    for named in family.subsets(past, network.named[state]):
-        left = network.named[state] & ~named
-        others, pairs = (
-            [Antennas(1 << r) for r in family.typical(past, named, each) if left >> r & 1] for each in (1, 2)
-        )
-        atoms = family.extensions(past, named, each=2 if left else 1)
-        for level, count in enumerate(counts):
-            base = Term("f", past, state, Antennas(named, count))
-            if family.spanned(base).antennas.fresh == live_antennas:
-                break  # these antennas already determine all others
-            fresh = strides[level : level + 1]
-            for extra in others + fresh:
-                yield rules.slot_monotone(base, extra)
-                for atom in atoms:
-                    yield rules.conditioning(base, extra, atom)
-                if base.is_zero:
-                    yield rules.power(network, base._replace(antennas=extra))
-            for extra, other in combinations(pairs + fresh, 2):
-                yield rules.slot_submodular(base, extra, other)
-            if level + 1 < len(strides):
-                yield rules.concave(base, strides[level].fresh, strides[level + 1].fresh)
-            if linear:
-                for extra in others:
-                    yield rules.fresh_is_best(network, base, extra)
-
-
-def _between_receivers(family: Family, past: int) -> Iterator[Inference]:
-    """Rules 7 and 8."""
-    network = family.network
-    unseen = network.always_fresh & ~network.learnt & ~network.echoed
-    separate = (
-        network.T > 1
-        and not network.echoed
-        and not past & network.outputs
-        and all(len(message.held_by) == 1 for message in network.messages)
-        and all(family.holds(past | own) for own in network.held)
-    )
-    if not unseen and not separate:
-        return
-    absent = [r for r in family.typical(past, each=2) if not past >> r & 1 and family.holds(past | 1 << r)]
-    for receiver, versus in permutations(absent, 2):
-        if network.receiving[receiver] < network.receiving[versus]:
-            continue
-        if unseen >> receiver & 1:
-            yield rules.least_alignment(past, receiver, versus)
-        if separate and network.always_fresh >> receiver & 1:
-            yield rules.separate_transmitters(network, past, receiver, versus)
+    for atom in family.extensions(past):
+        if linear or not atom & network.echoed:
+            yield rules.monotone(past, atom)
+    if network.unlearnt or (linear and network.T > 1):
+        absent = [
+            r for r in family.typical(past, each=2) if not past >> r & 1 and family.holds(past | 1 << r)
+        ]
+        for receiver, versus in permutations(absent, 2):
+            yield from comparisons(network, past, receiver, versus, linear)
+            if linear and all(family.holds(past | own) for own in network.held):
+                yield from _separate(network, past, receiver, versus)
 
 
 def inequalities(family: Family, linear: bool) -> Iterator[Inference]:
     """Yield the steps that a proof may use. Rule 4 and symmetry are in the family's names for terms."""
-    network = family.network
+    strides = [fresh_strides(family.network, state, linear) for state in range(len(family.network.states))]
     for past in family.pasts():
-        yield from _on_whole_pasts(family, past)
-        for atom in family.extensions(past):
-            if linear or not atom & network.echoed:
-                yield rules.monotone(past, atom)
-        for state in range(len(network.states)):
-            yield from _within_slots(family, past, state, linear)
-        if linear:
-            yield from _between_receivers(family, past)
+        yield from _on_whole_pasts(family, past, linear)
+        for state, counts in enumerate(strides):
+            yield from _within_slots(family, past, state, counts, linear)

@@ -1,4 +1,4 @@
-"""Which pasts a program looks at, and one name for all the terms that must be equal.
+"""Families of pasts, for a program that lists them all.
 
 A *family* is all unions of some *atoms*, each a set of outputs and messages. Any family gives a true bound;
 finer atoms can give a better one, and cost more. Where each receiver has the same kinds of atom, receivers
@@ -15,28 +15,15 @@ from math import comb
 from operator import or_
 
 from matverify.bounds.entropy import rules
-from matverify.bounds.entropy.rules import Antennas, Inference, Term
-from matverify.bounds.network import Network, bits, members
+from matverify.bounds.entropy.naming import Naming
+from matverify.bounds.entropy.rules import Term
+from matverify.bounds.network import Antennas, Network, bits, members
 from matverify.bounds.symmetry import Symmetry
 
-
-def _generic_rank(rows: Sequence[int]) -> int:
-    """The rank of a matrix whose rows have independent gains in these columns: a largest matching's size."""
-    partner: dict[int, int] = {}
-
-    def match(row: int, tried: set[int]) -> bool:
-        for column in members(row):
-            if column not in tried:
-                tried.add(column)
-                if column not in partner or match(partner[column], tried):
-                    partner[column] = row
-                    return True
-        return False
-
-    return sum(match(row, set()) for row in rows)
+_MOST_IN_A_COLUMN = 10  # atoms; with more, even to count their unions would take long
 
 
-class Family:
+class Family(Naming):
     """The unions of the atoms in ``columns``, which has a list for each receiver, and of ``loose`` atoms.
 
     Receivers in one of the ``classes`` are counted. ``loose`` atoms must then keep their names.
@@ -50,14 +37,10 @@ class Family:
         columns: Sequence[Sequence[int]],
         loose: Sequence[int] = (),
     ) -> None:
-        self.network, self.symmetry = network, symmetry
-        self.classes, self.columns, self.loose = classes, columns, loose
-        self.counted = len(classes) < network.K
+        super().__init__(network, symmetry, classes)
+        self.columns, self.loose = columns, loose
         self._atoms = {atom for column in (*columns, loose) for atom in column if atom}
         self._choices = cache(self._find_choices)
-        self._span = cache(self._find_span)
-        self._live = cache(network.live)
-        self.standard = cache(self._find_standard)
 
     def size(self, named: int = 0) -> int:
         """At most how many pasts there are, each taken with every set of the ``named`` receivers."""
@@ -110,120 +93,89 @@ class Family:
         for counts in product(*(range(len(block) + 1) for block in blocks)):
             yield bits(r for block, count in zip(blocks, counts, strict=True) for r in block[:count])
 
-    def _rank(self, live: tuple[int, ...], state: int, antennas: Antennas) -> int:
-        """The rank of the channel from the live transmitters to these antennas, for almost every draw."""
-        network, hears = self.network, self.network.states[state].hears
-        if all(set(live) <= set(hears[r] or ()) for r in members(antennas.named)):
-            rows = antennas.fresh + network.antennas_of(antennas.named)
-            return min(rows, sum(network.sending[t] for t in live))
-        sources = [hears[r] or () for r in members(antennas.named) for _ in range(network.receiving[r])]
-        columns = [t for t in live for _ in range(network.sending[t])]
-        sources += [live] * antennas.fresh
-        return _generic_rank([bits(c for c, t in enumerate(columns) if t in heard) for heard in sources])
-
-    def _find_span(self, live: tuple[int, ...], state: int, antennas: Antennas) -> Antennas:
-        """One name for all the sets of antennas whose channels span the same space as these."""
-        rank = self._rank(live, state, antennas)
-        if rank == 0 or rank == sum(self.network.sending[t] for t in live):
-            return Antennas(0, rank)
-        spanned = (
-            r
-            for r in members(self.network.named[state])
-            if self._rank(live, state, antennas.plus(Antennas(1 << r))) == rank
-        )
-        return Antennas(bits(spanned), antennas.fresh)
-
-    def spanned(self, term: Term) -> Term:
-        """The term with the standard name for its antennas, by rule 4."""
-        if term.kind != "f":
-            return term
-        return Term("f", term.past, term.state, self._span(self._live(term.past), term.state, term.antennas))
-
-    def _renaming(self, term: Term) -> list[int]:
-        """New names that sort each class, so that receivers with more in the term come first."""
-        network = self.network
+    def _marks(self, term: Term) -> list[tuple[bool, ...]]:
         if term.kind == "d":
-            roles = (network.wanted, network.known, network.secret)
-            marks = [tuple(bool(role[r] & term.past) for role in roles) for r in range(network.K)]
-            if self.symmetry.own is not None:
-                marks = [
-                    (*mark, bool(network.held[t] & term.past))
-                    for mark, t in zip(marks, self.symmetry.own, strict=True)
-                ]
-        else:
-            choices = self._choices(term.past)
-            marks = [(*choices[r], bool(term.antennas.named >> r & 1)) for r in range(network.K)]
-        renaming = list(range(network.K))
-        for group in self.classes:
-            for new, old in zip(group, sorted(group, key=marks.__getitem__, reverse=True), strict=True):
-                renaming[old] = new
-        return renaming
-
-    def _renamed(self, term: Term, renaming: Sequence[int]) -> Term:
-        if term.kind == "d":
-            new = self.symmetry.message(term.past.bit_length() - 1 - self.network.K, renaming)
-            assert new is not None, "receivers of one class are alike"
-            return Term("d", 1 << (self.network.K + new))
-        atoms = [atom for atom in self.loose if not atom & ~term.past]
-        for old, chosen in enumerate(self._choices(term.past)):
-            atoms += [atom for atom, is_in in zip(self.columns[renaming[old]], chosen, strict=True) if is_in]
-        named = bits(renaming[r] for r in members(term.antennas.named))
-        return Term(term.kind, reduce(or_, atoms, 0), term.state, Antennas(named, term.antennas.fresh))
+            return super()._marks(term)
+        return [
+            (*chosen, bool(term.antennas.named >> r & 1)) for r, chosen in enumerate(self._choices(term.past))
+        ]
 
     def in_order(self, term: Term) -> Term:
         """The one name for the terms that equal this one by symmetry."""
-        return self._renamed(term, self._renaming(term)) if self.counted and term != rules.ONE else term
+        if term.kind not in ("h", "f") or not self.counted:
+            return super().in_order(term)
+        renaming = self._renaming(term)
+        atoms = [atom for atom in self.loose if not atom & ~term.past]
+        for old, chosen in enumerate(self._choices(term.past)):
+            atoms += [atom for atom, is_in in zip(self.columns[renaming[old]], chosen, strict=True) if is_in]
+        antennas = Antennas(bits(renaming[r] for r in members(term.antennas.named)), term.antennas.fresh)
+        for group, count in term.antennas.counts() if term.antennas.partial else ():
+            if group:
+                antennas = antennas.plus(Antennas.of_group(self.symmetry.group(group, renaming), count))
+        return Term(term.kind, reduce(or_, atoms, 0), term.state, antennas)
 
-    def _find_standard(self, term: Term) -> Term:
-        """The one name for the terms that equal this one by rule 4 or by symmetry."""
-        return self.in_order(self.spanned(term))
 
-    def steps_to_standard(self, term: Term) -> Iterator[Inference]:
-        """Equalities that add up to: the term, less its standard name, is 0."""
-        spanned, standard = self.spanned(term), self.standard(term)
-        if spanned != term:
-            yield rules.span(term, spanned.antennas)
-        if standard != spanned:
-            receivers = self._renaming(spanned)
-            names = {"receivers": receivers, "transmitters": self.symmetry.transmitters(receivers)}
-            yield Inference(
-                "symmetry", rules.locate(self.network, spanned) | names, [(spanned, 1), (standard, -1)]
-            )
+def _by_columns(network: Network, symmetry: Symmetry, messages: Sequence[int]) -> Family | None:
+    """The family of all outputs and these messages, if each that a renaming moves is one receiver's."""
+    columns, loose = [[1 << r] for r in range(network.K)], set(messages)
+    for first, *others in (group for group in symmetry.classes if len(group) > 1):
+        swaps = [symmetry.swap(first, other) for other in others]
+        for m in messages:
+            images = [symmetry.message(m, swap) or 0 for swap in swaps]
+            if m in loose and len({m, *images}) > len(others):
+                for r, image in zip((first, *others), (m, *images), strict=True):
+                    columns[r].append(1 << (network.K + image))
+                loose -= {m, *images}
+    if max(map(len, columns)) > _MOST_IN_A_COLUMN:
+        return None
+    for first, *others in symmetry.classes:
+        for other in others:
+            swap = symmetry.swap(first, other)
+            moved = {atom for r in (first, other) for atom in columns[r]}
+            if any(symmetry.message(m, swap) != m for m in messages if 1 << (network.K + m) not in moved):
+                return None
+    return Family(network, symmetry, symmetry.classes, columns, [1 << (network.K + m) for m in sorted(loose)])
+
+
+def _are_all_alike(network: Network, symmetry: Symmetry) -> bool:
+    return network.T == len(symmetry.classes) == 1 and not any(network.known) and not any(network.secret)
+
+
+def is_the_papers(network: Network, symmetry: Symmetry) -> bool:
+    """Whether it is a broadcast channel with delayed CSIT, whose receivers are all alike."""
+    delayed = network.always_fresh == network.outputs and not network.unlearnt and not network.echoed
+    return delayed and _are_all_alike(network, symmetry)
 
 
 def families(network: Network, symmetry: Symmetry) -> Iterator[Family]:
-    """The families worth a try, from the finest to the coarsest."""
-    receivers = range(network.K)
-    apart = [[r] for r in receivers]
+    """The family of all pasts, and then ever coarser ones, which take messages in groups."""
 
     def by_receiver(*kinds: Sequence[int], loose: Sequence[int] = ()) -> Family:
-        columns = [[kind[r] for kind in kinds] for r in receivers]
-        return Family(network, symmetry, symmetry.classes, columns, loose)
+        return Family(network, symmetry, symmetry.classes, list(zip(*kinds, strict=True)), loose)
 
-    outputs = [1 << r for r in receivers]
-    # A lone transmitter's plain noise would only complete the past that leaves nothing to hear.
-    singles = [
-        1 << (network.K + m)
-        for m, message in enumerate(network.messages)
-        if message.wanted_by or message.known_to or message.secret_from or network.T > 1
-    ]
+    outputs = [1 << r for r in range(network.K)]
     informed = [output | known for output, known in zip(outputs, network.known, strict=True)]
     decoded = [given | wanted for given, wanted in zip(informed, network.wanted, strict=True)]
-    alike = network.T == len(symmetry.classes) == 1 and not any(network.known) and not any(network.secret)
-    if alike and network.always_fresh == network.learnt == network.outputs and not network.echoed:
-        # The paper's setting. The coarsest family gives Theorem 2, and no finer one was seen to give less.
-        yield by_receiver(informed, decoded)
+    if is_the_papers(network, symmetry):
+        yield by_receiver(informed, decoded)  # it gives Theorem 2, and no finer one was seen to give less
         return
-
-    if alike or set(singles) <= set(network.wanted):
+    if _are_all_alike(network, symmetry):
         yield by_receiver(outputs, network.wanted)
     else:
-        yield Family(network, symmetry, apart, [[output] for output in outputs], singles)
+        # A lone transmitter's plain noise would only complete the past that leaves nothing to hear.
+        messages = [
+            m
+            for m, message in enumerate(network.messages)
+            if message.wanted_by or message.known_to or message.secret_from or network.T > 1
+        ]
+        apart, singles = [[r] for r in range(network.K)], [1 << (network.K + m) for m in messages]
+        counted = _by_columns(network, symmetry, messages)
+        yield counted or Family(network, symmetry, apart, [[output] for output in outputs], singles)
         kinds = [outputs, network.wanted, network.known, network.secret]
         if network.T == 1:
             yield by_receiver(*kinds)
-        elif symmetry.own is not None:
-            yield by_receiver(*kinds, [network.held[t] for t in symmetry.own])
+        elif any(symmetry.held_for):
+            yield by_receiver(*kinds, symmetry.held_for)
         else:
             yield by_receiver(*kinds, loose=network.held)
     yield by_receiver(informed, network.wanted)  # an output comes only with what its receiver knows

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from matverify.algebra.linear_program import Constraint, LinearProgram
+from matverify.algebra.linear_program import Constraint, LinearProgram, Optimum
 from matverify.bounds.entropy import rules
-from matverify.bounds.entropy.pasts import Family
+from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.rules import EQUALITIES, ONE, Inference, Term, Terms
 from matverify.errors import InternalError
 
@@ -19,31 +19,38 @@ Proof = list[tuple[Inference, Fraction]]
 
 
 class Program:
-    """The steps as rows over the standard terms of a family, with each distinct row once."""
+    """The steps as rows over the standard terms, with each distinct row once. It can grow."""
 
-    def __init__(self, family: Family, steps: Iterable[Inference]) -> None:
-        self.family = family
+    def __init__(self, naming: Naming, steps: Iterable[Inference] = ()) -> None:
+        self.naming = naming
         self._columns: dict[Term, int] = {}
         self._column_of: dict[Term, int | None] = {ONE: None}
-        rows: dict[Constraint, tuple[Inference, int]] = {}
+        self._rows: set[Constraint] = set()
+        self._steps: list[Inference] = []
+        self._rates = rules.rates(naming.network, naming.network.all_messages)
+        self._rate_columns = [self._column(rate) or 0 for rate in self._rates]
+        self._program = LinearProgram()
+        self.add(steps)
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def add(self, steps: Iterable[Inference]) -> None:
+        """Add the steps that say something new."""
+        new = []
         for step in steps:
-            entries = self._entries(step.form)
-            if entries:
-                limit = -step.form[-1][1] if step.form[-1][0] == ONE else 0
-                rows.setdefault(Constraint(entries, limit), (step, 1))
-                if step.rule in EQUALITIES:
-                    rows.setdefault(
-                        Constraint(tuple((column, -value) for column, value in entries)), (step, -1)
-                    )
-        self._steps = list(rows.values())
-        self._rates = rules.rates(family.network, family.network.all_messages)
-        self._rate_columns = [self._column(rate) for rate in self._rates]
-        self._program = LinearProgram(rows)
+            limit = -step.form[-1][1] if step.form[-1][0] == ONE else 0
+            row = Constraint(self._entries(step.form), limit, step.rule in EQUALITIES)
+            if row.entries and row not in self._rows:
+                self._rows.add(row)
+                self._steps.append(step)
+                new.append(row)
+        self._program.add(new)
 
     def _column(self, term: Term) -> int | None:
         """The unknown that stands for a term; none does for a constant."""
         if term not in self._column_of:
-            standard = self.family.standard(term)
+            standard = self.naming.standard(term)
             self._column_of[term] = (
                 None if standard.is_zero else self._columns.setdefault(standard, len(self._columns))
             )
@@ -56,18 +63,24 @@ class Program:
                 entries[column] = entries.get(column, 0) + int(coefficient)
         return tuple(sorted(entry for entry in entries.items() if entry[1]))
 
-    def prove(self, weights: Sequence[Fraction]) -> tuple[Fraction, Proof, list[float]]:
-        """Return the least bound on this weighted sum, its proof, and DoF at which the program reaches it."""
+    def maximise(self, weights: Sequence[Fraction]) -> Optimum:
+        """The largest weighted sum that the rows allow."""
         objective: dict[int, Fraction] = defaultdict(Fraction)
         for column, weight in zip(self._rate_columns, weights, strict=True):
-            assert column is not None, "a DoF is never a constant"
             objective[column] += weight
-        best = self._program.maximise(objective)
-        multipliers, point = best.multipliers(few=len(self._steps) <= _MOST_TO_SHORTEN), best.estimate
-        proof = [(self._steps[row][0], times * self._steps[row][1]) for row, times in multipliers.items()]
+        return self._program.maximise(objective)
+
+    def dofs(self, best: Optimum) -> list[float]:
+        """Each message's DoF at an optimum."""
+        return [float(best.estimate[column]) for column in self._rate_columns]
+
+    def prove(self, weights: Sequence[Fraction], best: Optimum) -> tuple[Fraction, Proof]:
+        """The exact bound at the optimum for these weights, and its proof."""
+        multipliers = best.multipliers(few=len(self) <= _MOST_TO_SHORTEN)
+        proof = [(self._steps[row], times) for row, times in multipliers.items()]
         claim: Terms = [(rate, -weight) for rate, weight in zip(self._rates, weights, strict=True)]
         bound, closing = self._closing(proof, claim)
-        return bound, proof + closing, [point[column or 0] for column in self._rate_columns]
+        return bound, proof + closing
 
     def _closing(self, proof: Proof, claim: Terms) -> tuple[Fraction, Proof]:
         """The bound, and the steps that the rows took for granted: rule 4, symmetry, and terms ≥ 0."""
@@ -80,11 +93,11 @@ class Program:
         spare: dict[Term, Fraction] = defaultdict(Fraction)
         for term, value in left.items():
             if value and not term.is_zero:
-                closing += [(step, -value) for step in self.family.steps_to_standard(term)]
-                spare[self.family.standard(term)] += value
+                closing += [(step, -value) for step in self.naming.steps_to_standard(term)]
+                spare[self.naming.standard(term)] += value
         for term, value in spare.items():
             if value and not term.is_zero:
                 if value < 0:
                     raise InternalError("the exact multipliers of a bound do not add up")
-                closing.append((rules.nonnegative(self.family.network, term), value))
+                closing.append((rules.nonnegative(self.naming.network, term), value))
         return bound, closing

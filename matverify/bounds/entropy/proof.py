@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from matverify.bounds import wording
-from matverify.bounds.entropy.pasts import Family
+from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.program import Proof
 from matverify.bounds.entropy.rules import EQUALITIES, ONE, Term, Terms, rates
-from matverify.bounds.network import Network, members
+from matverify.bounds.network import Network, members, state_of
 from matverify.bounds.printing import WrittenProof, plain
 
 Sum = tuple[tuple[Term, Fraction], ...]
@@ -49,11 +49,11 @@ def _joined(found: Sequence[_Line]) -> list[_Line]:
     return [_Line(times, rule, terms) for (times, rule), sums in kept.items() for terms in sums]
 
 
-def _lines(family: Family, proof: Proof) -> list[_Line]:
+def _lines(naming: Naming, proof: Proof) -> list[_Line]:
     """The steps that say something once alike receivers are not told apart, from small pasts to large."""
     merged: dict[tuple[str, Sum], Fraction] = defaultdict(Fraction)
     for step, times in proof:
-        merged[step.rule, _added([(family.in_order(term), value) for term, value in step.form])] += times
+        merged[step.rule, _added([(naming.in_order(term), value) for term, value in step.form])] += times
     found = [
         _Line(times, rule, terms) if times > 0 else _Line(-times, rule, tuple((t, -c) for t, c in terms))
         for (rule, terms), times in merged.items()
@@ -75,7 +75,7 @@ class _Notation:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.receivers, _ = wording.node_names(network)
+        self.receivers, self.transmitters = wording.node_names(network)
         self.messages = wording.message_names(network.messages, self.receivers)
 
     def over_slots(self, state: int) -> str:
@@ -91,8 +91,10 @@ class _Notation:
         if term.kind == "h":
             return f"h({', '.join(known + outputs)})"
         now = [f"Y_{{{self.receivers[r]}}}[t]" for r in members(term.antennas.named)]
-        if fresh := term.antennas.fresh:
-            now.append("Ỹ_{1}[t]" if fresh == 1 else f"Ỹ_{{1:{fresh}}}[t]")
+        for group, count in term.antennas.counts():
+            source = f";{','.join(self.transmitters[t] for t in network.groups[group])}" if group else ""
+            numbers = "1" if count == 1 else f"1:{count}"
+            now.append(f"Ỹ_{{{numbers}{source}}}[t]")
         given = ", ".join(known + [f"{output}[<t]" for output in outputs])
         return f"{self.over_slots(term.state)} h({', '.join(now)}{' | ' if given else ''}{given})"
 
@@ -110,7 +112,7 @@ class _Notation:
         weighted = zip(rates(self.network, self.network.all_messages), weights, strict=True)
         return [self.multiple(rate, weight) for rate, weight in weighted if weight]
 
-    def legend(self, family: Family) -> Iterator[str]:
+    def legend(self, naming: Naming) -> Iterator[str]:
         """Sentences that explain the notation."""
         yield (
             "Entropies are given all channels, and divided by the number of slots and by log SNR. $W$ is a "
@@ -118,10 +120,15 @@ class _Notation:
             "$Y[<t]$ its part before. $Ỹ_{1:a}[t]$ is what any $a$ antennas hear whose channels are not yet "
             "known; no transmitter can tell them apart."
         )
+        if len(self.network.groups) > 1:
+            yield "Such antennas hear every transmitter, or those named after a semicolon."
         for number, state in enumerate(self.network.states):
-            which = f"the slots with CSIT {wording.letters(self.network, state)}, a share of {state.share}"
+            kinds = [kind for kind in self.network.kinds if state_of(kind) == state[1:]]
+            csit = " or ".join(dict.fromkeys(wording.letters(self.network, kind) for kind in kinds))
+            first = self.network.first[kinds[0]]
+            which = f"the slots with CSIT {csit}, such as slot {first}, a share of {state.share}"
             yield f"${self.over_slots(number)}$ adds over {'all slots' if state.share == 1 else which}."
-        for group in family.classes:
+        for group in naming.classes:
             if len(group) > 1:
                 names = ", ".join(self.receivers[r] for r in group)
                 yield f"Receivers {names} are alike, so each term stands for its average over their orders."
@@ -134,14 +141,14 @@ def weighted_sum(network: Network, weights: Sequence[Fraction]) -> str:
 
 
 def written(
-    family: Family, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool
+    naming: Naming, proof: Proof, weights: Sequence[Fraction], bound: Fraction, linear: bool
 ) -> WrittenProof:
     """The proof in words and formulas."""
-    network, notation = family.network, _Notation(family.network)
+    network, notation = naming.network, _Notation(naming.network)
     lines = tuple(
         (str(times), notation.statement(terms, rule in EQUALITIES), wording.REASONS[rule])
-        for times, rule, terms in _lines(family, proof)
+        for times, rule, terms in _lines(naming, proof)
     )
     claim = f"{' + '.join(notation.summands(weights))} ≤ {bound}"
     conclusion = f"The sum is ${claim}$, for {wording.schemes_covered(network, linear)}."
-    return WrittenProof(wording.whole_setting(network), " ".join(notation.legend(family)), lines, conclusion)
+    return WrittenProof(wording.whole_setting(network), " ".join(notation.legend(naming)), lines, conclusion)

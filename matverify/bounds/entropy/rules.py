@@ -6,24 +6,11 @@ the checker, which shares no code with this file, tests them again.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from matverify.bounds.network import Network, members
-
-
-class Antennas(NamedTuple):
-    """All antennas of the ``named`` receivers (as bits), which are not fresh, and so many ``fresh`` ones."""
-
-    named: int = 0
-    fresh: int = 0
-
-    def plus(self, other: Antennas) -> Antennas:
-        """These antennas and the others."""
-        return Antennas(self.named | other.named, self.fresh + other.fresh)
-
-
-NO_ANTENNAS = Antennas()
+from matverify.bounds.network import NO_ANTENNAS, Antennas, Network, members
 
 
 class Term(NamedTuple):
@@ -88,9 +75,7 @@ def _in_slot(rule: str, base: Term, form: Terms, **where: object) -> Inference:
 def chain(network: Network, past: int) -> Inference:
     """A past's entropy is its messages' DoF, and what its own receivers add slot by slot."""
     form: Terms = [(h(past), 1), *((rate, -1) for rate in rates(network, past))]
-    for state, named in enumerate(network.named):
-        own = Antennas(past & named, network.antennas_of(past & network.outputs & ~named))
-        form.append((Term("f", past, state, own), -1))
+    form += ((Term("f", past, state, network.own(past, state)), -1) for state in range(len(network.states)))
     return Inference("chain", {"past": past}, form)
 
 
@@ -122,20 +107,20 @@ def slot_submodular(base: Term, extra: Antennas, other: Antennas) -> Inference:
     return _in_slot("slot_submodular", base, form, extra=extra, other=other)
 
 
-def concave(base: Term, first: int, then: int) -> Inference:
+def concave(base: Term, group: int, first: int, then: int) -> Inference:
     """Rule 2: of fresh antennas, so many later ones add no more on average than the first."""
-    earlier, later = Antennas(0, first), Antennas(0, then)
+    earlier, later = Antennas.of_group(group, first), Antennas.of_group(group, then)
     if first == then:
         return slot_submodular(base, later, earlier)
     form = _gain(base._replace(antennas=base.antennas.plus(earlier)), later, first) + _gain(
         base, earlier, -then
     )
-    return _in_slot("concave", base, form, fresh=first, further=then)
+    return _in_slot("concave", base, form, group=group, fresh=first, further=then)
 
 
 def power(network: Network, term: Term) -> Inference:
     """Rule 2: an antenna adds at most 1 in a slot."""
-    count = network.antennas_of(term.antennas.named) + term.antennas.fresh
+    count = network.count(term.antennas)
     return _in_slot("power", term, [(term, 1), (ONE, -count * network.states[term.state].share)])
 
 
@@ -166,16 +151,32 @@ def secrecy(network: Network, receiver: int) -> Inference:
     return Inference("secrecy", {"receiver": receiver}, form)
 
 
-def fresh_is_best(network: Network, base: Term, extra: Antennas) -> Inference:
-    """Rule 6, for linear schemes: fresh antennas add at least as much as so many others."""
-    fresh = Antennas(0, network.antennas_of(extra.named))
-    return _in_slot("fresh_is_best", base, _gain(base, extra) + _gain(base, fresh, -1), extra=extra)
+def fresh_is_best(network: Network, base: Term, extra: Antennas, group: int) -> Inference:
+    """Rule 6, for linear schemes: fresh antennas add at least as much as so many others that hear no more."""
+    form = _gain(base, extra) + _gain(base, Antennas.of_group(group, network.count(extra)), -1)
+    return _in_slot("fresh_is_best", base, form, extra=extra, **({"group": group} if group else {}))
 
 
 def least_alignment(past: int, receiver: int, versus: int) -> Inference:
     """Rule 7, for linear schemes: a receiver of which the transmitters learn nothing hears the most."""
     form: Terms = [(h(past | 1 << versus), 1), (h(past | 1 << receiver), -1)]
     return Inference("least_alignment", {"past": past, "receiver": receiver, "versus": versus}, form)
+
+
+def at_a_price(
+    network: Network, rule: str, past: int, receiver: int, versus: int, slots: Sequence[int]
+) -> Inference:
+    """Rule 7: antenna for antenna, another hears no more than a receiver whose channel is never learnt.
+
+    ``slots`` says how many of each kind are compared; the others are the price. ``rule`` names the argument.
+    """
+    theirs = min(network.receiving[versus], sum(network.sending[t] for t in network.live(past)))
+    ratio = Fraction(theirs, 1 if rule == "aligned_images" else min(theirs, network.receiving[receiver]))
+    price = theirs * (1 - Fraction(sum(slots), network.period))
+    ours, other = ratio.as_integer_ratio()
+    form: Terms = [(h(past | 1 << versus), other), (h(past | 1 << receiver), -ours), (h(past), ours - other)]
+    where = {"past": past, "receiver": receiver, "versus": versus, "slots": list(slots)}
+    return Inference(rule, where, [*form, (ONE, -other * price)])
 
 
 def separate_transmitters(network: Network, past: int, receiver: int, versus: int) -> Inference:

@@ -134,9 +134,9 @@ class _Builder:
         self._columns: dict[Term, int | None] = {ONE: None}
         # States that differ only in what the rules cannot see are one state of the program.
         self._states = defaultdict(list)
-        known = [state.hears for state in self._network.states]
+        known = [state[1:] for state in self._network.states]
         for s in problem.used_states:
-            self._states[known.index(Network(_setting(problem, [s]), 1).states[0].hears)].append(s)
+            self._states[known.index(Network(_setting(problem, [s]), 1).states[0][1:])].append(s)
 
     def past(self, past: int) -> int:
         """A past of the program, as the problem numbers it."""
@@ -170,7 +170,7 @@ class _Builder:
             entries[self.given + 1] = -1
         elif step.rule == "power":
             shares = self._problem.shares
-            antennas = self._network.antennas_of(first.antennas.named) + first.antennas.fresh
+            antennas = self._network.count(first.antennas)
             for s in self._states[first.state]:
                 entries[self._first_state + s] = -antennas
                 entries[self.given] -= antennas * shares[s] / sum(shares)
@@ -186,6 +186,8 @@ def build(problem: Problem, check: Callable[[], None]) -> Program:
     for step in inequalities(family, True):
         if step.rule == "chain":
             check()
+        if step.rule == "generic_choice" and dict(step.form)[ONE]:
+            continue  # its price is a share of the whole scheme's slots, which the question leaves open
         if entries := builder.row(step):
             rows[entries] = step.rule in EQUALITIES
     return Program(

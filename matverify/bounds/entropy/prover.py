@@ -1,0 +1,82 @@
+"""From a network to a bound: choose programs that are small enough, solve them, and certify the best."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from matverify.bounds import wording
+from matverify.bounds.entropy import proof
+from matverify.bounds.entropy.certificate import certify
+from matverify.bounds.entropy.growth import GrowingProgram
+from matverify.bounds.entropy.inequalities import estimate, inequalities
+from matverify.bounds.entropy.naming import Naming
+from matverify.bounds.entropy.pasts import families, is_the_papers
+from matverify.bounds.entropy.program import Program
+from matverify.bounds.network import Network
+from matverify.bounds.result import Bound
+from matverify.bounds.symmetry import Symmetry
+from matverify.runtime.progress import expect
+
+MOST_INEQUALITIES = 120_000
+_MOST_FOR_THE_PAPERS = 10_000  # past this, one chain gives the same bound sooner
+_INEQUALITIES_A_SECOND = 7_000
+_PARTIAL = "The full program is too large, so a part of it was used, which can make the bound loose."
+
+
+def _with_noise(network: Network, weights: Sequence[Fraction]) -> list[Fraction]:
+    """The weights, followed by 0 for each message that nobody wants."""
+    return [*weights, *[Fraction(0)] * (len(network.messages) - len(weights))]
+
+
+def full_size(network: Network, weights: Sequence[Fraction], linear: bool) -> int:
+    """About how many inequalities the program over all pasts has."""
+    return estimate(next(families(network, Symmetry(network, _with_noise(network, weights)))), linear)
+
+
+class Prover:
+    """The programs for a network. They serve any weights that treat alike the receivers that these do.
+
+    If there are too many pasts to list, the result is ``partial``. One program then grows from a small one,
+    and another lists the pasts that take messages in groups, if those are few enough.
+    """
+
+    def __init__(self, network: Network, weights: Sequence[Fraction], linear: bool) -> None:
+        self._network, self._linear = network, linear
+        padded = _with_noise(network, weights)
+        symmetry = Symmetry(network, padded)
+        papers = is_the_papers(network, symmetry)
+        self._programs: list[Program] = []
+        is_whole = False
+        for number, family in enumerate(families(network, symmetry)):
+            size = estimate(family, linear)
+            if size <= (_MOST_FOR_THE_PAPERS if papers else MOST_INEQUALITIES):
+                expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
+                self._programs.append(Program(family, inequalities(family, linear)))
+                is_whole = number == 0
+                break
+        if not is_whole:
+            symmetry = Symmetry(network, padded, moving_states=True)
+            self._programs.insert(0, GrowingProgram(Naming(network, symmetry, symmetry.classes), linear))
+        self.partial = not is_whole and not papers
+
+    def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:
+        """The bound on this weighted sum, and DoF at which a program reaches it."""
+        network, linear, padded = self._network, self._linear, _with_noise(self._network, weights)
+        optima = [(program, program.maximise(padded)) for program in self._programs]
+        proofs = [(*program.prove(padded, best), program, best) for program, best in optima]
+        value, steps, program, best = min(proofs, key=lambda found: (found[0], len(found[1])))
+        result = Bound(
+            upper_bound=value,
+            linear=linear,
+            assumes=wording.assumptions(step.rule for step, _ in steps)
+            + wording.scheme_assumptions(network, linear),
+            messages=wording.names_of(network),
+            weights=tuple(weights),
+            certificate=certify(network, padded, linear, value, steps),
+            _heading=(*wording.setting_lines(network), *([_PARTIAL] if self.partial else [])),
+            _sum=proof.weighted_sum(network, padded),
+            _slots_covered=wording.slots_covered(network),
+            _proof=proof.written(program.naming, steps, padded, value, linear),
+        )
+        return result, program.dofs(best)[: len(weights)]

@@ -1,0 +1,141 @@
+"""Rule 7 and fresh antennas with absent links: their values, and schemes that break a careless rule."""
+
+from fractions import Fraction
+
+import pytest
+
+from matverify import bound, load, parse, recheck_bound, verify
+from matverify.bounds import driver
+from matverify.bounds.entropy import inequalities, rules
+from matverify.errors import InternalError
+from matverify.language.reader import parse_setting
+from support.paths import ROOT
+
+BLIND = (ROOT / "examples" / "blind.scheme").read_text(encoding="utf-8")
+FOUR_SYMBOLS = "antennas 2\nreceivers A B\nsymbols a u for A\nsymbols b v for B\n"
+OVERHEARD = "slot 1: a, u\nslot 2: b, v\nslot 3: B[1] + A[2]\n"
+APART = """transmitters S T
+receivers A B
+delay never
+no link from S to B
+no link from T to A
+symbols a for A at S
+symbols b for B at T
+slot 1: a, b
+"""
+# B's channel stands still, and so do A's gains, but A loses a link. B subtracts one slot from the other.
+LOST_LINK = """transmitters S T
+receivers A B
+delay never
+same channel in 1 2
+no link from T to A in 2
+symbols a for A at S
+symbols u for A at T
+symbols b for B at S
+known b to A
+slot 1: a + b, u
+slot 2: a, u
+"""
+TWO_HOPS = """transmitters S T U V
+receivers P Q A B
+feedback 1 for P at U
+feedback 1 for Q at V
+no link from S T to A B
+no link from U V to P Q
+symbols a for A at S
+symbols b for B at T
+"""
+
+
+def zero_forced(slot, a, b):
+    return f"slot {slot}: B[{slot}](0, {a}) + A[{slot}](0, {b}), -B[{slot}]({a}, 0) - A[{slot}]({b}, 0)\n"
+
+
+LEARNT_BEFORE = (
+    FOUR_SYMBOLS
+    + "symbols x for A\nsame channel in 1..3\ndelay never\ndelay 1 in 1\nslot 1: x\n"
+    + zero_forced(2, "a", "b")
+    + zero_forced(3, "u", "v")
+)
+BYSTANDER = (
+    "antennas 2\nreceivers C B A\ndelay 0\ndelay never for B\nsymbols a for A\nsymbols c for C\n"
+    + zero_forced(1, "a", "c").replace("B", "C")
+)
+Y_B, W_B = 1 << 1, 1 << 3
+
+
+@pytest.mark.parametrize(
+    ("text", "rule", "past", "slots", "hypothesis"),
+    [
+        (FOUR_SYMBOLS + OVERHEARD, "generic_choice", W_B, [1], "the receiver's channel is learnt"),
+        (FOUR_SYMBOLS + OVERHEARD, "aligned_images", W_B, [1], "the receiver's channel is learnt"),
+        (LEARNT_BEFORE, "generic_choice", W_B, [0, 2], "the receiver's channel is learnt"),
+        (
+            FOUR_SYMBOLS + "delay never\nfeedback 1\n" + OVERHEARD,
+            "generic_choice",
+            W_B,
+            [1],
+            "output is fed back",
+        ),
+        (APART, "generic_choice", W_B, [1], "misses a transmitter"),
+        (APART, "aligned_images", W_B, [1], "misses a transmitter"),
+        (BLIND, "generic_choice", W_B, [1, 1, 1], "changes where the receiver's repeats"),
+        (BLIND, "exchange", W_B, [1, 1, 1], "repeat differently"),
+        (BLIND, "aligned_images", W_B, [1, 1, 1], "the receiver's channel repeats"),
+        (LOST_LINK, "generic_choice", 1 << 4, [1, 1], "changes where the receiver's repeats"),
+        (BYSTANDER, "generic_choice", Y_B, [1], "the past holds a receiver's output"),
+    ],
+)
+def test_a_scheme_passes_the_bound_that_rule_7_gives_without_a_hypothesis(
+    text, rule, past, slots, hypothesis, monkeypatch
+):
+    """The finder is handed the false step, in which B stands in for the first receiver."""
+    scheme = parse(text)
+    assert verify(scheme).verdict == "proved"
+    network = driver.network_of(scheme.setting, scheme.slots)
+    linear = rule == "generic_choice"
+    assert driver.bound_network(network, None, None, linear).upper_bound >= scheme.dof
+
+    false_step = rules.at_a_price(network, rule, past, 1, 0, slots)
+    monkeypatch.setattr(inequalities, "comparisons", lambda *_: [false_step])
+    network.unlearnt = network.outputs
+    with pytest.raises(InternalError, match=f"does not accept .*{hypothesis}"):
+        driver.bound_network(network, None, None, linear)
+
+    need = recheck_bound.need
+    monkeypatch.setattr(recheck_bound, "need", lambda holds, why: need(holds or hypothesis in why, why))
+    assert driver.bound_network(network, None, None, linear).upper_bound < scheme.dof
+
+
+def of_text(text, linear=False):
+    return driver.bound_network(driver.network_of(parse_setting(text)[0]), None, None, linear)
+
+
+@pytest.mark.parametrize("linear", [False, True])
+def test_blind_alignment_is_optimal_for_copies_of_its_slots(linear):
+    result = bound(load(ROOT / "examples" / "blind.scheme"), linear=linear)
+    assert (result.upper_bound, result.optimal, result.certificate["version"]) == (Fraction(4, 3), True, 2)
+    assert "copies of slots 1..3, each with new channels" in result.line()
+
+
+def test_the_published_theorem_is_cited_only_where_it_is_used():
+    def cites(**setting):
+        return any("Davoodi and Jafar" in assumed for assumed in bound(M=2, **setting).assumes)
+
+    assert cites(csit="PN") and not cites(csit="NN") and not cites(csit="PN", linear=True)
+
+
+@pytest.mark.parametrize(("M", "N"), [(3, (2, 1)), (2, (3, 1)), (6, (4, 2)), (4, (3, 2, 1))])
+@pytest.mark.parametrize("linear", [False, True])
+def test_with_no_csit_time_sharing_is_best_whatever_the_antennas(M, N, linear):
+    """Each receiver alone gets min(M, N), so these weights make every corner of time sharing worth 1."""
+    weights = [Fraction(1, min(M, antennas)) for antennas in N]
+    assert bound(M=M, N=N, csit="N" * len(N), weights=weights, linear=linear).upper_bound == 1
+
+
+def test_a_second_hop_with_delayed_csit_is_a_broadcast_channel():
+    result = of_text(TWO_HOPS)
+    assert (result.upper_bound, result.certificate["version"]) == (Fraction(4, 3), 2)
+    assert "Ỹ_1:2;U,V[t]" in result.proof()
+    assert of_text(TWO_HOPS + "delay 0").upper_bound == 2
+    assert of_text(TWO_HOPS + "delay never for A B").upper_bound == 1
