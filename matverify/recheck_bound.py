@@ -464,7 +464,7 @@ class Inference:
         need(q not in past.outputs, "the past holds the receiver's output")
         return [(h(past.plus(outputs=[r])), 1), (h(past.plus(outputs=[q])), -1)]
 
-    def at_a_price(self, most_antennas: int) -> tuple[list[tuple[Link, Link]], Terms]:
+    def at_a_price(self) -> tuple[list[tuple[Link, Link]], Terms]:
         """Rule 7: h(r | past) <= (n / m) h(q | past) + n * (the share of the slots that are not compared).
 
         Here n of r's antennas determine the rest, and m of q's are compared with them. This tests what the
@@ -472,7 +472,7 @@ class Inference:
         transmitters only, and with a number for every draw. Two slots of a kind stand for all.
         """
         setting, past, q, r = self.setting, self.past(), self.receiver(), self.receiver("versus")
-        need(q not in past.outputs and r not in past.outputs, "the past holds a receiver's output")
+        need(q not in past.outputs, "the past holds the receiver's output")
         need(all(q != source for source, _ in setting.fed_back), "the receiver's output is fed back")
         chosen, live = sized(self.record.get("slots"), "slots", len(setting.kinds)), self.live(past)
         pairs: list[tuple[Link, Link]] = []
@@ -487,7 +487,7 @@ class Inference:
                 need(theirs.hears <= ours.hears, "the receiver misses a transmitter that the other hears")
                 pairs.append((ours, theirs))
         n = min(setting.receiving[r], sum(setting.sending[t] for t in live))
-        m = min(n, most_antennas)
+        m = min(n, setting.receiving[q])
         need(n, "the past determines every transmitter")
         price = n * (1 - Fraction(sum(chosen), sum(setting.counts)))
         m, n = m // gcd(m, n), n // gcd(m, n)
@@ -497,14 +497,14 @@ class Inference:
     def generic_choice(self) -> Terms:
         """Rule 7: r's channels are one choice of q's, and a generic choice has the largest rank."""
         need(self.setting.linear, "it holds for linear schemes only")
-        pairs, form = self.at_a_price(self.setting.receiving[self.receiver()])
+        pairs, form = self.at_a_price()
         stays = is_function((ours.draw, (theirs.draw, theirs.hears)) for ours, theirs in pairs)
         need(stays, "the other's channel changes where the receiver's repeats")
         return form
 
     def exchange(self) -> Terms:
         """Rule 7: to exchange two channels that are alike, and never learnt, changes no distribution."""
-        pairs, form = self.at_a_price(self.setting.receiving[self.receiver()])
+        pairs, form = self.at_a_price()
         r = self.receiver("versus")
         need(all(r != source for source, _ in self.setting.fed_back), "the other's output is fed back")
         need(not any(theirs.learnt for _, theirs in pairs), "the other's channel is learnt")
@@ -514,10 +514,8 @@ class Inference:
         return form
 
     def aligned_images(self) -> Terms:
-        """Rule 7: few signals that an antenna of r tells apart look alike to one of q (Davoodi and Jafar)."""
-        pairs, form = self.at_a_price(1)
-        need(not self.past().outputs, "the past holds an output")
-        need(not self.setting.fed_back, "an output is fed back")
+        """Rule 7: few signals that r tells apart look alike to q (Davoodi and Jafar)."""
+        pairs, form = self.at_a_price()
         need(len({ours.draw for ours, _ in pairs}) == len(pairs), "the receiver's channel repeats")
         return form
 

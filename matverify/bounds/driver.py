@@ -7,12 +7,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import gcd
 from typing import Any
 
 from matverify import recheck_bound
 from matverify.bounds import wording
 from matverify.bounds.entropy.certificate import described
-from matverify.bounds.entropy.prover import Prover, full_size
+from matverify.bounds.entropy.inequalities import MOST_EVEN_COUNTS
+from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, full_size
 from matverify.bounds.network import Network, lookups, tidy
 from matverify.bounds.request import broadcast_setting, read_weights
 from matverify.bounds.result import Bound
@@ -62,6 +64,11 @@ def _with_typed_slots(network: Network, result: Bound) -> Bound:
     )
 
 
+def _merit(result: Bound) -> tuple[Fraction, int]:
+    """Of two equal bounds, that of the earlier version takes less on trust, and more checkers read it."""
+    return result.upper_bound, result.certificate["version"]
+
+
 def _public(message: Message) -> Message:
     return replace(message, secret_from=())
 
@@ -72,6 +79,14 @@ def _without_secrets(network: Network) -> Network:
     return Network(replace(setting, messages=tuple(map(_public, setting.messages))), network.period)
 
 
+def _by_first_rules(network: Network) -> Network | None:
+    """The network as version 1 of a certificate sees it, unless that is the same, or has too many antennas."""
+    differs = network.unlearnt or len(network.groups) > 1
+    if not differs or sum(network.sending) > MOST_EVEN_COUNTS * gcd(*network.sending, *network.receiving):
+        return None
+    return Network(network.setting, network.period, version=1)
+
+
 def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound:
     """The network's own bound, or that of an easier problem if it is less.
 
@@ -80,6 +95,9 @@ def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound
     prover = Prover(network, weights, linear)
     result = _with_typed_slots(network, prover.prove(weights)[0])
     easier: list[tuple[Bound, tuple[str, ...]]] = []
+    first = _by_first_rules(network) if prover.partial or result.certificate["version"] > 1 else None
+    if first and full_size(first, weights, linear) <= MOST_INEQUALITIES:
+        easier.append((Prover(first, weights, linear).prove(weights)[0], ()))
     if any(network.secret):
         public = _without_secrets(network)
         if prover.partial or (linear and _is_delayed_broadcast(public)):
@@ -91,7 +109,7 @@ def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound
     if linear and prover.partial:
         easier.append((Prover(network, weights, False).prove(weights)[0], ()))
     for other, notes in easier:
-        if other.upper_bound < result.upper_bound:
+        if _merit(other) < _merit(result):
             proved = {
                 name: getattr(other, name) for name in ("upper_bound", "assumes", "certificate", "_proof")
             }
@@ -195,6 +213,8 @@ def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | 
         weights = read_weights(None, wording.names_of(network))
     except InputError:
         return None
+    if full_size(network, weights, linear=False) > _CHEAP_INEQUALITIES:
+        network = _by_first_rules(network) or network
     if full_size(network, weights, linear=False) > _CHEAP_INEQUALITIES:
         return None
     general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from matverify.errors import InputError
+from matverify.model.nodes import as_stated
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
 from matverify.recheck_bound import MOST_MATCHED
 
@@ -18,7 +19,8 @@ MOST_MESSAGES = 1_000
 _MOST_LOOKUPS = 10**8
 _DIGIT = 16 * MOST_MATCHED  # above any count of antennas where links are absent
 _FIELDS_READ = {
-    Setting: {"transmitters", "receivers", "messages", "delays", "feedbacks", "repeats", "absent"},
+    Setting: {"transmitters", "receivers", "messages", "delays", "feedbacks", "repeats", "absent"}
+    | {"half_duplex", "period", "deaf"},
     TransmitterSpec: {"name", "antennas"},
     ReceiverSpec: {"name", "antennas", "delay"},
     Message: {"wanted_by", "held_by", "known_to", "secret_from"},
@@ -30,18 +32,15 @@ _FIELDS_READ = {
 class Link(NamedTuple):
     """One receiver in one slot. ``delay`` and ``feedback`` have an entry for each transmitter.
 
-    If the channel is repeated, ``draw`` is the first slot that has it.
+    If the channel is repeated, ``draw`` is the first slot that has it. It is ``fresh`` if it is a new draw
+    that no transmitter knows yet.
     """
 
     hears: tuple[int, ...]
     delay: tuple[int | None, ...]
     feedback: tuple[int | None, ...]
     draw: int | None
-
-    @property
-    def fresh(self) -> bool:
-        """Whether its channel is a new draw that no transmitter knows yet."""
-        return bool(self.hears) and self.draw is None and 0 not in self.delay
+    fresh: bool
 
 
 class State(NamedTuple):
@@ -136,7 +135,7 @@ def _refuse_unread_fields(setting: Setting) -> None:
 
 def lookups(setting: Setting) -> int:
     """About how many times a statement is consulted, to find the state of every slot."""
-    statements = setting.scopes
+    statements = as_stated(setting).scopes
     stretches = 1 + 2 * sum(len(scope.slots.runs) for scope in statements if scope.slots is not None)
     return stretches * len(setting.receivers) * len(setting.transmitters) * (1 + len(statements))
 
@@ -157,29 +156,41 @@ def _check_size(setting: Setting) -> None:
 
 
 def period(setting: Setting, slots: int) -> int:
-    """The slots whose states set the shares: a scheme's own, or if it has none, up to the last one named."""
+    """The slots whose states set the shares: a `period`, or a scheme's own, or up to the last one named."""
     if not setting.varies:
         return 1
+    if length := setting.period:
+        if any(len({(slot - 1) // length for slot in scope.slots or ()}) > 1 for scope in setting.repeats):
+            raise InputError(
+                "a bound cannot take into account a `same channel` that reaches from one `period` "
+                "into the next"
+            )
+        return length
     return slots or max((last for s in setting.scopes if s.slots for _, last in s.slots.runs), default=1)
 
 
-def _link(setting: Setting, receiver: int, slot: int) -> Link:
+def _link(setting: Setting, receiver: int, slot: int, version: int) -> Link:
     transmitters = range(len(setting.transmitters))
     repeated = any(scope.covers(receiver, 0, slot) for scope in setting.repeats)
+    hears = tuple(t for t in transmitters if setting.linked(receiver, t, slot))
+    delays = tuple(setting.delay(receiver, t, slot) for t in transmitters)
+    hears_enough = len(hears) >= (len(transmitters) if version == 1 else 1)
     return Link(
-        tuple(t for t in transmitters if setting.linked(receiver, t, slot)),
-        tuple(setting.delay(receiver, t, slot) for t in transmitters),
+        hears,
+        delays,
         tuple(setting.feedback(receiver, t, slot) for t in transmitters),
         setting.same_channel(receiver, slot)[0] if repeated else None,
+        hears_enough and not repeated and 0 not in delays,
     )
 
 
-def _stretches(setting: Setting, slots: int) -> Iterator[tuple[range, tuple[Link, ...]]]:
+def _stretches(setting: Setting, slots: int, version: int) -> Iterator[tuple[range, tuple[Link, ...]]]:
     """Runs of slots, with their links. Nothing changes between the ends of the statements' runs."""
     runs = [run for scope in setting.scopes if scope.slots for run in scope.slots.runs]
     edges = {1, slots + 1} | {edge for first, last in runs for edge in (first, last + 1) if edge <= slots}
     for first, after in pairwise(sorted(edges)):
-        yield range(first, after), tuple(_link(setting, r, first) for r in range(len(setting.receivers)))
+        links = tuple(_link(setting, r, first, version) for r in range(len(setting.receivers)))
+        yield range(first, after), links
 
 
 def tidy(message: Message) -> Message:
@@ -192,11 +203,13 @@ def _messages(setting: Setting) -> list[Message]:
     """The distinct messages: the wanted ones by audience, and then the noise.
 
     Without secrets, noise is left out, since to tell it to every receiver harms none. With secrets, each
-    transmitter has noise of its own, whether or not the setting says so.
+    transmitter has noise of its own, whether or not the setting says so. A node knows its own, so it may jam
+    and still hear.
     """
     messages = {tidy(message) for message in setting.messages}
     if any(message.secret_from for message in messages):
         messages |= {Message((), (t,)) for t in range(len(setting.transmitters))}
+        messages |= {Message((), (t,), (r,)) for r, t in setting.nodes.items()}
     else:
         messages = {message for message in messages if message.wanted_by}
     return sorted(
@@ -211,12 +224,17 @@ class Network:
     A *past* is a set of outputs and messages, kept as bits: bit r is receiver r's output, and bit K + m is
     message m. ``wanted``, ``known`` and ``secret`` hold such a past for each receiver, and ``held`` one for
     each transmitter.
+
+    A half-duplex node counts as one that always listens. It can then do all that it could, but for keeping
+    itself from a secret, so ``secret`` has nothing for it. ``version`` 1 keeps to the rules that a
+    certificate of that version has.
     """
 
-    def __init__(self, setting: Setting, slots: int = 0) -> None:
+    def __init__(self, setting: Setting, slots: int = 0, version: int = 2) -> None:
+        setting = as_stated(setting)
         _check_size(setting)
         _refuse_unread_fields(setting)
-        self.setting = setting
+        self.setting, self.version = setting, version
         self.sending = [spec.antennas for spec in setting.transmitters]
         self.receiving = [spec.antennas for spec in setting.receivers]
         self.K, self.T = len(self.receiving), len(self.sending)
@@ -229,13 +247,16 @@ class Network:
             [self._having(role, r) for r in range(self.K)]
             for role in ("wanted_by", "known_to", "secret_from")
         )
+        self.drops_secrets = any(self.secret[r] for r in setting.half_duplex_nodes)
+        for r in setting.half_duplex_nodes:
+            self.secret[r] = 0
         self.held = [self._having("held_by", t) for t in range(self.T)]
 
         self.period = period(setting, slots)
         self.kinds: Counter[tuple[Link, ...]] = Counter()
         """How many slots have each list of links. ``first`` has the first of them."""
         self.first: dict[tuple[Link, ...], int] = {}
-        for stretch, kind in _stretches(setting, self.period):
+        for stretch, kind in _stretches(setting, self.period, version):
             self.kinds[kind] += len(stretch)
             self.first.setdefault(kind, stretch.start)
         counts: Counter[tuple[tuple[tuple[int, ...], ...], int]] = Counter()
@@ -264,6 +285,13 @@ class Network:
     def never_learnt(self, receiver: int, link: Link) -> bool:
         """Whether no transmitter learns any gain of this channel, from this slot or from a repeat of it."""
         return set(link.delay) == {None} if link.draw is None else (receiver, link.draw) not in self._told
+
+    def relaxed_messages(self) -> list[Message]:
+        """The messages as a proof states them: none is secret from a half-duplex node."""
+        return [
+            replace(message, secret_from=tuple(r for r in message.secret_from if self.secret[r]))
+            for message in self.messages
+        ]
 
     def _having(self, role: str, index: int) -> int:
         return bits(self.K + m for m, message in enumerate(self.messages) if index in getattr(message, role))

@@ -37,6 +37,7 @@ class Bound(Displayed):
     _sum: str = field(repr=False, compare=False)
     _verdict: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _slots_covered: str = field(repr=False, compare=False)
+    _half_duplex: bool = field(default=False, repr=False, compare=False)
     _proof: WrittenProof = field(repr=False, compare=False)
 
     def proof(self, latex: bool = False) -> str:
@@ -64,6 +65,8 @@ class Bound(Displayed):
         """The bound in one line, with how the scheme compares."""
         schemes = "linear schemes" if self.linear else "any scheme"
         setting = self._slots_covered or " in this setting"
+        if self._half_duplex:
+            setting += ", even with full duplex"
         weighted = "" if set(self.weights) == {1} else " on the weighted sum,"
         text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes}{setting}."
         if self.optimal:

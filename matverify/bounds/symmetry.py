@@ -89,6 +89,8 @@ class Symmetry:
 
     def _can_swap(self, first: int, second: int) -> bool:
         network = self._network
+        if network.drops_secrets:  # two messages may then look the same to the checker
+            return False
         if network.receiving[first] != network.receiving[second] or (first in self._own) != (
             second in self._own
         ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from matverify.bounds.network import Link, Network
@@ -35,8 +36,8 @@ ASSUMPTIONS = {
     "least_alignment": "rule 7, for linear schemes: a receiver that feeds nothing back hears the most",
     "generic_choice": "rule 7, for linear schemes: a channel that is never learnt hears no less than another",
     "exchange": "rule 7: two channels that are never learnt, and are alike, can be exchanged",
-    "aligned_images": "rule 7: a channel that is never learnt hears no less than a known one, by aligned "
-    "image sets (Davoodi and Jafar, IEEE Trans. Inf. Theory 62(10), 2016)",
+    "aligned_images": "rule 7: a channel that is never learnt hears no less than a known one, by the "
+    "argument of aligned image sets (Davoodi and Jafar, IEEE Trans. Inf. Theory 62(10), 2016)",
     "separate_transmitters": "rule 8, for linear schemes: separate transmitters align only their own symbols",
 }
 """What each kind of step takes on trust. Symmetry takes nothing."""
@@ -143,7 +144,8 @@ def scheme_assumptions(network: Network, linear: bool) -> tuple[str, ...]:
 def whole_setting(network: Network) -> str:
     """The setting as a proof states it, in the statements of a scheme file."""
     names = (f"W_{name}" for name in message_names(network.messages, node_names(network)[0]))
-    return in_full(network.setting, zip(names, network.messages, strict=True))
+    full_duplex = replace(network.setting, half_duplex=())
+    return in_full(full_duplex, zip(names, network.relaxed_messages(), strict=True))
 
 
 def setting_lines(network: Network) -> list[str]:
@@ -169,6 +171,9 @@ def setting_lines(network: Network) -> list[str]:
         lines.append(
             "A repeated channel that is learnt counts as known at once (P), which can make the bound loose."
         )
+    if setting.half_duplex:
+        secrets = ", and no secret is kept from it" if network.drops_secrets else ""
+        lines.append(f"A half-duplex node counts as full duplex{secrets}, which can make the bound loose.")
     legend = message_legend(network, *node_names(network))[: len(network.wanted_messages)]
     if legend:
         lines.append(f"Messages: {abridged(legend, 16)}.")

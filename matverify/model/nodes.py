@@ -10,7 +10,7 @@ import numpy as np
 
 from matverify.errors import InputError
 from matverify.model.scheme import Mask, Scheme, ranges
-from matverify.model.setting import Message, Scope, Setting, Slots, Wait
+from matverify.model.setting import Scope, Setting, Slots, Wait
 from matverify.model.setting_text import channel_line
 
 
@@ -149,29 +149,3 @@ def _check_same_channels_repeat(setting: Setting, period: int, slots: int) -> No
                 shared = slot if now < later else slot + period
                 index = [scope.covers(receiver, 0, shared) for scope in setting.repeats].index(True)
                 raise _not_repeated(setting, "repeats", index, slot + period, slot)
-
-
-def relaxed(setting: Setting, slots: int) -> tuple[Setting, int]:
-    """A setting with no ``half duplex`` or ``period`` that allows all that this one does, and its slots.
-
-    A node that listens while it sends can do no less, but may learn a secret, so none is kept from it.
-    """
-    if setting.format < 3:
-        return setting, slots
-    if period := setting.period:
-        for scope in setting.repeats:
-            if scope.slots and len({(slot - 1) // period for slot in scope.slots}) > 1:
-                raise InputError(
-                    "a bound cannot take into account a `same channel` that reaches from one `period` "
-                    "into the next"
-                )
-    half = set(setting.half_duplex_nodes)
-    messages = [
-        replace(message, secret_from=tuple(r for r in message.secret_from if r not in half))
-        for message in setting.messages
-    ]
-    if any(message.secret_from for message in messages):  # a node may jam, and cancel its own noise
-        messages += (Message((), (t,), (r,)) for r, t in setting.nodes.items())
-    absent = setting.absent + own_links(setting)
-    plain = replace(setting, messages=tuple(messages), absent=absent, deaf=(), half_duplex=(), period=None)
-    return plain, period or slots

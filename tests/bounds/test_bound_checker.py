@@ -140,7 +140,6 @@ def test_each_hypothesis_is_enforced(sample, text, linear, step, cause):
 HALF_LINKED = PAIRS + "no link from S to B"
 EXCHANGE = {**SEPARATE, "rule": "exchange", "slots": [1]}
 IMAGES = {**EXCHANGE, "rule": "aligned_images"}
-THREE = NEVER.replace("A B", "A B C")
 
 
 @pytest.mark.parametrize(
@@ -152,8 +151,8 @@ THREE = NEVER.replace("A B", "A B C")
         (NEVER + "delay 9 for B", False, EXCHANGE, "other's channel is learnt"),
         (HALF_LINKED + "\ndelay never", False, EXCHANGE, "other links"),
         (NEVER + "same channel for B in 1 2", False, {**EXCHANGE, "slots": [2]}, "repeat differently"),
-        (THREE, False, {**IMAGES, "past": {"messages": [], "outputs": [2]}}, "holds an output"),
-        (THREE + "feedback 1 for C", False, IMAGES, "an output is fed back"),
+        (NEVER, False, {**IMAGES, "past": HEARS_A}, "holds the receiver's output"),
+        (NEVER + "feedback 1 for A", False, IMAGES, "receiver's output is fed back"),
         (HALF_LINKED, True, {**SILENT, "rule": "fresh_is_best", "extra": ONE_FRESH, "group": 1}, "miss a"),
         (HALF_LINKED, True, {**SEPARATE, "receiver": 1, "versus": 0}, "not fresh"),
         (BROADCAST + "delay 0 for A in 1 2\ndelay 0 for B in 3", False, SWAP, "changes a state"),

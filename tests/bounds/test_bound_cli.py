@@ -55,7 +55,10 @@ def test_the_x_channel_is_optimal_among_linear_schemes_only(cli):
 
 def test_typed_slots_are_used_only_in_their_own_setting(cli, monkeypatch):
     found = SimpleNamespace(
-        upper_bound=Fraction(1, 7), assumes=("typed",), certificate={}, proof=WrittenProof("", "", (), "")
+        upper_bound=Fraction(1, 7),
+        assumes=("typed",),
+        certificate={"version": 1},
+        proof=WrittenProof("", "", (), ""),
     )
     monkeypatch.setattr(typed_slots, "find", lambda M, K: found)
 

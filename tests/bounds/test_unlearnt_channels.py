@@ -83,7 +83,7 @@ Y_B, W_B = 1 << 1, 1 << 3
         (BLIND, "exchange", W_B, [1, 1, 1], "repeat differently"),
         (BLIND, "aligned_images", W_B, [1, 1, 1], "the receiver's channel repeats"),
         (LOST_LINK, "generic_choice", 1 << 4, [1, 1], "changes where the receiver's repeats"),
-        (BYSTANDER, "generic_choice", Y_B, [1], "the past holds a receiver's output"),
+        (BYSTANDER, "generic_choice", Y_B, [1], "the past holds the receiver's output"),
     ],
 )
 def test_a_scheme_passes_the_bound_that_rule_7_gives_without_a_hypothesis(
@@ -97,7 +97,7 @@ def test_a_scheme_passes_the_bound_that_rule_7_gives_without_a_hypothesis(
     assert driver.bound_network(network, None, None, linear).upper_bound >= scheme.dof
 
     false_step = rules.at_a_price(network, rule, past, 1, 0, slots)
-    monkeypatch.setattr(inequalities, "comparisons", lambda *_: [false_step])
+    monkeypatch.setattr(inequalities, "comparisons", lambda seen, *_: [false_step] if seen is network else [])
     network.unlearnt = network.outputs
     with pytest.raises(InternalError, match=f"does not accept .*{hypothesis}"):
         driver.bound_network(network, None, None, linear)
@@ -123,6 +123,22 @@ def test_the_published_theorem_is_cited_only_where_it_is_used():
         return any("Davoodi and Jafar" in assumed for assumed in bound(M=2, **setting).assumes)
 
     assert cites(csit="PN") and not cites(csit="NN") and not cites(csit="PN", linear=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("antennas 1\nreceivers A B\nsymbols a for A\nsymbols b for B\ndelay never\n", 1),
+        (APART.partition("slot")[0], 2),
+        (
+            APART.partition("slot")[0].replace("to B", "to B in 2").replace("to A", "to A in 2"),
+            Fraction(3, 2),
+        ),
+    ],
+)
+def test_a_bound_that_needs_no_later_rule_is_version_1(text, value):
+    result = of_text(text)
+    assert (result.upper_bound, result.certificate["version"]) == (value, 1)
 
 
 @pytest.mark.parametrize(("M", "N"), [(3, (2, 1)), (2, (3, 1)), (6, (4, 2)), (4, (3, 2, 1))])

@@ -42,9 +42,19 @@ def described(network: Network, version: int = 1) -> dict[str, Any]:
             {"name": spec.name, "antennas": spec.antennas} for spec in network.setting.transmitters
         ],
         "receivers": [{"name": spec.name, "antennas": spec.antennas} for spec in network.setting.receivers],
-        "messages": [{role: list(who) for role, who in asdict(m).items()} for m in network.messages],
+        "messages": [
+            {role: list(who) for role, who in asdict(m).items()} for m in network.relaxed_messages()
+        ],
         "slots": [_slots(links, count, version) for links, count in kinds.items()],
     }
+
+
+def _moves_a_state(network: Network, receivers: Sequence[int], transmitters: Sequence[int]) -> bool:
+    return any(
+        (fresh >> r & 1, {transmitters[t] for t in hears[r]}) != (fresh >> new & 1, set(hears[new]))
+        for _, hears, fresh in network.states
+        for r, new in enumerate(receivers)
+    )
 
 
 def _version(network: Network, proof: Proof) -> int:
@@ -52,15 +62,11 @@ def _version(network: Network, proof: Proof) -> int:
     if len(network.groups) > 1 or any(step.rule in recheck_bound.VERSION_2_RULES for step, _ in proof):
         return 2
     renamings = {
-        tuple(cast(list[int], step.where["receivers"])) for step, _ in proof if step.rule == "symmetry"
+        tuple(tuple(cast(list[int], step.where[side])) for side in ("receivers", "transmitters"))
+        for step, _ in proof
+        if step.rule == "symmetry"
     }
-    states = [
-        [(hears, fresh >> r & 1) for r, hears in enumerate(heard)] for _, heard, fresh in network.states
-    ]
-    moves_a_state = len(states) > 1 and any(
-        [state[r] for r in new] != state for new in renamings for state in states
-    )
-    return 2 if moves_a_state else 1
+    return 2 if any(_moves_a_state(network, *renaming) for renaming in renamings) else 1
 
 
 def step_record(network: Network, step: Inference, times: Fraction) -> dict[str, Any]:

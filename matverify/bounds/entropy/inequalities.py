@@ -17,7 +17,7 @@ from matverify.bounds.network import Antennas, Network, members
 Strides = Mapping[int, Mapping[int, int]]
 """For each group of fresh antennas, and each number of them that has a term, how far the next one is."""
 
-_MOST_EVEN_COUNTS = 12
+MOST_EVEN_COUNTS = 12
 
 
 def _subset_sums(numbers: Iterable[int], most: int) -> set[int]:
@@ -54,7 +54,7 @@ def fresh_strides(network: Network, state: int, linear: bool) -> Strides:
         is_alone = own.in_group(group) == sum(network.receiving)
         most = min(sum(sending), sum(network.receiving)) if linear or is_alone else sum(sending)
         counts: Sequence[int] = range(0, most + 1, unit)
-        if most > _MOST_EVEN_COUNTS * unit:
+        if most > MOST_EVEN_COUNTS * unit:
             had, sent = (_subset_sums(side, sum(sending)) for side in (network.receiving, sending))
             lacking = {signals - antennas for signals in sent for antennas in had}
             counts = sorted(count for count in had | lacking if 0 <= count <= most)

@@ -77,6 +77,7 @@ class Prover:
             _heading=(*wording.setting_lines(network), *([_PARTIAL] if self.partial else [])),
             _sum=proof.weighted_sum(network, padded),
             _slots_covered=wording.slots_covered(network),
+            _half_duplex=bool(network.setting.half_duplex),
             _proof=proof.written(program.naming, steps, padded, value, linear),
         )
         return result, program.dofs(best)[: len(weights)]

@@ -171,7 +171,7 @@ def at_a_price(
     ``slots`` says how many of each kind are compared; the others are the price. ``rule`` names the argument.
     """
     theirs = min(network.receiving[versus], sum(network.sending[t] for t in network.live(past)))
-    ratio = Fraction(theirs, 1 if rule == "aligned_images" else min(theirs, network.receiving[receiver]))
+    ratio = Fraction(theirs, min(theirs, network.receiving[receiver]))
     price = theirs * (1 - Fraction(sum(slots), network.period))
     ours, other = ratio.as_integer_ratio()
     form: Terms = [(h(past | 1 << versus), other), (h(past | 1 << receiver), -ours), (h(past), ours - other)]

@@ -83,13 +83,15 @@ def comparisons(network: Network, past: int, receiver: int, versus: int, linear:
     if linear and is_plain and network.receiving[receiver] >= network.receiving[versus]:
         yield rules.least_alignment(past, receiver, versus)
         return
+    if network.version == 1:
+        return
 
     arguments: dict[str, Callable[[Iterable[_Kind]], Iterator[tuple[_Kind, int]]]] = {}
     if linear:
         arguments["generic_choice"] = _generic_choice
     if not linear and not network.echoed >> versus & 1:
         arguments["exchange"] = _exchange
-    if not linear and not network.echoed and not past & network.outputs:
+    if not linear:
         arguments["aligned_images"] = _aligned_images
 
     kinds = []
