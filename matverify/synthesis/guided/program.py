@@ -18,8 +18,8 @@ from math import inf
 from matverify.algebra.highs import Solver
 from matverify.bounds.entropy.inequalities import estimate, inequalities
 from matverify.bounds.entropy.pasts import Family
-from matverify.bounds.entropy.rules import EQUALITIES, ONE, Inference, Term
-from matverify.bounds.network import Network, bits, members
+from matverify.bounds.entropy.rules import EQUALITIES, ONE, Inference, Term, power
+from matverify.bounds.network import Antennas, Network, bits, members
 from matverify.bounds.symmetry import Symmetry
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.synthesis.guided.problem import Problem
@@ -190,6 +190,9 @@ def build(problem: Problem, check: Callable[[], None]) -> Program:
             continue  # its price is a share of the whole scheme's slots, which the question leaves open
         if entries := builder.row(step):
             rows[entries] = step.rule in EQUALITIES
+    for number, state in enumerate(family.network.states):
+        if not any(state.hears):  # no other row keeps the time in this state from being negative
+            rows[builder.row(power(family.network, Term("f", 0, number, Antennas(fresh=1))))] = False
     return Program(
         [builder.past(past) for past in builder.pasts],
         builder.given,
