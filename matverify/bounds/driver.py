@@ -80,7 +80,7 @@ def _without_secrets(network: Network) -> Network:
 
 
 def _by_first_rules(network: Network) -> Network | None:
-    """The network as version 1 of a certificate sees it, unless that is the same, or has too many antennas."""
+    """The network as version 1 of a certificate sees it, if that differs and has few antennas."""
     differs = network.unlearnt or len(network.groups) > 1
     if not differs or sum(network.sending) > MOST_EVEN_COUNTS * gcd(*network.sending, *network.receiving):
         return None
