@@ -14,10 +14,11 @@ from matverify import recheck_bound
 from matverify.bounds import wording
 from matverify.bounds.entropy.certificate import described
 from matverify.bounds.entropy.inequalities import MOST_EVEN_COUNTS
-from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, full_size
+from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, is_within
 from matverify.bounds.network import Network, lookups, tidy
 from matverify.bounds.request import broadcast_setting, read_weights
 from matverify.bounds.result import Bound
+from matverify.bounds.wording import names_of as names_of
 from matverify.errors import InputError, InternalError
 from matverify.language.reader import load_setting
 from matverify.model.scheme import Scheme
@@ -96,7 +97,7 @@ def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound
     result = _with_typed_slots(network, prover.prove(weights)[0])
     easier: list[tuple[Bound, tuple[str, ...]]] = []
     first = _by_first_rules(network) if prover.partial or result.certificate["version"] > 1 else None
-    if first and full_size(first, weights, linear) <= MOST_INEQUALITIES:
+    if first and is_within(MOST_INEQUALITIES, first, weights, linear):
         easier.append((Prover(first, weights, linear).prove(weights)[0], ()))
     if any(network.secret):
         public = _without_secrets(network)
@@ -141,7 +142,7 @@ def bound_network(
     network: Network, scheme: Scheme | None, weights: Coordinates | None, linear: bool
 ) -> Bound:
     """Bound a network, and verify and compare its scheme if it has one."""
-    values = read_weights(weights, wording.names_of(network))
+    values = read_weights(weights, names_of(network))
     result = _least(network, values, linear)
     if scheme is None:
         return result
@@ -210,19 +211,20 @@ def cheap_bound(scheme: Scheme, holds: bool, probable: bool = False) -> Bound | 
         return None
     try:
         network = network_of(setting, scheme.slots)
-        weights = read_weights(None, wording.names_of(network))
+        weights = read_weights(None, names_of(network))
     except InputError:
         return None
-    if full_size(network, weights, linear=False) > _CHEAP_INEQUALITIES:
-        network = _by_first_rules(network) or network
-    if full_size(network, weights, linear=False) > _CHEAP_INEQUALITIES:
-        return None
+    if not is_within(_CHEAP_INEQUALITIES, network, weights, linear=False):
+        first = _by_first_rules(network)
+        if not (first and is_within(_CHEAP_INEQUALITIES, first, weights, linear=False)):
+            return None
+        network = first
     general = _compared(Prover(network, weights, False).prove(weights)[0], network, scheme, holds, probable)
     has_linear_rules = any(network.named) or network.T > 1 or network.learnt != network.outputs
     if (
         general.optimal
         or not has_linear_rules
-        or full_size(network, weights, linear=True) > _CHEAP_INEQUALITIES
+        or not is_within(_CHEAP_INEQUALITIES, network, weights, linear=True)
     ):
         return general
     linear = _compared(Prover(network, weights, True).prove(weights)[0], network, scheme, holds, probable)

@@ -27,7 +27,7 @@ def test_a_relay_makes_the_x_channel_a_broadcast_channel():
 def test_two_hops_with_delayed_csit():
     head = (EXAMPLES / "two_hop.scheme").read_text(encoding="utf-8").partition("slot 1")[0] + "period 3\n"
     assert of_text(head.replace("delay 0", "")).upper_bound == Fraction(4, 3)
-    assert of_text(head).upper_bound == 2
+    assert check(EXAMPLES / "two_hop.scheme").upper_bound == 2
 
 
 def test_half_duplex_counts_as_full_and_the_bound_says_so():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import islice
 
 from matverify.bounds import wording
 from matverify.bounds.entropy import proof
@@ -20,6 +21,7 @@ from matverify.runtime.progress import expect
 
 MOST_INEQUALITIES = 120_000
 _MOST_FOR_THE_PAPERS = 10_000  # past this, one chain gives the same bound sooner
+_MOST_TO_COUNT = 20_000
 _INEQUALITIES_A_SECOND = 7_000
 _PARTIAL = "The full program is too large, so a part of it was used, which can make the bound loose."
 
@@ -29,9 +31,16 @@ def _with_noise(network: Network, weights: Sequence[Fraction]) -> list[Fraction]
     return [*weights, *[Fraction(0)] * (len(network.messages) - len(weights))]
 
 
-def full_size(network: Network, weights: Sequence[Fraction], linear: bool) -> int:
-    """About how many inequalities the program over all pasts has."""
-    return estimate(next(families(network, Symmetry(network, _with_noise(network, weights)))), linear)
+def is_within(most: int, network: Network, weights: Sequence[Fraction], linear: bool) -> bool:
+    """Whether the program over all pasts has at most about so many inequalities. It answers at once.
+
+    With absent links the estimate can be several times too high, so a small program is counted.
+    """
+    family = next(families(network, Symmetry(network, _with_noise(network, weights))))
+    size = estimate(family, linear)
+    if most < size <= _MOST_TO_COUNT and not network.setting.all_linked:
+        size = sum(1 for _ in islice(inequalities(family, linear), most + 1))
+    return size <= most
 
 
 class Prover:
