@@ -149,7 +149,9 @@ def _with_forwarding(report: Report, scheme: Scheme, causality: Causality, only_
 
 def false_claim(scheme: Scheme) -> str | None:
     """Why the DoF that a scheme claims is not its count, if it is not."""
-    over = "the period" if scheme.setting.period else None
+    # Steps have no period, and their `setting` would list the messages under all renamings.
+    has_period = not isinstance(scheme, Steps) and scheme.setting.period
+    over = "the period" if has_period else None
     if not isinstance(scheme.claim, tuple):
         if scheme.claim in (None, scheme.dof):
             return None
