@@ -138,12 +138,14 @@ class Checker:
         if not (period := setting.period):
             return
         need(all(slot <= max(slots, period) for _, slot in setting.alike), "a channel repeats past a copy")
+        last = max(slots, max(setting.changes) - 1)  # a clause may name a slot past the scheme's end
+        changes = {s for at in setting.changes for s in (at, at - period) if 1 <= s <= last - period}
         for r in setting.receivers:
-            draws = set()  # the channel of each slot, paired with that of the slot a period later
-            for slot in range(1, slots - period + 1):
+            for slot in sorted(changes):  # between these, nothing changes in a slot or a period later
                 alike = setting.facts(r, slot) == setting.facts(r, slot + period)
                 need(alike, "the setting of slot {} does not repeat with the period", slot)
-                draws.add((setting.repeats(r, slot)[0], setting.repeats(r, slot + period)[0]))
+            overlap = range(1, slots - period + 1)
+            draws = {(setting.repeats(r, s)[0], setting.repeats(r, s + period)[0]) for s in overlap}
             one_to_one = len(draws) == len({now for now, _ in draws}) == len({later for _, later in draws})
             need(one_to_one, "the same channels of {} do not repeat with the period", r)
             hearing = [slot for slot in range(1, slots + 1) if setting.hears_a_sender(r, slot)]
@@ -914,6 +916,7 @@ class Setting:
         need(len(self.transmitters) <= 64, "more than 64 transmitters")
         need(not {t.lower() for t in self.transmitters} & {"at", "in", "to", "from"}, "bad transmitter name")
         self.rules: dict[str, list[tuple[float, dict[str, Any]]]] = {"delay": [], "feedback": [], "no": []}
+        self.changes = {1}  # the slots in which one of those lines begins or ceases to apply
         self.alike: dict[tuple[str, int], list[int]] = {}  # the slots that share a receiver's channel
         self.linked, self.learnt = cache(self.find_links), cache(self.find_learnt)
         self.timing = cache(self.find_timing)
@@ -996,6 +999,7 @@ class Setting:
         if runs := [range(int(first), int(last or first) + 1) for first, last in ends]:
             need(all(runs), "a range of slots is empty in {}", line)
             scope["in"] = sorted(run.start for run in runs), sorted(run.stop for run in runs)
+            self.changes.update(*scope["in"])
         if keyword == "same":
             need(head == "channel" and runs and "at" not in scope, "cannot read {}", line)
             for receiver in scope.get("for", self.receivers):

@@ -21,7 +21,18 @@ from graphlib import CycleError, TopologicalSorter
 from math import inf
 from typing import Any
 
-from matverify.recheck import PLAN, VERSION_1, Checker, Setting, Work, check_shapes, completed, match, need
+from matverify.recheck import (
+    PLAN,
+    VERSION_1,
+    Checker,
+    Setting,
+    Work,
+    check_shapes,
+    completed,
+    is_name,
+    match,
+    need,
+)
 
 SHAPE = {"claim": VERSION_1["claim"], "scheme": str, "steps": [{"rate": int}]}
 STEP_SHAPE = {"knowers": {str: PLAN}, "symmetry": {"receivers": {str: str}, "values": {str: str}}}
@@ -36,7 +47,10 @@ Goal = tuple[set[str], set[str]]  # from these values, find those
 def confirm_steps(certificate: dict[str, Any], work: Work) -> Fraction:
     """Return the DoF that the certificate proves, or raise."""
     check_shapes(certificate, SHAPE)
-    header, *bodies = re.split(r"\nstep(?: \S+)?(?=\n)", certificate["scheme"].partition("\nclaim dof ")[0])
+    text, _, claimed = certificate["scheme"].partition("\nclaim dof ")
+    header, *parts = re.split(r"\nstep(?: (\S+))?(?=\n)", text)
+    names, bodies = parts[::2], parts[1::2]
+    need(all(map(is_name, filter(None, names))), "a step has a bad name")
     network = Network([line for line in header.split("\n") if line], work)
     need(len(bodies) == len(certificate["steps"]), "there must be one proof for each step")
     symbols, slots, surplus = 0, 0, Counter[Hashable]()
@@ -62,12 +76,8 @@ def confirm_steps(certificate: dict[str, Any], work: Work) -> Fraction:
         need(False, "a kind leads back to itself")
     need(symbols and slots, "the scheme has no symbols or no slots")
     counted = {"dof": str(dof := Fraction(symbols, slots)), "symbols": symbols, "slots": slots}
-    in_the_text = certificate["scheme"].partition("\nclaim dof ")[2].strip()
-    need(
-        certificate["claim"] == counted and in_the_text in ("", str(dof)),
-        "the claim is not the count, {}",
-        counted,
-    )
+    is_claimed = certificate["claim"] == counted and claimed.strip() in ("", str(dof))
+    need(is_claimed, "the claim is not the count, {}", counted)
     return dof
 
 
@@ -79,17 +89,18 @@ class Network:
         need(len(lines) >= 3 and lines[0] == "format 3", "a scheme of steps is of format 3")
         for line in lines[3:]:
             need(re.fullmatch(SETTING_LINE, line), "steps do not go with {}", line)
-        self.work, self.lines = (
-            work,
-            ["format 2", *(line for line in lines[1:] if not line.startswith("alike"))],
-        )
+        self.work = work
+        self.lines = ["format 2", *lines[1:3], *(line for line in lines[3:] if not line.startswith("alike"))]
         self.setting = setting = Setting(list(self.lines), work)
         self.antennas = Counter(setting.senders + setting.hearers)
         need(not self.antennas.keys() & {"known", "to", "at"}, "a name is the word of a clause")
         need(setting.receivers.keys().isdisjoint(setting.transmitters), "steps do not go with nodes")
         self.places: dict[str, tuple[int, int, int]] = {}  # its statement, its group, and its place in that
         for statement, line in enumerate(line for line in lines if line.startswith("alike")):
-            groups = [text.split(" ") for text in re.findall(r"\(([^()]*)\)", line) or line.split(" ")[1:]]
+            listed = match(r"alike \((.+)\)|alike (.+)", line)  # all of the line, so that no text is unread
+            groups = [
+                text.split(" ") for text in (listed[0].split(") (") if listed[0] else listed[1].split(" "))
+            ]
             need(len(groups) > 1 and len(set(map(len, groups))) == 1, "cannot read {}", line)
             for number, group in enumerate(groups):
                 for place, party in enumerate(group):

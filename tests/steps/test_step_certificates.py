@@ -96,6 +96,12 @@ def test_a_rate_is_a_whole_number(rate):
         ("x", ("alike", "feedback 1 at T\nalike"), "changes the setting"),
         ("three", ("alike A B C", "alike A B\nalike B C"), "cannot be renamed"),
         ("three", ("alike A B C", "alike (A B) (C)"), "cannot read"),
+        # To the reader of scheme files, and in a terminal, a carriage return begins a line.
+        ("pairs", ("(T B)", "(T B)\rdelay never"), "cannot be renamed"),
+        ("pairs", ("(S A) (T B)", "(S A)\rdelay never\ralike (T B)"), "cannot read"),
+        ("pairs", ("(T B)", "(T B) A"), "cannot be renamed"),
+        ("three", ("step\n", "step (\n"), "a step has a bad name"),
+        ("plain", ("receivers A B", "alike A B"), "cannot read"),
         ("three", ("alike", "delay 0 in 2\nalike"), "steps do not go with"),
         ("three", ("alike", "same channel in 1 2\nalike"), "steps do not go with"),
         ("three", ("alike", "period 3\nalike"), "steps do not go with"),
