@@ -49,19 +49,19 @@ def recheck(path: PathLike, scheme: PathLike | None = None, *, limit: bool = Tru
     """
     stated = None
     if scheme is not None:
-        from matverify.language.reader import load_setting
+        from matverify.language.reader import load_scheme_or_setting
 
-        stated = load_setting(scheme)
+        stated = load_scheme_or_setting(scheme)
     try:
         certificate, size = load(path)
         expect(size / BYTES_A_SECOND, f"rechecking {path}")
         kind = certificate.get("format") if isinstance(certificate, dict) else None
         if isinstance(kind, str) and kind in _BOUND_CHECKERS:
             result = confirm_bound(certificate)
-            other = stated and _other_setting(certificate, *stated)
+            other = stated and _other_setting(certificate, stated)
         else:
             result = Recheck(True, True, confirm(certificate, size if limit else inf), None)
-            other = stated and _other_scheme(certificate["scheme"], stated[1])
+            other = stated and _other_scheme(certificate["scheme"], stated)
     except (Rejected, Unreadable) as complaint:
         return Recheck(False, isinstance(complaint, Rejected), None, str(complaint))
     return Recheck(False, True, None, f"it is not about {scheme}: {other}") if other else result
@@ -79,22 +79,26 @@ def confirm_bound(certificate: dict[str, Any]) -> Recheck:
         raise Rejected(complaint) from complaint
 
 
-def _other_setting(certificate: dict[str, Any], setting: Setting, scheme: Scheme | None) -> str | None:
+def _other_setting(certificate: dict[str, Any], stated: Scheme | Setting) -> str | None:
     from matverify.bounds import is_about
+    from matverify.model.setting import Setting
 
-    return None if is_about(certificate, setting, scheme.slots if scheme else 0) else "the setting differs"
+    setting, slots = (stated, 0) if isinstance(stated, Setting) else (stated.setting, stated.slots)
+    return None if is_about(certificate, setting, slots) else "the setting differs"
 
 
-def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
+def _other_scheme(text: str, scheme: Scheme | Setting) -> str | None:
     """Why a certificate with this text is not about the scheme, if it is not."""
     from matverify.language import parse
     from matverify.language.writer import Writer
     from matverify.model.comparison import difference
+    from matverify.model.setting import Setting
     from matverify.model.steps.scheme import Steps
     from matverify.verifier.causality import find_violation
     from matverify.verifier.engine import false_claim, verify
+    from matverify.verifier.overlap import find_clash
 
-    if scheme is None:
+    if isinstance(scheme, Setting):
         return "that file has no slots"
     if not isinstance(scheme, Steps) and Writer(scheme, flat=True).text() == text:
         return None
@@ -107,4 +111,6 @@ def _other_scheme(text: str, scheme: Scheme | None) -> str | None:
     if isinstance(scheme, Steps):  # names in a `where` can hold a value back, and are not compared
         refuted = verify(scheme).verdict == "refuted"
         return false_claim(scheme) or ("that file is refuted" if refuted else None)
+    if clash := find_clash(scheme):  # a name for 0 is compared as 0, but counts as sent
+        return clash.why
     return "that file is acausal" if find_violation(scheme) else false_claim(scheme)

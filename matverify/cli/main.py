@@ -22,7 +22,7 @@ from matverify.runtime.progress import listening
 COMMANDS = {
     "verify": "build a catalog scheme and verify it (the default command)",
     "check": "verify scheme files, and point at the mistake in one that fails",
-    "export": "write a catalog scheme as a scheme file",
+    "export": "write a catalog scheme as a scheme file, or write steps out whole",
     "explain": "show slot by slot who hears what, who needs it and how each decodes",
     "atlas": "solve whole families of settings, and keep the results",
     "sweep": "verify every (M, K, j) up to a limit",

@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,9 +18,11 @@ from matverify.runtime.display import abridged, counted
 from matverify.verifier.engine import false_claim
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.findings import is_small
+from matverify.verifier.overlap import find_clash
 from matverify.verifier.report import Report, Violation
 
 MOST_PLACES = 3
+_LONGER_PERIODS = 12
 _NUMBERS = {2: "two", 3: "three", 4: "four"}
 
 
@@ -46,11 +50,25 @@ def of_the_refutation(scheme: Scheme, report: Report) -> Iterator[Pointer]:
         yield from _of_violation(scheme, report.violation)
     for clash in report._clashes:
         yield from (Pointer(scheme.lines[slot], clash.why) for slot in clash.slots[:MOST_PLACES])
+    if report._clashes and (period := _period_that_fits(scheme)):
+        dof = Fraction(scheme.symbols, period)
+        note = f"the next period at which no slots clash is {period}, for a DoF of {dof}"
+        yield Pointer(scheme.lines[report._clashes[0].slots[-1]], note)
     if line := report._where_line:
         yield Pointer(line, f"these conditions have no solution{' but zero' if report.receivers else ''}")
     yield from _of_leaks(scheme, report)
     if line := false_claim_line(scheme):
         yield Pointer(line, f"the scheme has {report._size}")
+
+
+def _period_that_fits(scheme: Scheme) -> int | None:
+    """If copies clash, a period a little longer at which they do not."""
+    setting = scheme.setting
+    if setting.period and find_clash(scheme):
+        for period in range(setting.period + 1, setting.period + 1 + _LONGER_PERIODS):
+            if not find_clash(replace(scheme, setting=replace(setting, period=period))):
+                return period
+    return None
 
 
 def _of_violation(scheme: Scheme, violation: Violation) -> Iterator[Pointer]:

@@ -18,6 +18,7 @@ from matverify.language.reader import parse
 from matverify.model.scheme import Scheme
 from matverify.verifier import verify
 from matverify.verifier.causality import find_violation
+from matverify.verifier.overlap import find_clash
 from matverify.verifier.report import Repair, Report
 
 _MOST_TRIES_A_LINE = 12  # candidates that are put to the verifier
@@ -51,7 +52,7 @@ class _RepairSearch:
         claim = false_claim_line(written.original)
         if claim and not any(receiver._fails for receiver in self._report.receivers):
             self._try_each(rewrites.of_the_claim(written, claim))
-        elif not claim:
+        elif not claim and not find_clash(written.original):  # a random point says nothing of a clash
             # A receiver that wants nothing suggests a slip in the setting, so more is kept for that.
             is_idle = any(not receiver.wanted and not receiver.secret for receiver in self._report.receivers)
             with budget.share(0.4 if is_idle else 0.85):

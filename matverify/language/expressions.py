@@ -240,6 +240,11 @@ class Expressions:
                 nearest(word, coefficients)
                 or "; declare a random coefficient first, as in 'coefficients a b'"
             )
+        for step in self._builder._steps if self._builder._step else ():
+            if word in step.scheme.names.values():
+                return (
+                    f"; it is a name in {step}, whose names are its own: 'pass' it there, and 'take' it here"
+                )
         return nearest(word, meanings) or "; declare it above, with 'symbols' or 'let'"
 
     def _heard(self, receiver: Receiver) -> Value:

@@ -24,6 +24,7 @@ from matverify.model.nodes import SettingClash, check_setting
 from matverify.model.scheme import Claim, Scheme, Source
 from matverify.model.setting import Setting
 from matverify.model.statement_table import CLAUSES, HEADER, STATEMENTS, Statement
+from matverify.model.steps.builder import check_step_count
 from matverify.model.steps.scheme import Steps, StepsError
 from matverify.model.values import Receiver, Transmitter
 from matverify.runtime.files import PathLike
@@ -64,14 +65,18 @@ def load(path: PathLike) -> Scheme:
 
 def parse_setting(text: str | bytes, name: str = "<text>") -> tuple[Setting, Scheme | None]:
     """Read a file that needs no slots: return its setting, and its scheme if it has slots."""
-    reader = _Reader(name, _lines(text, name))
-    scheme = reader.scheme() if reader.slot_lines or reader._builder._step else None
-    return scheme.setting if scheme else reader.setting(), scheme
+    stated = _Reader(name, _lines(text, name)).scheme_or_setting()
+    return (stated.setting, stated) if isinstance(stated, Scheme) else (stated, None)
 
 
 def load_setting(path: PathLike) -> tuple[Setting, Scheme | None]:
     """:func:`parse_setting` for the file at ``path``."""
     return parse_setting(_content(path), str(path))
+
+
+def load_scheme_or_setting(path: PathLike) -> Scheme | Setting:
+    """The file's scheme, or its setting if it has no slots. The messages of steps are not listed."""
+    return _Reader(str(path), _lines(_content(path), str(path))).scheme_or_setting()
 
 
 def read_spans(source: Source) -> tuple[Scheme, TextSpans]:
@@ -125,9 +130,13 @@ class _Reader(StepStatements):
         self._setting_lines: dict[tuple[str, int], int] = {}  # by the setting's field, and the place in it
         self._listed_as: set[tuple[str, str]] = set()  # each party's name, with its statement
 
+        steps = 0
         for line in statements(name, self._texts, _is_no_header):
-            if _statement(line).keyword in HEADER:
+            if (keyword := _statement(line).keyword) in HEADER:
                 self._read(line)
+            elif keyword == "step":
+                with line.blaming(0):
+                    check_step_count(steps := steps + 1)  # before any is built
         top = Line(name, 1, self._texts[0])
         if not (self._antennas or self._senders):
             top.fail("the file has no 'antennas' statement, nor a 'transmitters' one", 0)
@@ -149,7 +158,7 @@ class _Reader(StepStatements):
             first, builder._line = columns.size, line.number
             try:
                 self._read(line)
-            except StepsError as error:
+            except (StepsError, SettingClash) as error:
                 self._blame(error)
             if spans:
                 spans.statements.append((line, range(first, columns.size)))
@@ -173,6 +182,10 @@ class _Reader(StepStatements):
         source = Source(self._name, PackedLines(self._texts), name_lines, claim_line)
         return replace(scheme, lines=self.slot_lines, source=source)
 
+    def scheme_or_setting(self) -> Scheme | Setting:
+        """The scheme, if the file has slots or steps, and else the setting."""
+        return self.scheme() if self.slot_lines or self._builder._step else self.setting()
+
     def _steps(self) -> Scheme:
         claim_line = self._stated.get(" claim")
         with self._line_at(claim_line).blaming(0), self._blaming_earlier_lines():
@@ -186,14 +199,13 @@ class _Reader(StepStatements):
     def _blaming_earlier_lines(self) -> Iterator[None]:
         try:
             yield
-        except StepsError as error:
+        except (StepsError, SettingClash) as error:
             self._blame(error)
-        except SettingClash as clash:
-            self._line_at(self._setting_lines[clash.field, clash.index]).fail(str(clash), 0)
 
-    def _blame(self, error: StepsError) -> NoReturn:
-        """Point at the line that a mistake in the steps names, which may be far above."""
-        self._line_at(error.line).fail(str(error), 0)
+    def _blame(self, error: StepsError | SettingClash) -> NoReturn:
+        """Point at the line that a mistake names, which may be far above."""
+        line = error.line if isinstance(error, StepsError) else self._setting_lines[error.field, error.index]
+        self._line_at(line).fail(str(error), 0)
 
     def setting(self) -> Setting:
         """The setting that the file states."""
@@ -230,7 +242,7 @@ class _Reader(StepStatements):
                 self._read_by_table(line, statement)
             else:
                 getattr(self, f"_read_{statement.keyword}")(line)
-        except (SchemeFileError, StepsError):
+        except (SchemeFileError, StepsError, SettingClash):
             raise
         except InputError as error:
             line.fail(str(error), line.at - 1)
@@ -287,6 +299,7 @@ class _Reader(StepStatements):
     def _read_period(self, line: Line) -> None:
         self._once(line, " period", "the period is already given")
         self._builder.period(line.integer("the period", 1, limits.SLOTS))
+        self._setting_lines["period", 0] = line.number
 
     def _read_coefficients(self, line: Line) -> None:
         names = [name for _ in self._listed(line) for name in self._new_names(line)]

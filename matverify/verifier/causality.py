@@ -186,12 +186,13 @@ def _channel_cause(table: Availability, value: int, legal: int, who: str, choose
         during = f" in slot {slot}" if setting.varies else ""
         output = ", nor gets its output" if is_heard and setting.feedbacks and not chooses else ""
         return f"{who} never learns the channel of {name}{during}{output}"
+    is_fed_back = not chooses and _fed_back_in(table, value) == legal
+    if is_fed_back and setting.nodes.get(receiver) == table.transmitter:
+        return f"{who} has what it hears in slot {slot} only from slot {legal}"
     if known == legal:
         to = f" to {who}" if len(setting.transmitters) > 1 else ""
         return f"the channel of {name} in slot {slot} is known{to} only from slot {legal}"
-    if not chooses and _fed_back_in(table, value) == legal:
-        if setting.nodes.get(receiver) == table.transmitter:
-            return f"{who} has what it hears in slot {slot} only from slot {legal}"
+    if is_fed_back:
         return f"{who} gets the output of {name} in slot {slot} only in slot {legal}"
     return f"slot {slot} has not been sent yet"
 

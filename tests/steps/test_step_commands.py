@@ -128,3 +128,18 @@ def test_the_pages_say_what_happens(cli, page, tmp_path, monkeypatch):
             printed = " ".join(cli(*shlex.split(command)[2:]).out.split())
             assert all(" ".join(piece.split()) in printed for piece in shown.split("…"))
     assert blocks
+
+
+def test_no_command_but_bound_lists_the_messages(cli, tmp_path):
+    file, proof = tmp_path / "wide.scheme", tmp_path / "wide.json"
+    text = "antennas 1\nreceivers R1..R40\nalike R1..R40\nstep\nsymbols u for R1..R20\nslot 1: u\n"
+    file.write_text(text)
+    for arguments in (
+        ["check", file, "--certificate", proof],
+        ["recheck", proof, "--scheme", file],
+        ["explain", file],
+        ["export", file],
+        ["verify", "--K", 18, "--j", 9],
+    ):
+        assert cli(*map(str, arguments)).code == 0, arguments
+    assert verify(parse(text + "claim dof 2")).reason == "the claim is 2, but symbols over slots is 1"

@@ -38,9 +38,15 @@ SAMPLE = TESTS / "formats" / "scheme-3-steps.scheme"
             10,
             "the kinds form a circle, so the scheme would never end: step 2 → 'for A B' → step 3 → ",
         ),
-        (TWO + "step\nsymbols u for A\nsecret u from B\nslot 1: u", 5, "steps do not go with secrets"),
-        (TWO + "same channel in 1 2\n" + SEND, 5, "steps do not go with 'same channel'"),
-        (TWO + "delay 0 in 2\n" + SEND, 5, "steps do not go with 'in' clauses"),
+        (TWO + "step\nsymbols u for A\nsecret u from B\nslot 1: u", 6, "steps do not go with secrets"),
+        (TWO + "same channel in 1 2\n" + SEND, 4, "steps do not go with 'same channel'"),
+        (TWO + "period 2\n\n" + SEND, 4, "steps do not go with 'period'"),
+        (TWO + "feedback 1 for A\nfeedback 2 for B in 3\n" + SEND, 5, "steps do not go with 'in' clauses"),
+        (TWO + SEND + "rate 2", 8, "finds how often each step runs"),
+        (TWO + "step\nsymbols u for A known to B", 5, "as in 'known u to B'"),
+        (TWO + "step\nsymbols u for A\nslots 1..2: u", 6, "docs/families.md"),
+        ("antennas 2\nreceivers A B\nalike (A B\n" + SEND, 4, "close the bracket in the 'alike' above"),
+        (TWO + "delay 0 in 2\n" + SEND, 4, "steps do not go with 'in' clauses"),
         (TWO + SEND + "delay 2", 8, "'delay' is part of the setting, so it belongs above the first step"),
         (TWO + SEND + "alike A B", 8, "'alike' is part of the setting"),
         (TWO + "symbols u for A\nstep", 5, "all symbols, values and slots belong inside one"),
@@ -50,7 +56,7 @@ SAMPLE = TESTS / "formats" / "scheme-3-steps.scheme"
         (TWO + "alike A", 4, "'alike' needs two or more"),
         ("transmitters S T\nreceivers A B\nalike (S A) (B T)", 3, "groups must agree place by place"),
         ("antennas 1\nreceivers A to\nstep", 3, "'to' is a word of a clause"),
-        (TWO + SEND + "step\nslot 1: u", 9, "'u' is not declared"),
+        (TWO + SEND + "step\nslot 1: u", 9, "'u' is not declared; it is a name in step 1"),
         (TWO + SEND + "step\ntake x for A known to B\nslot 2: x", 10, "expected slot 1"),
         (
             TWO + SEND + "step\ntake x for A known to B\nslot 1: A[2](x)",
@@ -81,6 +87,12 @@ def test_a_mistake_has_a_line_and_a_cause(text, line, cause):
     with pytest.raises(SchemeFileError) as caught:
         parse(text)
     assert caught.value.line == line and cause in str(caught.value)
+
+
+def test_too_many_steps_are_refused_before_any_is_built():
+    with pytest.raises(SchemeFileError, match="at most 4,096 steps") as caught:
+        parse(TWO + "step\nslot 1: undeclared\n" + "step\n" * 4096)
+    assert caught.value.line == 5 + 4096
 
 
 def test_the_new_words_are_still_names_in_older_files():

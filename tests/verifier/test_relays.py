@@ -73,6 +73,7 @@ def test_the_dof_is_symbols_over_the_period(period, dof):
 def test_where_to_look():
     report = verify(load(ROOT / "examples" / "wrong_period.scheme"))
     assert [place.text.partition(":")[0] for place in report.places] == ["slot 1", "slot 3"]
+    assert report.places[1].notes[-1] == "the next period at which no slots clash is 3, for a DoF of 4/3"
     (repair, *_) = verify(parse(RELAYED.replace("R[1]", "R[2]")), repair_seconds=2).repairs
     assert repair.text == "slot 2: 0, R[1]"
 
@@ -121,7 +122,7 @@ def test_steps_refuse_nodes_and_a_period():
     b.step()
     b.period(1)
     b.slot(*b.symbols("u", *b.receivers))
-    with pytest.raises(InputError, match="above the first step"):
+    with pytest.raises(InputError, match="before the first step"):
         b.build()
 
 
@@ -149,6 +150,8 @@ UNTRUSTED = (
         (IDLE, "slot 3: 0", "slot 3: u", "hears two copies at once"),
         (IDLE, "period 2", "period 2\ndelay 0 in 1", "does not repeat"),
         (IDLE, "period 2", "period 2\nfeedback 1 in 4", "does not repeat"),
+        (IDLE, "period 2", "period 2\ndelay never in 5..1000000", "slot 3 does not repeat"),
+        (IDLE, "period 2", "period 2\ndelay 0 in 1 3 7", "slot 3 does not repeat"),
         (IDLE, "period 2", "period 2\nsame channel in 1 2", "same channels of 'A' do not repeat"),
         (IDLE, "period 2", "period 2\nsame channel in 3 4", "same channels of 'A' do not repeat"),
         (IDLE, "period 2", "period 2\nsame channel in 1 5", "repeats past a copy"),
@@ -177,6 +180,24 @@ def test_the_checker_says_no(text, old, new, complaint):
     assert confirm(proof) and proof["scheme"].count(old) == 1
     with pytest.raises(Rejected, match=complaint):
         confirm(proof | {"scheme": proof["scheme"].replace(old, new)})
+
+
+def test_clauses_may_repeat_far_past_the_scheme():
+    assert confirm(certificate(IDLE + "delay 0 in 1..1000000000")) == Fraction(1, 2)
+
+
+def test_a_certificate_is_not_about_a_file_whose_named_zero_clashes(tmp_path):
+    proof, file = tmp_path / "idle.json", tmp_path / "idle.scheme"
+    proof.write_text(json.dumps(certificate(IDLE)))
+    file.write_text(IDLE.replace("slot 2: 0", "let z = 0\nslot 2: z"))
+    assert recheck(proof, file)
+    file.write_text(IDLE.replace("slot 3: 0", "let z = 0\nslot 3: z"))
+    assert "slots 1 and 3 of two copies fall together" in recheck(proof, file).reason
+
+
+def test_a_node_cannot_send_what_it_is_still_hearing():
+    report = verify(parse(RELAYED.replace("slot 1: u", "slot 1: u, R[1]")))
+    assert "R has what it hears in slot 1 only from slot 2" in report.reason
 
 
 def test_nodes_need_version_3():

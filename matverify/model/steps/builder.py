@@ -11,9 +11,10 @@ from matverify.errors import InputError
 from matverify.model import limits
 from matverify.model.columns import Columns
 from matverify.model.names import check_name
+from matverify.model.nodes import SettingClash
 from matverify.model.order import settled
 from matverify.model.scheme import CHANNELS, SYMBOL, Claim, Scheme
-from matverify.model.setting import Message
+from matverify.model.setting import Message, Wait
 from matverify.model.setting_builder import NameList, SettingBuilder, Transmitters
 from matverify.model.statement_table import BY_FIELD
 from matverify.model.steps.kinds import Groups, Renamings
@@ -25,6 +26,12 @@ Party = Receiver | Transmitter
 Receivers = Receiver | Iterable[Receiver]
 _CLAUSE_WORDS = ("known", "to", "at")
 _COVERED = ("transmitters", "receivers", "messages", "delays", "feedbacks", "absent")  # by the theorem
+
+
+def check_step_count(count: int) -> None:
+    """Raise :class:`InputError` if a scheme may not have so many steps."""
+    if count > limits.STEPS:
+        raise InputError(f"a scheme may have at most {limits.STEPS:,} steps")
 
 
 @dataclass
@@ -124,8 +131,7 @@ class StepBuilder(SettingBuilder):
     def _begin_step(self, name: str | None) -> OpenStep:
         begun = OpenStep(None if name is None else check_name(name), self._line)
         if self._step:
-            if len(self._steps) + 1 == limits.STEPS:
-                raise InputError(f"a scheme may have at most {limits.STEPS:,} steps")
+            check_step_count(len(self._steps) + 2)
             self._steps.append(self._closed(self._step))
         else:
             self._renamings, self._steps = self._setting_of_steps(), []
@@ -165,6 +171,12 @@ class StepBuilder(SettingBuilder):
             Batch([own(self._columns, value)._number() for value in listed], message, self._line)
         )
 
+    def secret(self, symbols: Value | Iterable[Value], *receivers: Receiver) -> None:
+        """Require that each of these receivers learns nothing of these symbols. Steps keep no secrets."""
+        if self._step:
+            raise InputError("steps do not go with secrets: a later step could leak what is passed")
+        super().secret(symbols, *receivers)
+
     def _inside_a_step(self, statement: str) -> OpenStep:
         if self._step is None:
             raise InputError(f"'{statement}' belongs inside a step; write 'step' above it")
@@ -197,11 +209,14 @@ class StepBuilder(SettingBuilder):
         for part in fields(setting):
             if part.name not in _COVERED and getattr(setting, part.name) != part.default:
                 head = BY_FIELD[part.name].head if part.name in BY_FIELD else part.name.replace("_", " ")
-                raise InputError(
-                    f"steps do not go with '{head}', which would tie one run of a step to another"
+                raise SettingClash(
+                    f"steps do not go with '{head}', which would tie one run of a step to another", part.name
                 )
-        if setting.varies:
-            raise InputError("steps do not go with 'in' clauses: a step may run in any slot")
+        for name, stated in self._statements.items():
+            for index, each in enumerate(stated):
+                if (each.scope if isinstance(each, Wait) else each).slots:
+                    cause = "steps do not go with 'in' clauses: a step may run in any slot"
+                    raise SettingClash(cause, name, index)
         renamings = Renamings(setting, tuple(groups for groups, _ in self._alike))
         if clash := [name for name in renamings.names if name.lower() in _CLAUSE_WORDS]:
             raise InputError(f"with steps, {clash[0]!r} is a word of a clause; give that party another name")
@@ -233,8 +248,7 @@ class StepBuilder(SettingBuilder):
         for op in np.flatnonzero(scheme.kind == SYMBOL).tolist():
             values = scheme.outputs(op)
             is_taken, line = origin.get(values[0], (False, None))
-            if (message := scheme.setting.messages[scheme.param[op]]).secret_from:
-                raise StepsError("steps do not go with secrets: a later step could leak what is passed", line)
+            message = scheme.setting.messages[scheme.param[op]]
             (taken if is_taken else declared).append(Batch(values, message, line))
         if not declared and not taken:
             raise StepsError("this step has no 'symbols' and no 'take', so it has nothing to send", step.line)

@@ -120,8 +120,9 @@ class Steps(Scheme):
         for place, counts in enumerate(self.counts):
             for kind in counts.taken:
                 takers[kind].append(place)
-        if len(takers) > limits.KINDS:
-            raise StepsError(f"the steps may take at most {limits.KINDS:,} kinds; 'alike' makes one of many")
+            if len(takers) > limits.KINDS:
+                cause = f"the steps may take at most {limits.KINDS:,} kinds; 'alike' makes one of many"
+                raise StepsError(cause, self.steps[place].line)
         graph = TopologicalSorter[int | Kind]()
         for place, counts in enumerate(self.counts):
             graph.add(place, *counts.taken)
