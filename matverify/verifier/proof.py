@@ -84,7 +84,7 @@ class Proof:
         self, parts: dict[str, Any], spelling: "Spelling", draw: Draw, zeros: list[int]
     ) -> dict[str, Any]:
         """Join the receivers' ``parts`` to the scheme and to all that their steps use."""
-        scheme, text = self.scheme, spelling.writer.text(spelling.own_ops)
+        scheme = self.scheme
         decoded = [spelling.forwarding(*each) for each in self.forwarded.items()]
         fields: dict[str, Any] = {
             "format": FORMAT,
@@ -92,7 +92,7 @@ class Proof:
             "claim": {"dof": str(scheme.dof), "symbols": scheme.symbols, "slots": scheme.slots},
             "prime": draw.prime,
             "seed": draw.seed,
-            "scheme": text,
+            "scheme": spelling.text,
             **spelling.lemma_fields(zeros),
             "plans": parts["plans"],
         }
@@ -145,9 +145,11 @@ class Spelling:
     """Puts names in the place of values' numbers, and notes what the steps use."""
 
     def __init__(self, scheme: Scheme, own_ops: int, writer: Writer | None = None) -> None:
-        """The operations past ``own_ops`` are lemmas."""
+        """The operations past ``own_ops`` are lemmas. Whoever brings a ``writer`` writes the scheme."""
         self._scheme, self.own_ops, self.writer = scheme, own_ops, writer or Writer(scheme, flat=True)
         self.names = self.writer.names
+        # Values are numbered as they are first named, so the scheme is written before its plans.
+        self.text = "" if writer else self.writer.text(own_ops)
         self.identities: dict[Identity, int] = {}
         self._relations: list[int] = []
 
