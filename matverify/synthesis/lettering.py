@@ -41,6 +41,7 @@ def over_slots(setting: Setting, period: int, likes: Sequence[int]) -> Setting:
         feedbacks=waits(setting.feedbacks),
         repeats=tuple(scope for scope in repeats if len(scope.slots or ()) > 1),
         absent=tuple(new for old in setting.absent for new in moved(old)),
+        period=None,  # these slots are the whole scheme, and no copies overlap
     )
 
 

@@ -10,6 +10,7 @@ from matverify.bounds.network import Network, tidy
 from matverify.errors import InputError
 from matverify.language import parse
 from matverify.model import Scheme
+from matverify.model.nodes import as_stated
 from matverify.model.setting import Setting
 from matverify.verifier import Report, verify
 
@@ -44,8 +45,8 @@ def _draws(setting: Setting, slot: int, first: int, last: int) -> list[list[int]
 
 def _patterns(scheme: Scheme, network: Network) -> tuple[list[tuple[object, ...]], list[tuple[object, ...]]]:
     """The slots that the scheme has, and those that the setting would have if it ran as long."""
-    own, asked, period = scheme.setting, network.setting, network.period
-    slots = scheme.slots if own.varies or asked.varies else 1
+    own, asked, period = as_stated(scheme.setting), network.setting, network.period
+    slots = (own.period or scheme.slots) if own.varies or asked.varies else 1
     pattern = [(_slot(asked, t), _draws(asked, t, 1, period)) for t in range(1, period + 1)]
     has = [(_slot(own, t), _draws(own, t, 1, slots)) for t in range(1, slots + 1)]
     return [*has], [pattern[t % period] for t in range(slots)]
@@ -60,10 +61,12 @@ def is_in_turn(scheme: Scheme, network: Network) -> bool:
 def is_in(scheme: Scheme, network: Network) -> bool:
     """Whether a scheme has the network's nodes, none but its messages, and its slots in the same shares.
 
-    Where a channel repeats, the slots must keep their order too.
+    Where a channel repeats, the slots must keep their order too. A scheme with a `period` is judged by one.
     """
     own, asked = scheme.setting, network.setting
-    if own.transmitters != asked.transmitters or scheme.slots % network.period:
+    if own.transmitters != asked.transmitters or (own.period or scheme.slots) % network.period:
+        return False
+    if own.half_duplex_nodes != asked.half_duplex_nodes:
         return False
     if [(r.name, r.antennas) for r in own.receivers] != [(r.name, r.antennas) for r in asked.receivers]:
         return False

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from matverify.bounds import Bound
 from matverify.bounds.printing import latex_document, latex_sentence, latex_words
-from matverify.runtime.display import counted
 from matverify.synthesis.lettering import WIDTH
 from matverify.synthesis.solving.result import SCHEMES, Solution
 
@@ -74,9 +73,8 @@ def _typed(letter: str) -> str:
 def _scheme(found: Solution) -> Iterator[str]:
     if found.text is None or found.report is None:
         return
-    size = f"{counted(found.symbols, 'symbol')} in {counted(found.slots, 'slot')}"
     yield r"\section{Scheme}"
-    yield f"The scheme has {size}."
+    yield f"The scheme has {found.report._size}."
     if found.verdict == "proved":
         yield r"\texttt{matverify check} proves that it is causal and meets every demand of the setting."
     else:

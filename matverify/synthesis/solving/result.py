@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from matverify.bounds import Bound
 from matverify.model import Scheme
-from matverify.runtime.display import Displayed, Grid, Paragraph, counted, exact
+from matverify.runtime.display import Displayed, Grid, Paragraph, exact
 from matverify.verifier import Report
 
 Settled = Literal["any", "linear"] | None
@@ -179,7 +179,7 @@ class Solution(Displayed):
         doubt = (
             f", with an error of at most {self.report.error_bound:.0e}" if self.verdict != "proved" else ""
         )
-        size = f"{counted(self.symbols, 'symbol')} in {counted(self.slots, 'slot')}"
+        size = self.report._size
         text = f"The scheme, {_SOURCES[self.source]}, has {size}. Its verdict is {self.verdict}{doubt}."
         if len(self.messages) > 1:
             text += f"\nIts DoF for {', '.join(self.messages)}: {point_text(self.point)}."
