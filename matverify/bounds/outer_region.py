@@ -12,6 +12,7 @@ import numpy as np
 from matverify.bounds.entropy.prover import Prover
 from matverify.bounds.network import Network
 from matverify.bounds.request import MOST_WEIGHT
+from matverify.bounds.result import Bound
 from matverify.errors import InputError
 from matverify.theory.polytope import enumerate_vertices
 
@@ -37,7 +38,7 @@ def _face_normals(points: Sequence[Sequence[float]]) -> Iterator[Point]:
             yield tuple(Fraction(max(value, 0) / max(normal)).limit_denominator(largest) for value in normal)
 
 
-def half_spaces(network: Network, linear: bool) -> dict[Point, Fraction]:
+def proved_half_spaces(network: Network, linear: bool) -> dict[Point, Bound]:
     """Weights, each with its confirmed bound, that together cut out all that the program allows.
 
     Each bound comes with a point that reaches it. The faces of those points' hull give the next weights to
@@ -46,17 +47,21 @@ def half_spaces(network: Network, linear: bool) -> dict[Point, Fraction]:
     check_drawable(network)
     size = len(network.wanted_messages)
     prover = Prover(network, [Fraction(m + 1) for m in range(size)], linear)  # unequal, so no two are alike
-    bounds: dict[Point, Fraction] = {}
+    bounds: dict[Point, Bound] = {}
     points = []
     wanted = {tuple(Fraction(m == axis) for m in range(size)) for axis in range(size)}
     for _ in range(_MOST_ROUNDS):
         for weights in sorted(wanted):
-            result, point = prover.prove(weights)
-            bounds[weights] = result.upper_bound
+            bounds[weights], point = prover.prove(weights)
             points.append(point)
         if not (wanted := set(_face_normals(points)) - set(bounds)):
             break
     return bounds
+
+
+def half_spaces(network: Network, linear: bool) -> dict[Point, Fraction]:
+    """The same, with only each bound's value."""
+    return {weights: bound.upper_bound for weights, bound in proved_half_spaces(network, linear).items()}
 
 
 def faces(bounds: dict[Point, Fraction]) -> dict[Point, set[Point]]:

@@ -10,9 +10,9 @@ from itertools import count
 from operator import ge, mul
 from time import monotonic
 
-from matverify.bounds.driver import bound_network
+from matverify.bounds import Bound
 from matverify.bounds.network import Network
-from matverify.bounds.outer_region import faces, half_spaces
+from matverify.bounds.outer_region import faces, proved_half_spaces
 from matverify.errors import InputError
 from matverify.model import Scheme
 from matverify.runtime.progress import Progress, silent
@@ -41,23 +41,33 @@ def aim(corner: Point, normals: Iterable[Point], corners: Collection[Point]) -> 
     return weights
 
 
+def _faces(bounds: dict[Point, Bound]) -> dict[Point, set[Point]]:
+    return faces({weights: bound.upper_bound for weights, bound in bounds.items()})
+
+
 class _Outline:
     """The outer regions. ``aims`` has the weights for each corner of the one for linear schemes."""
 
     def __init__(self, network: Network) -> None:
-        general, linear = half_spaces(network, False), half_spaces(network, True)
-        limits = general | {w: limit for w, limit in linear.items() if limit < general.get(w, limit + 1)}
-        sides, origin = faces(limits), (Fraction(0),) * len(network.wanted_messages)
+        general, linear = (proved_half_spaces(network, is_linear) for is_linear in (False, True))
+        bounds = general | {
+            weights: bound
+            for weights, bound in linear.items()
+            if weights not in general or bound.upper_bound < general[weights].upper_bound
+        }
+        sides, origin = _faces(bounds), (Fraction(0),) * len(network.wanted_messages)
         corners = sides.pop(())
-        self.for_any = frozenset(faces(general)[()] - {origin})
+        self.for_any = frozenset(_faces(general)[()] - {origin})
         self.aims = {
             corner: aim(corner, (weights for weights, on in sides.items() if corner in on), corners)
             for corner in sorted(corners - {origin}, reverse=True)
         }
-        is_linear = self.for_any != set(self.aims)
-        facets = (weights for weights, on in sides.items() if len(on) >= len(origin))
-        bounds = (bound_network(network, None, weights, is_linear) for weights in facets)
-        self.assumes = tuple(dict.fromkeys(text for bound in bounds for text in bound.assumes))
+        if self.for_any == set(self.aims):
+            bounds = general
+        # A half-space that only touches the region adds nothing, unless the region is flat.
+        least = len(origin) if all(map(any, zip(*corners, strict=True))) else 1
+        needed = (bound for weights, bound in bounds.items() if len(sides[weights]) >= least)
+        self.assumes = tuple(dict.fromkeys(text for bound in needed for text in bound.assumes))
 
     def corner(self, point: Point, solutions: Iterable[Solution]) -> Corner:
         """A corner with the solution that comes nearest, and of equals the shortest."""
