@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 from itertools import groupby
+from math import inf
 from random import Random
-from time import process_time
+from time import process_time, time
 from typing import NamedTuple
 
 from matverify.atlas.entries import Achieved, Converse, Entry
@@ -40,14 +41,19 @@ def solve_cases(
     seconds: float,
     seed: int = 0,
     new_bounds: bool = False,
+    deadline: float = inf,
     progress: Progress = silent,
 ) -> Iterator[Entry | str]:
-    """Bring these settings up to date. Yield each entry as it is stored, or why there is none."""
+    """Bring these settings up to date. Yield each entry as it is stored, or why there is none.
+
+    No search starts after the ``deadline``, a time of day. The rest still get bounds and known schemes.
+    """
     done = 0
-    for _, equals in groupby(sorted(cases, key=lambda case: case.size), lambda case: case.size):
-        jobs = [_job(case, store.entries, seconds, new_bounds) for case in equals]
+    for size, equals in groupby(sorted(cases, key=lambda case: case.size), lambda case: case.size):
+        smaller, allowed = _best_first(store.entries, size), seconds if time() < deadline else 0
+        jobs = [_job(case, store.entries.get(case.name), smaller, allowed, new_bounds) for case in equals]
         done += jobs.count(None)
-        for outcome in run(partial(_outcome, seed), [job for job in jobs if job]):
+        for outcome in run(partial(_outcome, seed, deadline), [job for job in jobs if job]):
             if isinstance(outcome, Entry):
                 store.add(outcome)
             done += 1
@@ -55,35 +61,32 @@ def solve_cases(
             yield outcome
 
 
-def _job(case: Case, entries: Entries, seconds: float, new_bounds: bool) -> Job | None:
+def _best_first(entries: Entries, size: int) -> list[Entry]:
+    """The entries below this size that have a scheme: the best first, and of equals the smallest."""
+    merits = {
+        name: (entry.scheme.merit, -entry.case.size, name)
+        for name, entry in entries.items()
+        if entry.scheme and entry.case.size < size
+    }
+    return [entries[name] for name in sorted(merits, key=merits.__getitem__, reverse=True)]
+
+
+def _job(
+    case: Case, stored: Entry | None, ranked: list[Entry], seconds: float, new_bounds: bool
+) -> Job | None:
     """The work that a setting needs. One that has had as long a search is not searched again."""
-    stored = entries.get(case.name)
     if stored and stored.settled:
         return Job(case, 0, stored, None) if new_bounds else None
-    smaller = _best_smaller(case, entries)
+    fitting = next((entry for entry in ranked if any(entry.case.embeddings(case))), None)
+    smaller = fitting if fitting and (stored is None or fitting.dof > stored.dof) else None
     if stored is None or stored.seconds < seconds:
         return Job(case, seconds, stored, smaller)
     return Job(case, 0, stored, smaller) if new_bounds or smaller else None
 
 
-def _best_smaller(case: Case, entries: Entries) -> Entry | None:
-    """The entry of a smaller setting whose scheme is best, if it passes this setting's own."""
-    own = entries[case.name].dof if case.name in entries else 0
-    merits = {
-        name: entry.scheme.merit
-        for name, entry in entries.items()
-        if entry.scheme
-        and entry.case.size < case.size
-        and any(entry.case.embeddings(case))
-        and entry.dof > own
-    }
-    best = max(merits, key=lambda name: (merits[name], -entries[name].case.size, name), default=None)
-    return entries[best] if best else None
-
-
-def _outcome(seed: int, job: Job) -> Entry | str:
+def _outcome(seed: int, deadline: float, job: Job) -> Entry | str:
     try:
-        return _solve(seed, job)
+        return _solve(seed, job if time() < deadline else job._replace(seconds=0))
     except Exception as error:  # a fault in one setting must not keep a long run from the others
         return f"{job.case.name}: {type(error).__name__}: {error}"
 

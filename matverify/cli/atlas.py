@@ -3,6 +3,8 @@
 import argparse
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from math import inf
+from time import time
 
 from matverify.atlas.counts import HEADINGS, counts
 from matverify.atlas.driver import solve_cases, workers
@@ -16,7 +18,7 @@ from matverify.errors import InputError
 from matverify.runtime.display import counted
 from matverify.runtime.workers import Workers
 
-_MOST_SECONDS = 10**6
+_SECONDS, _MOST_TIME = 15, 10**6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--results", required=True, metavar="PATH", help="write the results to this file, and resume from it")
     add("--family", nargs="+", choices=FAMILIES, metavar="NAME", help=f"only these: {', '.join(FAMILIES)}")
     add("--only", default="*", metavar="PATTERN", help="only the settings with a name like 'X M=3,? *'")
-    add("--time", type=float, metavar="SECONDS", help="CPU time to search each open setting (default: 15)")
+    add(
+        "--time",
+        type=float,
+        nargs="+",
+        metavar="SECONDS",
+        help=f"CPU time to search each open setting (default: {_SECONDS}); several make a pass each",
+    )
+    add("--minutes", type=float, metavar="N", help="start no search after so many minutes")
     add("--new-bounds", action="store_true", help="also compute the bounds of the stored settings again")
     add("--check", action="store_true", help="only recheck the stored schemes and converses; write nothing")
     add("--seed", type=int, default=0, help="seed of the searches (default: 0)")
@@ -33,14 +42,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    cases, seconds = _chosen(args), _seconds(args)
+    cases = _chosen(args)
+    _check_times(args)
     store = None if args.check else Store(args.results)
     entries = read_atlas(args.results) if store is None else store.entries
     made: set[str] = set()
     failures: list[str] = []
     with workers(args.scheduler, len(cases)) as pool:
         if store is not None:
-            made, failures = _solve(store, cases, pool, seconds, args)
+            made, failures = _solve(store, cases, pool, args)
             entries = store.entries
         entries = {case.name: entries[case.name] for case in cases if case.name in entries}
         if args.check and not entries:
@@ -58,31 +68,45 @@ def _chosen(args: argparse.Namespace) -> list[Case]:
     return chosen
 
 
-def _seconds(args: argparse.Namespace) -> float:
-    if args.check and (args.time is not None or args.new_bounds):
-        raise InputError("--check solves nothing, so --time and --new-bounds do not go with it")
-    seconds: float = 15.0 if args.time is None else args.time
-    if not 0 <= seconds <= _MOST_SECONDS:
-        raise InputError(f"--time must be from 0 to {_MOST_SECONDS:,} seconds, not {seconds:g}")
-    return seconds
+def _check_times(args: argparse.Namespace) -> None:
+    if args.check and (args.time or args.minutes is not None or args.new_bounds):
+        raise InputError("--check solves nothing, so --time, --minutes and --new-bounds do not go with it")
+    for flag, values in (("--time", args.time or []), ("--minutes", [args.minutes or 0])):
+        for value in values:
+            if not 0 <= value <= _MOST_TIME:
+                raise InputError(f"{flag} must be from 0 to {_MOST_TIME:,}, not {value:g}")
+    if args.time and args.time != sorted(set(args.time)):
+        raise InputError("each pass must be longer than the one before, as in --time 1 4 15")
 
 
 def _solve(
-    store: Store, cases: Sequence[Case], pool: Workers, seconds: float, args: argparse.Namespace
+    store: Store, cases: Sequence[Case], pool: Workers, args: argparse.Namespace
 ) -> tuple[set[str], list[str]]:
     """Return the names of the entries that were made now, and what went wrong."""
     made, failures = set(), []
+    passes, deadline = args.time or [_SECONDS], inf if args.minutes is None else time() + 60 * args.minutes
     try:
-        with progress_bar("solving") as progress:
-            for outcome in solve_cases(store, cases, pool, seconds, args.seed, args.new_bounds, progress):
-                if isinstance(outcome, Entry):
-                    made.add(outcome.case.name)
-                else:
-                    failures.append(outcome)
+        for seconds in passes:
+            new_bounds = args.new_bounds and seconds == passes[0]
+            with progress_bar(f"solving for {seconds:g} s each") as progress:
+                for outcome in solve_cases(
+                    store, cases, pool, seconds, args.seed, new_bounds, deadline, progress
+                ):
+                    if isinstance(outcome, Entry):
+                        made.add(outcome.case.name)
+                    else:
+                        failures.append(outcome)
+            store.pack()
+            if time() >= deadline:
+                say(f"the time ran out in the pass of {seconds:g} s; the same command resumes")
+                break
+            if len(passes) > 1:
+                entries = (store.entries.get(case.name) for case in cases)
+                left = sum(not (entry and entry.settled) for entry in entries)
+                say(f"the pass of {seconds:g} s leaves {counted(left, 'setting')} open")
     except KeyboardInterrupt:
         say("the results so far are saved; the same command resumes")
         raise
-    store.pack()
     return made, failures
 
 

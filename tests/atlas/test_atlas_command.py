@@ -5,6 +5,7 @@ import json
 from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 import pytest
 
@@ -74,6 +75,24 @@ def test_only_a_longer_time_searches_an_open_setting_again(cli, jobs, path):
     for seconds in (0, 0, 30, 60):
         assert cli("atlas", "--results", path, "--only", X, "--time", seconds).code == 0
     assert jobs == [(X, 0), (X, 30)] and dofs(path) == {X: "6/5"}
+
+
+def test_a_later_pass_takes_only_the_open_settings(cli, jobs, path):
+    run = cli("atlas", "--results", path, "--only", "[Xb]* M=1* N=1,1 csit=DD", "--time", 0, 30, 60)
+    assert jobs == [("broadcast M=1 N=1,1 csit=DD", 0), (X, 0), (X, 30)] and dofs(path)[X] == "6/5"
+    assert "0 s leaves 1 setting open" in run.err and "30 s leaves 0 settings open" in run.err
+
+
+@pytest.mark.parametrize("in_the_queue", [False, True])
+def test_after_the_minutes_a_setting_gets_bounds_and_waits_for_its_search(
+    cli, jobs, path, monkeypatch, in_the_queue
+):
+    if in_the_queue:
+        monkeypatch.setattr(driver, "time", lambda: inf if jobs else 0)
+    run = cli("atlas", "--results", path, "--only", X, "--time", 30, 60, "--minutes", 0)
+    entry = read_atlas(path)[X]
+    assert (run.code, entry.dof, entry.linear_bound, entry.seconds) == (0, 1, Fraction(6, 5), 0)
+    assert jobs == [(X, 30 if in_the_queue else 0)] and "the time ran out" in run.err
 
 
 def test_a_larger_setting_starts_from_a_smaller_one_without_a_search(cli, jobs, path):
@@ -211,6 +230,8 @@ def test_false_entries_whose_numbers_fit_are_caught(cli, jobs, path, name, edit,
     [
         (None, ["--check"], "cannot read"),
         (None, ["--time", "nan"], "--time must be"),
+        (None, ["--minutes", "-1"], "--minutes must be"),
+        (None, ["--time", "4", "1"], "longer than the one before"),
         (None, ["--check", "--new-bounds"], "do not go with it"),
         (None, ["--family", "x", "--only", "pairs*"], "no setting has a name like"),
         (gzip.compress(b"{}" * 99)[:-9], [], "damaged gzip"),
@@ -218,7 +239,7 @@ def test_false_entries_whose_numbers_fit_are_caught(cli, jobs, path, name, edit,
         (b'{"format": "matverify-atlas", "version": 2}', [], "not of version 1"),
         (b'{"format": "matverify-atlas", "version": 1, "options": {}}', ["--check"], "nothing to check"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_bad_input(cli, path, content, flags, cause):
     if content:
