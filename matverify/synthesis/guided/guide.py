@@ -10,28 +10,25 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from matverify.algebra.highs import Floats, Solution, Solver
+from matverify.algebra.highs import Floats, Solver
 from matverify.errors import InternalError
 from matverify.synthesis.guided.problem import Problem
 from matverify.synthesis.guided.program import Program
+from matverify.synthesis.guided.relaxation import Relaxation
 
 TOLERANCE = 1e-6
 _PRICE_OF_A_MISS = 256
-_STRETCHES = (40, 100, 250, *[500] * 100)
 
 
 class Guide:
     """The ``planes`` found so far. A question holds g for each of the ``pasts``, symbols, and slots left."""
 
     def __init__(self, problem: Problem, program: Program, check: Callable[[], None]) -> None:
-        self._check = check
         self.problem, self.pasts = problem, program.pasts
-        self._program, self._solver = program, program.solver()
+        self._relaxation = Relaxation(program, check)
         self._asked: set[bytes] = set()
         self._known: set[bytes] = set()
         self.planes: Floats = np.zeros((0, program.given))
-        self.work = 0.0
-        """An estimate of the microseconds spent on solves, which does not depend on the machine."""
         place, first_state = (
             {past: c for c, past in enumerate(self.pasts)},
             program.given - len(problem.states),
@@ -43,6 +40,11 @@ class Guide:
             for renaming in problem.symmetries
         ]
 
+    @property
+    def work(self) -> float:
+        """An estimate of the microseconds spent on solves, which does not depend on the machine."""
+        return self._relaxation.work
+
     def question(
         self, symbols: Sequence[float], left: Sequence[float], gained: Floats | None = None
     ) -> Floats:
@@ -53,30 +55,15 @@ class Guide:
         """What the planes know of the excess. Above 0, no linear scheme can finish in time."""
         return float((self.planes @ question).max(initial=-np.inf))
 
-    def _solve(self, time: float, miss: float) -> Solution:
-        """Solve with these costs, a few iterations at a time, which counts the work and lets it stop."""
-        costs: list[float] | None = self._program.costs(time, miss)
-        for iterations in _STRETCHES:
-            self._check()
-            solution = self._solver.minimise(costs, simplex_iteration_limit=iterations)
-            self.work += 200 + len(self._program.rows) * (0.5 + iterations / 30)
-            if solution.optimal or solution.infeasible:
-                break
-            costs = None
-        if not solution.optimal:
-            self._solver.forget_basis()
-        return solution
-
     def learn(self, question: Floats) -> bool:
         """Solve the program, and say whether that gave a plane that is higher here than those known."""
         if (key := question.tobytes()) in self._asked:
             return False
         self._asked.add(key)
-        self._solver.set_column_limits(range(len(question)), question, question)
-        solution = self._solve(time=1, miss=_PRICE_OF_A_MISS)
+        solution = self._relaxation.solve(question, time=1, miss=_PRICE_OF_A_MISS)
         if solution.optimal and solution.point[len(question) + 1] > TOLERANCE:
             # No time will do. A plane under the miss alone says so, however much time is left.
-            solution = self._solve(time=0, miss=1)
+            solution = self._relaxation.solve(question, time=0, miss=1)
         if not solution.optimal or solution.value <= self.excess(question) + TOLERANCE:
             return False
         plane = solution.column_prices[: len(question)]
