@@ -1,4 +1,4 @@
-"""A search for schemes in any setting, steered by the outer bound. docs/solve.md has the method."""
+"""A search for schemes, steered by the outer bound. docs/solve-method.md has the method."""
 
 from matverify.synthesis.guided.engine import Search
 from matverify.synthesis.guided.finds import CAUSES, Find, Output, Part, Slot, Span, Symbol, Unused

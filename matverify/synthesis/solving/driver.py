@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from matverify.bounds.request import broadcast_setting
 from matverify.errors import InputError, check_seed
@@ -15,6 +16,7 @@ from matverify.runtime.cgroups import cores
 from matverify.runtime.files import PathLike
 from matverify.runtime.progress import Progress, silent
 from matverify.synthesis.best_so_far import check_run
+from matverify.synthesis.solving.corners import solve_region
 from matverify.synthesis.solving.result import Solution
 from matverify.synthesis.solving.solver import Solver
 from matverify.theory.points import Coordinates
@@ -41,7 +43,8 @@ def solve_setting(
     starts = []
     if start is not None:
         starts = [("\n".join(start.source.lines) if from_file and start.source else export(start), start)]
-    return solver.run(seconds, cores=min(cores(), 2), starts=starts, on_best=on_best, progress=progress)
+    run = partial(solve_region, solver) if region else solver.run
+    return run(seconds, cores=min(cores(), 2), starts=starts, on_best=on_best, progress=progress)
 
 
 def solve(

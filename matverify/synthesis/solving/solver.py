@@ -48,6 +48,7 @@ class Solver:
         self._weights = read_weights(weights, names_of(self.network))
         self._search, self._seed = Search(setting, self._weights, slots), seed
         self._bounds: dict[bool, Bound] = {}
+        self._proved_before: Fraction | None = None
         self.best: Accepted | None = None
         self._find: Find | None = None
         self._notes: list[str] = []
@@ -91,7 +92,7 @@ class Solver:
 
     @property
     def _ceiling(self) -> Fraction | None:
-        return min((bound.upper_bound for bound in self._bounds.values()), default=None)
+        return min((bound.upper_bound for bound in self._bounds.values()), default=self._proved_before)
 
     def _is_at_ceiling(self) -> bool:
         return self._ceiling is not None and self._value(self.best) >= self._ceiling
@@ -174,6 +175,7 @@ class Solver:
         cores: int = 2,
         starts: Iterable[str | tuple[str, Scheme]] = (),
         use_known: bool = True,
+        ceiling: Fraction | None = None,
         clock: Callable[[], float] = monotonic,
         on_best: Callable[[Solution], object] | None = None,
         progress: Progress = silent,
@@ -182,8 +184,9 @@ class Solver:
 
         ``starts`` holds texts of schemes in exactly this setting, each perhaps with the scheme that it reads
         as. Without ``use_known``, the catalog and the records are left out. One core starts no process.
+        A ``ceiling`` is a bound that the caller has already proved. No bounds are then proved or reported.
         """
-        begun, shown = clock(), -1
+        begun, shown, self._proved_before = clock(), -1, ceiling
 
         def showing_progress() -> float:
             nonlocal shown
@@ -196,7 +199,8 @@ class Solver:
             yield from self._given(starts)
             if use_known:
                 yield from self._known()
-            self._prove_bounds()
+            if ceiling is None:
+                self._prove_bounds()
             yield self.solution()
             end = begun + seconds - min(_SHARE_TO_FINISH * seconds, _MOST_TO_FINISH)
             if seconds:
