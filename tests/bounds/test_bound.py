@@ -106,6 +106,7 @@ def test_several_antennas(M, N, value):
         (TWO + "secret a from B\nnoise k\nknown k to A", False, "1"),
         (X_CHANNEL + "delay never", False, "1"),
         (TWO + "secret a from B\ndelay never for B", False, "1/2"),
+        (BROADCAST + "same channel in 1 2\ndelay 5", False, "2"),  # loose, as the docs say
         (BROADCAST + "delay 7", False, "4/3"),
         # The noise in A's output is a key that it shares with the transmitter, but no linear scheme's.
         (ECHOED_SECRET, False, "1"),

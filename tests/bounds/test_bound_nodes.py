@@ -50,15 +50,13 @@ def test_a_half_duplex_node_can_keep_itself_from_a_secret():
     assert not is_about(result.certificate, parse_setting(DIRECT + deafened)[0], 0)
 
 
-def test_a_node_may_jam_and_cancel_its_own_noise():
-    """R covers u with z, and the helper H passes the sum on to R."""
-    text = "transmitters S R H\nreceivers R H E\nsymbols u for R at S\nsecret u from H E\ndelay 0\n"
-    text += "no link from S to R\nno link from H to E\n"
-    scheme = parse(text + "noise z at R\nslot 1: u, z\nslot 2: 0, 0, H[1]")
+def test_a_node_knows_its_own_noise_though_the_setting_declares_none():
+    """R sends a key to S. Without it, E would hear all that R does."""
+    text = "transmitters S R\nreceivers S R E\nsymbols u for R at S\nsecret u from E\n"
+    text += "delay never\nno link from R to E\n"
+    scheme = parse(text + "noise z at R\nperiod 1\nslot 1: 0, z\nslot 2: u + S[1]")
     assert verify(scheme).verdict == "proved"
-    noise = [m for m in of_text(text, True).certificate["setting"]["messages"] if not m["wanted_by"]]
-    assert {"wanted_by": [], "held_by": [1], "known_to": [0], "secret_from": []} in noise
-    assert of_text(text, True).upper_bound >= scheme.dof
+    assert of_text(text, linear=True).upper_bound == scheme.dof == 1
 
 
 def test_the_shares_are_those_of_one_period():

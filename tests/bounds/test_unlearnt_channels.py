@@ -1,5 +1,7 @@
 """Rule 7 and fresh antennas with absent links: their values, and schemes that break a careless rule."""
 
+import json
+import re
 from fractions import Fraction
 
 import pytest
@@ -7,6 +9,7 @@ import pytest
 from matverify import bound, load, parse, recheck_bound, verify
 from matverify.bounds import driver
 from matverify.bounds.entropy import inequalities, rules
+from matverify.bounds.entropy.certificate import described
 from matverify.errors import InternalError
 from matverify.language.reader import parse_setting
 from support.paths import ROOT
@@ -14,6 +17,7 @@ from support.paths import ROOT
 BLIND = (ROOT / "examples" / "blind.scheme").read_text(encoding="utf-8")
 FOUR_SYMBOLS = "antennas 2\nreceivers A B\nsymbols a u for A\nsymbols b v for B\n"
 OVERHEARD = "slot 1: a, u\nslot 2: b, v\nslot 3: B[1] + A[2]\n"
+ECHOED = FOUR_SYMBOLS + "delay never\nfeedback 1\n" + OVERHEARD
 APART = """transmitters S T
 receivers A B
 delay never
@@ -69,20 +73,19 @@ Y_B, W_B = 1 << 1, 1 << 3
     [
         (FOUR_SYMBOLS + OVERHEARD, "generic_choice", W_B, [1], "the receiver's channel is learnt"),
         (FOUR_SYMBOLS + OVERHEARD, "aligned_images", W_B, [1], "the receiver's channel is learnt"),
+        (FOUR_SYMBOLS + OVERHEARD, "exchange", W_B, [1], "channel is learnt"),
+        (LEARNT_BEFORE, "exchange", W_B, [0, 2], "channel is learnt"),
+        (ECHOED, "exchange", W_B, [1], "output is fed back"),
+        (ECHOED, "aligned_images", W_B, [1], "output is fed back"),
         (LEARNT_BEFORE, "generic_choice", W_B, [0, 2], "the receiver's channel is learnt"),
-        (
-            FOUR_SYMBOLS + "delay never\nfeedback 1\n" + OVERHEARD,
-            "generic_choice",
-            W_B,
-            [1],
-            "output is fed back",
-        ),
+        (ECHOED, "generic_choice", W_B, [1], "output is fed back"),
         (APART, "generic_choice", W_B, [1], "misses a transmitter"),
         (APART, "aligned_images", W_B, [1], "misses a transmitter"),
         (BLIND, "generic_choice", W_B, [1, 1, 1], "changes where the receiver's repeats"),
         (BLIND, "exchange", W_B, [1, 1, 1], "repeat differently"),
         (BLIND, "aligned_images", W_B, [1, 1, 1], "the receiver's channel repeats"),
         (LOST_LINK, "generic_choice", 1 << 4, [1, 1], "changes where the receiver's repeats"),
+        (BYSTANDER, "aligned_images", Y_B, [1], "the past holds the receiver's output"),
         (BYSTANDER, "generic_choice", Y_B, [1], "the past holds the receiver's output"),
     ],
 )
@@ -116,6 +119,52 @@ def test_blind_alignment_is_optimal_for_copies_of_its_slots(linear):
     result = bound(load(ROOT / "examples" / "blind.scheme"), linear=linear)
     assert (result.upper_bound, result.optimal, result.certificate["version"]) == (Fraction(4, 3), True, 2)
     assert "copies of slots 1..3, each with new channels" in result.line()
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (
+            "antennas 2\nreceivers A B\ndelay never for B\nsymbols a for A\nsecret a from B\nnoise y z\n"
+            "slot 1: y, z\nslot 2: a + A[1]",
+            "1/2",
+        ),
+        (
+            FOUR_SYMBOLS + "symbols x y z for A\ndelay never\ndelay 1 in 1\nslot 1: a + b, u + v\n"
+            "slot 2: A[1](b, v)\nslot 3: B[1](a, u)\nslot 4: x\nslot 5: y\nslot 6: z",
+            "7/6",
+        ),
+        (
+            "antennas 2\nreceivers A B\nsymbols a u for A\nsymbols b for B\ndelay never\n"
+            "delay 0 for A in 1\ndelay 0 for B in 2\n"
+            "slot 1: a + A[1](0, b), -A[1](b, 0)\nslot 2: a + B[2](0, u), -B[2](u, 0)",
+            "3/2",
+        ),
+    ],
+)
+def test_a_scheme_meets_the_bound_that_pays_the_price(text, value):
+    result = bound(parse(text))
+    assert (result.upper_bound, result.optimal) == (Fraction(value), True)
+
+
+def test_antennas_that_hear_other_transmitters_are_not_alike():
+    """Were they, the proof for two hops would hold where the paths do not cross, and carry 2."""
+    apart = TWO_HOPS + "no link from S to Q\nno link from T to P\nno link from U to B\nno link from V to A\n"
+    scheme = parse(apart + "period 1\nslot 1: a, b\nslot 2: 0, 0, P[1], Q[1]")
+    assert verify(scheme).verdict == "proved" and bound(scheme).upper_bound == scheme.dof == 2
+    fewer = described(driver.network_of(scheme.setting), 2)
+    forged = json.dumps({**of_text(TWO_HOPS).certificate, "setting": fewer})
+    regrouped = re.sub(r'"partial": \[(\d), (\d)\]', r'"partial": [\1, 0, \2, 0]', forged)
+    with pytest.raises(recheck_bound.Rejected):
+        recheck_bound.confirm(json.loads(regrouped))
+
+
+def test_two_receivers_of_which_one_is_never_learnt():
+    """B has more antennas. It is sent its share beside A's, nulled at A or resent from what A overheard."""
+    assert bound(M=5, N=(2, 3), csit="PN", weights=(3, 2)).upper_bound == 3 * 2 + 2 * 1
+    assert bound(M=3, N=(1, 2), csit="DN", weights=(3, 2)).upper_bound == Fraction(3 * 1 + 2 * 3, 2)
+    for linear in (False, True):  # B has fewer, and time sharing is best
+        assert bound(M=5, N=(3, 2), csit="PN", weights=(2, 3), linear=linear).upper_bound == 6
 
 
 def test_the_published_theorem_is_cited_only_where_it_is_used():
