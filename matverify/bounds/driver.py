@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,11 +15,10 @@ from matverify.bounds.entropy.certificate import described
 from matverify.bounds.entropy.inequalities import MOST_EVEN_COUNTS
 from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, is_within
 from matverify.bounds.network import Network, lookups, tidy
-from matverify.bounds.request import broadcast_setting, read_weights
+from matverify.bounds.request import read_source, read_weights
 from matverify.bounds.result import Bound
-from matverify.bounds.wording import names_of as names_of
+from matverify.bounds.wording import names_of
 from matverify.errors import InputError, InternalError
-from matverify.language.reader import load_setting
 from matverify.model.scheme import Scheme
 from matverify.model.setting import Message, Setting
 from matverify.runtime.display import counted
@@ -184,19 +182,7 @@ def bound(
     """
     if not isinstance(linear, bool):
         raise InputError(f"linear must be True or False, not {linear!r}")
-    scheme: Scheme | None = None
-    if source is None:
-        setting = broadcast_setting(M, K, 1 if j is None else j, 1 if N is None else N, csit)
-    elif any(value is not None for value in (M, K, j, N, csit)):
-        raise InputError(
-            "a scheme or a file states its own setting, so M, K, j, N and csit do not go with it"
-        )
-    elif isinstance(source, Scheme):
-        setting, scheme = source.setting, source
-    elif isinstance(source, str | os.PathLike):
-        setting, scheme = load_setting(source)
-    else:
-        raise InputError(f"bound takes a Scheme or a path, not {type(source).__name__}; or bound(M=2, K=4)")
+    setting, scheme = read_source("bound", source, M, K, j, N, csit)
     return bound_network(network_of(setting, scheme.slots if scheme else 0), scheme, weights, linear)
 
 

@@ -1,7 +1,8 @@
-"""Reading what is asked for: a broadcast setting from M, K, j, N and letters for the CSIT; and weights."""
+"""Reading what is asked for: a setting from a file or from M, K, j, N and CSIT letters; and weights."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
@@ -9,10 +10,13 @@ from math import comb, gcd, lcm
 
 from matverify.bounds.network import MOST_MESSAGES, MOST_RECEIVERS
 from matverify.errors import InputError, whole
+from matverify.language.reader import load_setting
 from matverify.model import limits
 from matverify.model.names import default_receivers
+from matverify.model.scheme import Scheme
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.runtime.display import abridged
+from matverify.runtime.files import PathLike
 from matverify.theory.points import Coordinates, read_point
 
 MOST_WEIGHT = 10**6
@@ -74,6 +78,29 @@ def broadcast_setting(
             for r, letter in enumerate(state)
         ),
     )
+
+
+def read_source(
+    caller: str,
+    source: Scheme | PathLike | None,
+    M: int | None,
+    K: int | None,
+    j: int | None,
+    N: int | Sequence[int] | None,
+    csit: str | None,
+) -> tuple[Setting, Scheme | None]:
+    """The setting that the arguments of ``bound`` or ``solve`` state, and its scheme if it has one."""
+    if source is None:
+        return broadcast_setting(M, K, 1 if j is None else j, 1 if N is None else N, csit), None
+    if any(value is not None for value in (M, K, j, N, csit)):
+        raise InputError(
+            "a scheme or a file states its own setting, so M, K, j, N and csit do not go with it"
+        )
+    if isinstance(source, Scheme):
+        return source.setting, source
+    if isinstance(source, str | os.PathLike):
+        return load_setting(source)
+    raise InputError(f"{caller} takes a Scheme or a path, not {type(source).__name__}; or {caller}(M=2, K=3)")
 
 
 def read_weights(weights: Coordinates | None, names: Sequence[str]) -> tuple[Fraction, ...]:

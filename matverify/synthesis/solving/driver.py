@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from matverify.bounds.request import broadcast_setting
+from matverify.bounds.request import read_source
 from matverify.errors import InputError, check_seed
 from matverify.language import export
-from matverify.language.reader import load_setting
 from matverify.model import Scheme
 from matverify.model.setting import Setting
 from matverify.runtime.cgroups import cores
@@ -78,18 +76,6 @@ def solve(
     >>> str(found.dof), found.settled, found.verdict
     ('3/2', 'any', 'proved')
     """
-    start: Scheme | None = None
-    if source is None:
-        setting = broadcast_setting(M, K, 1 if j is None else j, 1 if N is None else N, csit)
-    elif any(value is not None for value in (M, K, j, N, csit)):
-        raise InputError(
-            "a scheme or a file states its own setting, so M, K, j, N and csit do not go with it"
-        )
-    elif isinstance(source, Scheme):
-        setting, start = source.setting, source
-    elif isinstance(source, str | os.PathLike):
-        setting, start = load_setting(source)
-    else:
-        raise InputError(f"solve takes a Scheme or a path, not {type(source).__name__}; or solve(M=2, K=3)")
+    setting, start = read_source("solve", source, M, K, j, N, csit)
     is_file = not isinstance(source, Scheme)
     return solve_setting(setting, start, weights, time, seed, region, on_best, progress, is_file)

@@ -9,9 +9,9 @@ from operator import mul
 from time import monotonic
 
 from matverify.bounds import Bound
-from matverify.bounds.driver import bound_network, names_of, network_of
+from matverify.bounds.driver import bound_network, network_of
 from matverify.bounds.request import read_weights
-from matverify.bounds.wording import setting_lines
+from matverify.bounds.wording import names_of, setting_lines
 from matverify.errors import InputError, InternalError
 from matverify.model import Scheme
 from matverify.model.setting import Setting
