@@ -11,8 +11,10 @@ from matverify.cli.output import add_json, check_destinations, console, emit, pr
 from matverify.cli.setting_flags import add_setting, read_setting
 from matverify.errors import InputError
 from matverify.runtime.display import exact
+from matverify.runtime.plotting import check_plot_path, save_figure
 from matverify.synthesis.solving import Solution
 from matverify.synthesis.solving.driver import DEFAULT_SECONDS, solve_setting
+from matverify.synthesis.solving.plot import regions_figure
 
 _LINES_SHOWN = 60
 _QUIET_SECONDS = 2
@@ -31,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, help="the seed of the search (default 0)")
     add("--out", metavar="PATH", help="write the best scheme so far to this scheme file")
+    add("--region", action="store_true", help="also search for each corner of the region of 2 or 3 messages")
+    add("--plot", metavar="PATH", help="do --region, and write a plot of both regions (.png, .svg or .pdf)")
     add("--paper", metavar="PATH", help="write a note in LaTeX: setting, theorem, scheme and converse")
     add_json(parser)
 
@@ -60,16 +64,23 @@ def _write(found: Solution, args: argparse.Namespace) -> None:
             emit(found.text, args.out)
     if args.paper is not None:
         emit(found.paper(), args.paper)
+    if args.plot is not None:
+        if found.corners:
+            save_figure(regions_figure(found), args.plot)
+        else:
+            endings.say(f"there is no region to draw in {args.plot}")
 
 
 def run(args: argparse.Namespace) -> int:
     if args.paper is not None and args.paper.lower().endswith(".scheme"):
         raise InputError(f"--paper would overwrite {args.paper}; give it a name that ends in .tex")
-    is_free = check_destinations(args.json, args.out, args.paper, beside=[args.file])
+    is_free = check_destinations(args.json, args.out, args.paper, beside=[args.file, args.plot])
+    if args.plot is not None:
+        check_plot_path(args.plot)
     setting, start = read_setting(args)
-    on_best = _follower(args.out)
+    region, on_best = args.region or args.plot is not None, _follower(args.out)
     with progress_bar("solving") as progress:
-        found = solve_setting(setting, start, args.weights, args.time, args.seed, False, on_best, progress)
+        found = solve_setting(setting, start, args.weights, args.time, args.seed, region, on_best, progress)
     _write(found, args)
     if args.json:
         print_json(found.to_dict())
