@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from math import inf
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from matverify.atlas.entries import Achieved, Converse, Entry
 from matverify.atlas.families import Case
-from matverify.atlas.rechecking import scheme_fault
+from matverify.atlas.rechecking import converse_faults, scheme_fault
 from matverify.atlas.store import Entries, Store
 from matverify.atlas.widening import widened
 from matverify.bounds.result import Bound
@@ -53,7 +54,7 @@ def solve_cases(
         smaller, allowed = _best_first(store.entries, size), seconds if time() < deadline else 0
         jobs = [_job(case, store.entries.get(case.name), smaller, allowed, new_bounds) for case in equals]
         done += jobs.count(None)
-        for outcome in run(partial(_outcome, seed, deadline), [job for job in jobs if job]):
+        for outcome in run(partial(_outcome, seed, deadline, new_bounds), [job for job in jobs if job]):
             if isinstance(outcome, Entry):
                 store.add(outcome)
             done += 1
@@ -84,16 +85,18 @@ def _job(
     return Job(case, 0, stored, smaller) if new_bounds or smaller else None
 
 
-def _outcome(seed: int, deadline: float, job: Job) -> Entry | str:
+def _outcome(seed: int, deadline: float, new_bounds: bool, job: Job) -> Entry | str:
     try:
-        return _solve(seed, job if time() < deadline else job._replace(seconds=0))
+        return _solve(seed, new_bounds, job if time() < deadline else job._replace(seconds=0))
     except Exception as error:  # a fault in one setting must not keep a long run from the others
         return f"{job.case.name}: {type(error).__name__}: {error}"
 
 
-def _solve(seed: int, job: Job) -> Entry | str:
+def _solve(seed: int, new_bounds: bool, job: Job) -> Entry | str:
     case, seconds, stored, smaller = job
-    starts = []
+    bounded, starts = None if new_bounds else stored, []
+    if bounded and (found := converse_faults(bounded)):
+        return found[0]
     if stored and stored.scheme:
         if fault := scheme_fault(stored.scheme, case):
             return f"{case.name}: the scheme {fault}"
@@ -102,15 +105,18 @@ def _solve(seed: int, job: Job) -> Entry | str:
         starts.append(widened(smaller.scheme.text, smaller.case, case, next(smaller.case.embeddings(case))))
     # With the same seed, a longer search would begin by repeating the shorter one.
     solver = Solver(case.setting(), seed=Random(f"{seed} {float(seconds)}").getrandbits(32))
-    solution = solver.run(seconds, cores=1, starts=starts, clock=process_time)
+    ceiling = bounded.linear_bound if bounded else None
+    solution = solver.run(seconds, cores=1, starts=starts, clock=process_time, ceiling=ceiling)
     if solution.interrupted:
         raise KeyboardInterrupt
-    general, linear = solution.bounds
-    if general is None or linear is None:
-        return f"{case.name}: {' '.join(solution.notes)}"
     achieved = None
     if solution.text and solution.verdict:
         achieved = Achieved(solution.text, solution.symbols, solution.slots, solution.verdict)
+    if bounded:
+        return replace(bounded, scheme=achieved, seconds=seconds)
+    general, linear = solution.bounds
+    if general is None or linear is None:
+        return f"{case.name}: {' '.join(solution.notes)}"
     tighter = _converse(linear) if linear.upper_bound < general.upper_bound else None
     return Entry(case, achieved, _converse(general), tighter, seconds)
 

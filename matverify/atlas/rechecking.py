@@ -17,9 +17,14 @@ from matverify.verifier import verify
 
 def faults(entry: Entry) -> list[str]:
     """A sentence for each part of the entry that does not hold."""
+    fault = entry.scheme and scheme_fault(entry.scheme, entry.case)
+    return ([f"{entry.case.name}: the scheme {fault}"] if fault else []) + converse_faults(entry)
+
+
+def converse_faults(entry: Entry) -> list[str]:
+    """The same for its bounds alone."""
     case = entry.case
     found = {
-        "the scheme": entry.scheme and scheme_fault(entry.scheme, case),
         "the converse": _converse_fault(entry.converse, case, may_be_linear=False),
         "the linear converse": entry.linear_converse
         and _converse_fault(entry.linear_converse, case, may_be_linear=True),

@@ -115,6 +115,19 @@ def test_new_bounds_replace_loose_ones_and_keep_the_scheme(cli, jobs, path):
     assert (new.linear_bound, new.scheme.dof, jobs) == (Fraction(6, 5), Fraction(6, 5), [(X, 0)])
 
 
+def test_a_longer_search_keeps_the_stored_bounds_only_if_they_hold(cli, jobs, path, monkeypatch):
+    sample = read_atlas(SAMPLE)
+    unsolved = replace(sample[X], scheme=None, seconds=0)
+    monkeypatch.setattr("matverify.synthesis.solving.solver.bound_network", None)
+    store = Store(path)
+    store.add(replace(unsolved, converse=sample[TWO].converse))
+    run = cli("atlas", "--results", path, "--only", X)
+    assert run.code == 1 and "the converse is for another setting" in run.out and dofs(path) == {X: "0"}
+    Store(path).add(unsolved)
+    assert cli("atlas", "--results", path, "--only", X).code == 0
+    assert read_atlas(path)[X].converse == unsolved.converse and dofs(path) == {X: "6/5"}
+
+
 def test_a_worse_scheme_and_a_second_run_lose_nothing(path):
     entries, one, other = read_atlas(SAMPLE), Store(path), Store(path)
     one.add(entries[TWO])
@@ -144,7 +157,7 @@ def test_an_interrupted_run_resumes_even_with_its_last_line_cut(cli, jobs, path,
 
 def test_a_fault_in_one_setting_is_named_and_the_others_are_kept(cli, jobs, path, monkeypatch):
     real = driver._solve
-    monkeypatch.setattr(driver, "_solve", lambda seed, job: 1 / 0 if len(jobs) == 1 else real(seed, job))
+    monkeypatch.setattr(driver, "_solve", lambda *given: 1 / 0 if len(jobs) == 1 else real(*given))
     run = cli("atlas", "--results", path, *SMALL)
     assert run.code == 70 and "M=1 N=1,1 csit=DD: ZeroDivisionError" in run.out and len(dofs(path)) == 3
 
