@@ -7,7 +7,7 @@ HERE = Path(__file__).parent
 sys.path[:0] = [str(HERE), str(HERE.parent.parent)]
 
 project = html_title = "matverify"
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx_copybutton", "pages"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx_copybutton", "pages", "atlas_page"]
 
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "examples/**", "proofs/README.md"]

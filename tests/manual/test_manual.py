@@ -27,7 +27,7 @@ def test_output_that_differs_from_the_page_is_noticed():
     )
 
 
-@pytest.mark.parametrize(("page", "least"), [("docs/tutorial.md", 9), ("README.md", 1)])
+@pytest.mark.parametrize(("page", "least"), [("docs/tutorial.md", 9), ("README.md", 1), ("docs/solve.md", 2)])
 def test_each_command_prints_what_the_page_shows(cli, tmp_path, monkeypatch, page, least):
     monkeypatch.chdir(tmp_path)
     runs = []

@@ -126,7 +126,7 @@ def test_a_code_block_that_is_cut_off_is_noticed(browser, site, style):
     chromium.visit(browser, site / "index.html", PHONE)
     browser.execute_script("document.querySelector('pre').style = arguments[0]", style)
     (block,) = cut_off(browser)
-    assert "slot 3" in block
+    assert "receivers A B" in block
 
 
 def test_without_a_browser_the_installer_says_what_to_do(monkeypatch, tmp_path):
