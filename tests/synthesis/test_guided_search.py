@@ -92,6 +92,38 @@ def test_a_cache_is_used():
     assert (find.value, proved(find).slots) == (2, 1)
 
 
+RELAY_X = X_CHANNEL.replace("S T\nreceivers A B", "S T R:2\nreceivers A B R:2") + "delay never at S T\n"
+TWO_WAY = """transmitters A B R
+receivers A B R
+no link from A B to A B
+delay never
+symbols u for B at A
+symbols v for A at B
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "dof", "slots"),
+    [(RELAY_X + "half duplex R", "4/3", 3), (TWO_WAY + "half duplex A B R", "1", 2)],
+)
+def test_a_half_duplex_relay_listens_and_then_sends(text, dof, slots):
+    find = best(stated(text), ceiling=Fraction(dof))
+    scheme = proved(find)
+    assert scheme.setting.half_duplex
+    assert (scheme.dof, scheme.slots) == (Fraction(dof), slots)
+
+
+def test_it_says_that_the_hops_of_a_relay_do_not_overlap():
+    assert Search(stated(TWO_WAY)).unused == (Unused("overlap", (0, 1)),)
+    assert Search(stated(RELAY_X)).unused == ()
+
+
+def test_transmitters_that_hear_each_other_are_guided_though_the_nodes_are_many():
+    pairs = "".join(f"symbols {r.lower()} for {r} at {t}\n" for t, r in ("SA", "TB", "UC"))
+    find = best(stated("transmitters S T U\nreceivers A B C S T U\n" + pairs), ceiling=Fraction(6, 5))
+    assert proved(find).dof >= Fraction(6, 5)  # as in examples/full_duplex.scheme
+
+
 def test_a_setting_too_large_to_guide_still_gets_zero_forcing():
     search = Search(broadcast(8, "P" * 8))
     assert search.unused == (Unused("too_large", tuple(range(8))),)

@@ -24,11 +24,13 @@ from matverify.synthesis.guided.mover import Options
 from matverify.synthesis.guided.moves import Move, Piece, Target
 from matverify.synthesis.guided.position import Position, replayed
 from matverify.synthesis.guided.problem import Problem, State
+from matverify.synthesis.guided.program import build
 from matverify.synthesis.guided.styles import Style
 from matverify.synthesis.guided.subspace_kernels import MOST_SYMBOLS
 from matverify.synthesis.guided.workshop import Workshop
 
 _MOST_VISITS = 3
+_MOST_TURNS = 8
 _STEPS_OF_AN_OWED_MOVE = 0.2
 _MOST_BYTES = 200 * 2**20
 
@@ -103,6 +105,13 @@ class Attempt:
         due = self._pattern[len(position.moves) % len(self._pattern)]
         return [due] if self._style.in_turn and due in states else states
 
+    def _turns(self) -> list[int]:
+        """Some sets of half-duplex nodes that might send in a slot, while the others listen."""
+        turns = [0]
+        for r, _ in sorted(self._shop.problem.half_duplex):
+            turns += [turn | 1 << r for turn in turns]
+        return turns if len(turns) <= _MOST_TURNS else self._shop.random.sample(turns, _MOST_TURNS)
+
     def _again(self, node: _Node, hint: Move, is_owed: bool) -> Options | None:
         """An earlier move, renamed, if it can be made whole. Unless it is owed, it must waste nothing."""
         shop, position = self._shop, node.position
@@ -111,7 +120,10 @@ class Attempt:
         if not is_allowed or position.slots[hint.state] == self._target.slots[hint.state]:
             return None
         style = self._style._replace(effort=0)
-        options = shop.mover.options(position, node.question, hint.state, np.array(numbers), [hint], style)
+        deaf = shop.problem.deaf(hint.senders)
+        options = shop.mover.options(
+            position, node.question, hint.state, deaf, np.array(numbers), [hint], style
+        )
         if options is None or np.count_nonzero(options.moves[:, :, 1]) < max(1, len(hint.parts)):
             return None
         before, after = map(shop.guide.excess, (node.question, options.questions[0]))
@@ -130,8 +142,11 @@ class Attempt:
             hints = [Move(state, ()), *(move.renamed(random.choice(self._symmetries)) for move in earlier)]
             hinted = (shop.atoms.number(part.atom) for hint in hints for part in hint.parts)
             numbers = shop.atoms.choose(position.knowledge, self._style.unusual, hinted)
-            if options := shop.mover.options(position, node.question, state, numbers, hints, self._style):
-                yield options
+            for deaf in self._turns():
+                if options := shop.mover.options(
+                    position, node.question, state, deaf, numbers, hints, self._style
+                ):
+                    yield options
 
     def _queue(self, node: _Node, options: Options, orbit: tuple[Move, ...] = (), repeats: int = 0) -> None:
         """Queue the options that are alive, as children of the node."""
@@ -208,5 +223,5 @@ def load_kernels() -> None:
     """Send one symbol over one link, which loads every kernel, and compiles it if that was never done."""
     link = State(heard_by=(1,), at_once=(0,), learnt=(1,), fed_back=(0,))
     problem = Problem((1,), (1,), (Message((0,)),), (1,), (link,), (1,))
-    shop = Workshop(problem, Random(0), lambda: None)
+    shop = Workshop(problem, build(problem, 0, lambda: None), Random(0), lambda: None)
     list(Attempt(shop, Target((1,), (1,)), [0], Style(parts=1)).run())

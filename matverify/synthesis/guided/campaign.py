@@ -78,14 +78,14 @@ class Campaign:
         self.shop.player.work += _WORK_OF_A_STEP / 2
         yield None
         for piece in attempt.run():
-            if piece is not None and self._tries[target] > 1:
+            if piece is not None and style not in self._successes:
                 self._successes.append(style)
             yield piece
         work = self.shop.work - started
-        self._spent[at_top] += work
         # Work counts for more if attempts have long met no new position, or this one ended far from the end.
         self._stale[target] = 0 if attempt.novel else self._stale[target] + 1
         shortfall = (sum(target.slots) - attempt.deepest) / sum(target.slots)
+        self._spent[at_top] += work * (1 + 2 * shortfall)
         self._charged[target] = self._charged.get(target, 0) + work * (1 + self._stale[target] / 2) * (
             1 + 4 * shortfall
         )

@@ -96,5 +96,6 @@ CAUSES = {
     "long_delay": "a channel or an output that comes back very late is taken as never known",
     "partly_known": "outputs are not used after a slot in which the channel or the output is not fed back",
     "joint_beams": "transmitters that share a message do not form beams together",
+    "overlap": "copies of a scheme do not overlap by a `period`, so a relay's first slots are charged",
     "too_large": "the setting is too large to guide, so only some of its receivers are searched",
 }

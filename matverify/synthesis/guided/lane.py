@@ -47,11 +47,11 @@ class Orders(NamedTuple):
 
 @dataclass
 class _Entry:
-    """A problem, what is known of its bound, and its program's size. Its work counts ``weight`` times."""
+    """A problem with one of its programs, by number. Its work counts ``weight`` times."""
 
     problem: Problem
-    bound: Fraction
     weight: float
+    number: int
     size: int
     work: float
     campaign: Campaign | None = None
@@ -71,6 +71,7 @@ class Lane:
         self.found: list[Piece] = []
         self._entries: list[_Entry] = []
         self._seen: set[Problem] = set()
+        self._bounds: dict[Problem, Fraction] = {}
         self._open(orders.problem, self.ceiling, 1)
         self._steps, self._credit = chain(self._improve(), self._shorten()), 0.0
         rng = np.random.default_rng(self._random.getrandbits(64))
@@ -84,13 +85,12 @@ class Lane:
             return
         self._seen |= {problem.renamed(renaming) for renaming in self._orders.problem.symmetries}
         has_several = len(problem.used_states) > 1
-        size = None if has_several and not self._orders.mixes_states else program.size(problem)
-        if size is not None:
-            work_of_first_solves = size**2.5 / 8_000
-            work = _WORK_TO_BUILD_A_ROW * size + work_of_first_solves
-            self._entries.append(
-                _Entry(problem, min(problem.most, bound or problem.most), weight, size, work)
-            )
+        if sizes := [] if has_several and not self._orders.mixes_states else program.sizes(problem):
+            self._bounds[problem] = min(problem.most, bound or problem.most)
+            for number, size in enumerate(sizes):
+                work_of_first_solves = size**2.5 / 20_000
+                work = _WORK_TO_BUILD_A_ROW * size + work_of_first_solves
+                self._entries.append(_Entry(problem, weight * (1 + number), number, size, work))
         elif has_several:
             for state in problem.used_states:
                 self._open(problem.in_states([state]), None, weight)
@@ -102,7 +102,7 @@ class Lane:
         entry.has_branched = True
         for smaller in entry.problem.smaller():
             if smaller.shares == entry.problem.shares:
-                self._open(smaller, entry.bound, 3 * entry.weight)
+                self._open(smaller, self._bounds[entry.problem], 3 * entry.weight)
             else:
                 self._open(smaller, None, 1.5 * entry.weight)
 
@@ -115,11 +115,12 @@ class Lane:
 
     def _prepare(self, entry: _Entry) -> Campaign:
         orders, problem = self._orders, entry.problem
-        campaign = Campaign(Workshop(problem, self._random, self._check), orders.pattern, orders.at_top)
-        entry.bound = min(entry.bound, campaign.bound)
+        shop = Workshop(problem, program.build(problem, entry.number, self._check), self._random, self._check)
+        campaign = Campaign(shop, orders.pattern, orders.at_top)
+        self._bounds[problem] = min(self._bounds[problem], campaign.bound)
         entry.work = _WORK_TO_BUILD_A_ROW * entry.size + campaign.shop.work
         if problem == orders.problem:
-            self.ceiling = entry.bound
+            self.ceiling = self._bounds[problem]
         return campaign
 
     def _attempt(self, entry: _Entry, campaign: Campaign, target: Target, at_top: bool) -> Iterator[float]:
@@ -138,7 +139,7 @@ class Lane:
     def _improve(self) -> Iterator[float]:
         """Let the campaigns take turns, until the ceiling is met or none could improve the best."""
         while not self._is_at_ceiling():
-            if not (live := [e for e in self._entries if e.bound > self._best(e.problem)]):
+            if not (live := [e for e in self._entries if self._bounds[e.problem] > self._best(e.problem)]):
                 return
             self._entries, entry = live, min(live, key=lambda e: e.work * e.weight)
             problem, campaign = entry.problem, entry.campaign
@@ -147,7 +148,9 @@ class Lane:
             elif campaign is None:
                 entry.campaign = self._prepare(entry)
                 yield entry.work
-            elif chosen := campaign.choose(self._best(problem), self.pool.best(problem.shares), entry.bound):
+            elif chosen := campaign.choose(
+                self._best(problem), self.pool.best(problem.shares), self._bounds[problem]
+            ):
                 yield from self._attempt(entry, campaign, *chosen)
             else:
                 self._branch(entry)
@@ -165,6 +168,7 @@ class Lane:
                     if (target := entry.campaign.shorter(best.value, best.slots)) is None:
                         return
                     yield from self._attempt(entry, entry.campaign, target, True)
+                return
 
     def advance(self) -> bool:
         """Work for a round, and say whether the search is over."""

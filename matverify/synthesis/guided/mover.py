@@ -59,7 +59,7 @@ class Mover:
         self._antennas = -np.sort(np.where(hears[self._pasts], -np.arange(hears.shape[1]), 1))
         self._lacks = np.repeat(lacks[self._pasts], widths[self._pasts], axis=0).T.astype(np.uint32)
 
-    def _draw_beams(self, state: int, aligned: bool) -> tuple[Integers, Residues]:
+    def _draw_beams(self, state: int, deaf: int, aligned: bool) -> tuple[Integers, Residues]:
         """The kinds of beam, and the gains of many draws of each. Draw 0 is the aligned one.
 
         A kind is a choice with its transmitter in place of an atom, and its vectors numbered from 0.
@@ -68,10 +68,10 @@ class Mover:
         kinds = []
         tables: list[Residues] = []
         for t, (heard_by, at_once, _, _) in enumerate(zip(*problem.states[state], strict=True)):
-            channel, known = (
-                player.channel(state, t),
-                list(members(at_once & heard_by & bits(problem.receivers))),
-            )
+            if problem.deaf([t]) & ~deaf:
+                continue
+            channel = player.channel(state, t, deaf)
+            known = list(members(at_once & heard_by & bits(problem.receivers) & ~deaf))
             subsets = (bits(who) for size in range(len(known) + 1) for who in combinations(known, size))
             possible = [
                 (hidden, beams) for hidden in subsets if (beams := player.hiding(channel, hidden)).any()
@@ -170,13 +170,17 @@ class Mover:
         position: Position,
         question: Floats,
         state: int,
+        deaf: int,
         numbers: Integers,
         hints: Sequence[Move],
         style: Style,
     ) -> Options | None:
-        """Moves in this state, of these atoms, that keep the target in reach. Walks start at the hints."""
+        """Moves in this state, of these atoms, that keep the target in reach. Walks start at the hints.
+
+        Of the half-duplex nodes, just the ``deaf`` ones send.
+        """
         problem, player, guide = self._problem, self._player, self._guide
-        kinds, gains = self._beams(state, style.aligned)
+        kinds, gains = self._beams(state, deaf, style.aligned)
         if not len(kinds) or not len(numbers):
             return None
         first_state = len(question) - len(problem.states)
@@ -225,6 +229,9 @@ class Mover:
         player.work += 250 + 0.1 * steps * len(hints) + ranks * 0.015 / self._unit**1.5
 
         filled = scores < np.inf
+        for t in (t for r, t in problem.half_duplex if deaf >> r & 1):
+            senders = self._atoms.table[choices[moves[:, :, 0], ATOM], 0]
+            filled &= ((senders == t) & (moves[:, :, 1] > 0)).any(axis=1)
         moves, questions = moves[filled], np.repeat(question[None], np.count_nonzero(filled), axis=0)
         questions[:, self._pasts] += added[filled]
         questions[:, first_state + state] -= 1

@@ -50,6 +50,11 @@ class Move(NamedTuple):
     state: int
     parts: tuple[Streams, ...]
 
+    @property
+    def senders(self) -> list[int]:
+        """The transmitters that take part."""
+        return sorted({part.atom.transmitter for part in self.parts})
+
     def renamed(self, renaming: Renaming) -> Move:
         """The move under new names."""
         parts = (

@@ -101,9 +101,9 @@ class Player:
         functionals, counts = np.zeros((count, 0, 0), np.uint32), np.zeros(count, np.int64)
         return Position((), symbols, slots, Knowledge.at_start(problem), functionals, counts)
 
-    def channel(self, state: int, transmitter: int) -> Residues:
-        """A random channel from one transmitter to every receive antenna."""
-        links = self._links(self.problem.states[state].heard_by[transmitter])
+    def channel(self, state: int, transmitter: int, deaf: int) -> Residues:
+        """A random channel from one transmitter to every receive antenna, but for the ``deaf`` receivers'."""
+        links = self._links(self.problem.states[state].heard_by[transmitter] & ~deaf)
         return self.draw(len(links), self.problem.sending[transmitter]) * links
 
     def hiding(self, channel: Residues, hidden: int) -> Residues:
@@ -128,9 +128,8 @@ class Player:
         for row, part in zip(atoms, move.parts, strict=True):
             row[: len(part.atom.pasts)] = [self.place[past] for past in part.atom.pasts]
         drawn = self.sample(position, atoms, max(problem.sending))[2]
-        channels = {
-            t: self.channel(move.state, t) for t in sorted({part.atom.transmitter for part in move.parts})
-        }
+        deaf = problem.deaf(move.senders)
+        channels = {t: self.channel(move.state, t, deaf) for t in move.senders}
         streams = sum(part.vectors for part in move.parts)
         gains, vectors = (
             np.zeros((sum(problem.receiving), streams), np.uint32),

@@ -68,7 +68,7 @@ class Problem:
     """Antennas, messages with their whole ``weights``, and states with their ``shares`` of the slots.
 
     A smaller problem keeps the indices of the one it came from. What it leaves out has 0 antennas, weight or
-    share.
+    share. ``half_duplex`` has the receiver and the transmitter of each node that cannot hear while it sends.
     """
 
     sending: tuple[int, ...]
@@ -77,6 +77,7 @@ class Problem:
     weights: tuple[int, ...]
     states: tuple[State, ...]
     shares: tuple[int, ...]
+    half_duplex: frozenset[tuple[int, int]] = frozenset()
 
     @cached_property
     def receivers(self) -> list[int]:
@@ -103,7 +104,8 @@ class Problem:
     @cached_property
     def echoed(self) -> int:
         """The receivers whose output some transmitter gets."""
-        return bits(r for s in self.used_states for back in self.states[s].fed_back for r in members(back))
+        backs = (back for s in self.used_states for back in self.states[s].fed_back)
+        return bits(r for back in backs for r in members(back) if self.receiving[r])
 
     @cached_property
     def most(self) -> Fraction:
@@ -128,6 +130,11 @@ class Problem:
         """The same, with what it wants."""
         return self.informed(receiver) | self.having("wanted_by", receiver)
 
+    def deaf(self, senders: Iterable[int]) -> int:
+        """The receivers that hear nothing while these transmitters send."""
+        sending = set(senders)
+        return bits(r for r, t in self.half_duplex if t in sending)
+
     def worth(self, symbols: Sequence[int]) -> int:
         """The weighted sum of so many symbols of each message."""
         return sum(weight * count for weight, count in zip(self.weights, symbols, strict=True))
@@ -138,11 +145,18 @@ class Problem:
         is_known = any(who >> audience[0] & 1 for s in self.used_states for who in self.states[s].at_once)
         return is_known, self.weights[m] * min(self.receiving[r] for r in audience)
 
+    def _judged(self, messages: Iterable[int]) -> set[int]:
+        return {r for m in messages for r in self.messages[m].wanted_by + self.messages[m].secret_from}
+
+    def without_helpers(self) -> Problem:
+        """The problem without the receivers that only pass on what they hear."""
+        judged = self._judged(self.wanted)
+        return replace(self, receiving=tuple(n if r in judged else 0 for r, n in enumerate(self.receiving)))
+
     def keeping(self, messages: Iterable[int]) -> Problem:
         """The problem with only these messages, and only the receivers that still matter."""
         kept = set(messages)
-        needed = {r for m in kept for r in self.messages[m].wanted_by + self.messages[m].secret_from}
-        needed |= set(members(self.echoed))
+        needed = self._judged(kept) | set(members(self.echoed))
         return replace(
             self,
             weights=tuple(weight if m in kept else 0 for m, weight in enumerate(self.weights)),
@@ -162,6 +176,7 @@ class Problem:
         if len(self.used_states) > 1:
             for size in sorted({1, len(self.used_states) - 1}):
                 yield from map(self.in_states, combinations(self.used_states, size))
+        yield self.without_helpers()
         for r in self.receivers:
             if others := [m for m in self.wanted if r not in self.messages[m].wanted_by]:
                 yield self.keeping(others)
@@ -185,6 +200,9 @@ class Problem:
             receiving=moved(self.receiving, renaming.receivers),
             weights=moved(self.weights, renaming.messages),
             shares=moved(self.shares, renaming.states),
+            half_duplex=frozenset(
+                (renaming.receivers[r], renaming.transmitters[t]) for r, t in self.half_duplex
+            ),
         )
 
     def _renaming(self, receivers: tuple[int, ...], transmitters: tuple[int, ...]) -> Renaming | None:

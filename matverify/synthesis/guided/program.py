@@ -11,11 +11,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import inf
 
-from matverify.algebra.highs import Solver
 from matverify.bounds.entropy.inequalities import estimate, inequalities
 from matverify.bounds.entropy.pasts import Family
 from matverify.bounds.entropy.rules import EQUALITIES, ONE, Inference, Term, power
@@ -24,7 +22,7 @@ from matverify.bounds.symmetry import Symmetry
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, Slots, TransmitterSpec, Wait
 from matverify.synthesis.guided.problem import Problem
 
-_MOST_FOR_EVERY_PAST, _MOST_INEQUALITIES = 12_000, 40_000
+_MOST_FOR_ONE_GUIDE, _MOST_FOR_EVERY_PAST, _MOST_INEQUALITIES = 1_500, 12_000, 40_000
 _MOST_ATOMS = 12
 Entries = tuple[tuple[int, float], ...]
 
@@ -42,18 +40,6 @@ class Program:
     columns: int
     rows: list[Entries]
     equations: list[Entries]
-
-    def solver(self) -> Solver:
-        """A solver that lacks only the question."""
-        solver = Solver(self.columns, presolve="off")
-        solver.set_column_limits([self.given], lower=-inf)
-        solver.add_rows(self.rows, upper=0)
-        solver.add_rows(self.equations, lower=0, upper=0)
-        return solver
-
-    def costs(self, time: float, miss: float) -> list[float]:
-        """The cost of each unknown, if the extra time and the miss have these."""
-        return [0.0] * self.given + [time, miss] + [0.0] * (self.columns - self.given - 2)
 
 
 def _message(problem: Problem, m: int) -> Message:
@@ -89,10 +75,13 @@ def _setting(problem: Problem, states: Iterable[int]) -> Setting:
     )
 
 
-def _family(problem: Problem) -> Family | None:
-    """The finest family of pasts that is small enough. No receivers are alike: g tells them apart."""
+def _families(problem: Problem) -> list[Family]:
+    """The finest family of pasts that is small enough, and before it a rough one if that saves much.
+
+    No receivers are alike: g tells them apart. A rough family sees neither secrets nor separate transmitters.
+    """
     if len(problem.receivers) > _MOST_ATOMS // 2:
-        return None
+        return []
     network = Network(_setting(problem, problem.used_states), len(problem.used_states))
     symmetry = Symmetry(network, [Fraction(m) for m in range(len(network.messages))])
     apart = [[r] for r in range(network.K)]
@@ -108,16 +97,25 @@ def _family(problem: Problem) -> Family | None:
     by_receiver = Family(network, symmetry, apart, pairs, [secret for secret in network.secret if secret])
     in_order = Family(network, symmetry, apart, [(has, has | wants) for has, wants in pairs])
     for family in (every, by_receiver):
-        if estimate(family, True) <= _MOST_FOR_EVERY_PAST:
-            return family
+        if (size := estimate(family, True)) <= _MOST_FOR_EVERY_PAST:
+            has_rough = size > _MOST_FOR_ONE_GUIDE and network.T == 1 and not any(network.secret)
+            return [in_order, family] if has_rough else [family]
     coarsest = every if any(network.secret) else in_order
-    return coarsest if estimate(coarsest, True) <= _MOST_INEQUALITIES else None
+    return [coarsest] if estimate(coarsest, True) <= _MOST_INEQUALITIES else []
 
 
-def size(problem: Problem) -> int | None:
-    """About how many inequalities the problem's program has, or ``None`` if that is too many."""
-    family = _family(problem)
-    return None if family is None else estimate(family, True)
+def _guided(problem: Problem) -> Problem:
+    """The problem; or if its helpers make it too large, one in which their nodes get every other output."""
+    if (plain := problem.without_helpers()) == problem or _families(problem):
+        return problem
+    everyone = bits(plain.receivers)
+    states = (s._replace(fed_back=tuple(back and everyone for back in s.fed_back)) for s in plain.states)
+    return replace(plain, states=tuple(states))
+
+
+def sizes(problem: Problem) -> list[int]:
+    """About how many inequalities each of the problem's programs has. It has none if it is too large."""
+    return [estimate(family, True) for family in _families(_guided(problem))]
 
 
 class _Builder:
@@ -177,10 +175,10 @@ class _Builder:
         return tuple(sorted(entry for entry in entries.items() if entry[1]))
 
 
-def build(problem: Problem, check: Callable[[], None]) -> Program:
-    """The program of a problem whose :func:`size` is not ``None``. ``check`` is called now and then."""
-    family = _family(problem)
-    assert family is not None, "the caller has asked for the size"
+def build(problem: Problem, number: int, check: Callable[[], None]) -> Program:
+    """One of the programs that :func:`sizes` lists. ``check`` is called now and then."""
+    problem = _guided(problem)
+    family = _families(problem)[number]
     builder = _Builder(problem, family)
     rows: dict[Entries, bool] = {}
     for step in inequalities(family, True):

@@ -56,6 +56,17 @@ def _partly_known(problem: Problem) -> set[int]:
     }
 
 
+def _out_of_reach(problem: Problem) -> set[int]:
+    """The receivers that only a node can pass one of their messages to."""
+    messages = (problem.messages[m] for m in problem.wanted if problem.echoed)
+    return {
+        r
+        for message in messages
+        for r in message.wanted_by
+        if not any(state.heard_by[t] >> r & 1 for state in problem.states for t in message.held_by)
+    }
+
+
 def read(network: Network, weights: Sequence[Fraction]) -> Reading:
     """The problem of a network. Raises :class:`InputError` if its pattern of slots is too long."""
     setting = network.setting
@@ -89,6 +100,7 @@ def read(network: Network, weights: Sequence[Fraction]) -> Reading:
         tuple(whole),
         tuple(states),
         (),
+        frozenset((r, setting.nodes[r]) for r in setting.half_duplex_nodes),
     ).sharing([pattern.count(s) for s in range(len(states))])
     problem = problem.keeping(problem.wanted)
 
@@ -98,7 +110,8 @@ def read(network: Network, weights: Sequence[Fraction]) -> Reading:
         "long_delay": too_late,
         "partly_known": _partly_known(problem),
         "joint_beams": {r for state in states for who in state.at_once for r in members(who) if shared},
-        "too_large": set(problem.receivers if program.size(problem) is None else ()),
+        "overlap": _out_of_reach(problem) or set(problem.receivers if setting.period else ()),
+        "too_large": set(problem.receivers if not program.sizes(problem) else ()),
     }
     unused = tuple(Unused(cause, tuple(sorted(who))) for cause, who in concerned.items() if who)
     return Reading(setting, problem, scale, pattern, longest, unused)

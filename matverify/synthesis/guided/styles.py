@@ -24,17 +24,17 @@ class Style(NamedTuple):
     """Whether parts may share their beams."""
     unusual: int = 10
     """How many atoms to try beside the usual ones."""
-    effort: float = 12
+    effort: float = 8
     """The steps of a walk among moves, for each part that it could choose."""
     heat: float = 0.15
     """How readily that walk takes a step for the worse."""
     lenience: float = 0
     """How many times its even share of the slack a slot may waste unnoticed."""
-    eager: float = 1
+    eager: float = 0
     """How much it likes the ranks of all pasts to grow early."""
     whim: float = 0
     """How much it likes or dislikes the rank of each past at random."""
-    curiosity: float = 0.1
+    curiosity: float = 0.3
     """How much it prefers ranks that have seldom been tried."""
     noise: float = 0.03
     """How much the order of positions is varied at random."""
@@ -51,23 +51,23 @@ class Style(NamedTuple):
 def _at_random(problem: Problem, random: Random) -> Style:
     choice, parts, is_alone = random.choice, _usual_parts(problem), len(problem.sending) == 1
     return Style(
-        choice((1, 2, 2, parts, parts, parts + 1) if is_alone else (parts, parts + 2, parts + 2)),
-        price=choice((0.03, 0.1, 0.3) if is_alone else (0.1, 0.3, 0.6)),
+        choice((1, 2, 2, parts, parts, parts + 1) if is_alone else (parts - 1, parts, parts + 1, parts + 2)),
+        price=choice((0.03, 0.1, 0.3, 0.6) if is_alone else (0.1, 0.3, 0.6)),
         jitter=choice((0.03, 0.3)),
-        generic=random.random() < (0.2 if is_alone else 0.8),
+        generic=random.random() < (0.2 if is_alone else 0.85),
         aligned=random.random() < 0.3,
         unusual=choice((0, 3, 10, 25)),
-        effort=choice((6, 12, 30)),
+        effort=choice((3, 6, 12, 24)),
         heat=choice((0.05, 0.1, 0.2)),
         lenience=choice((0, 0, 1, 3)),
-        eager=choice((0, 0, 0.3, 1) if is_alone else (0, 1, 1, 2)),
+        eager=choice((0, 0.3, 0.3, 1) if is_alone else (0, 0.3, 1, 2)),
         whim=choice((0, 0, 1)),
         curiosity=choice((0.1, 0.3, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=random.random() < (0.6),
-        strict=random.random() < (0.25 if is_alone else 0.6),
+        habit=random.random() < 0.75,
+        strict=random.random() < (0.4 if is_alone else 0.6),
         in_turn=random.random() < 0.3,
-        sweeps=choice((1, 1, 1, 2, 4)),
+        sweeps=choice((1, 1, 1, 1, 2, 4)),
     )
 
 
@@ -82,16 +82,13 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     A lone transmitter does best with simple moves. Separate ones must mix their symbols early.
     """
     parts, is_alone = _usual_parts(problem), len(problem.sending) == 1
-    if tries == 1:
-        return Style(parts, eager=0) if is_alone else Style(parts + 2, price=0.3, generic=True, strict=True)
-    if tries == 2:
-        return Style(parts + 2, eager=1, habit=is_alone, in_turn=False)
-    style = _at_random(problem, random)
-    if is_alone and len(problem.symmetries) > 1 and tries % 3 == 0:
+    usual = Style(parts) if is_alone else Style(parts + 1, price=0.3, generic=True, effort=5, strict=True)
+    if tries == 1 and not successes:
+        return usual
+    style, luck = _at_random(problem, random), random.random()
+    if luck < 0.15 and is_alone and len(problem.symmetries) > 1:
         return style._replace(parts=2, generic=False, eager=0, habit=True, strict=True, curiosity=1, sweeps=2)
-    if successes and random.random() < 0.4:
-        parent = random.choice(successes[-3:])
-        return Style._make(
-            new if random.random() < 0.25 else old for old, new in zip(parent, style, strict=True)
-        )
-    return style
+    if luck < 0.4 and tries > 1:
+        return style
+    parent = random.choice([usual, *successes[-2:]])
+    return Style._make(new if random.random() < 0.25 else old for old, new in zip(parent, style, strict=True))

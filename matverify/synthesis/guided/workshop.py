@@ -14,7 +14,7 @@ from matverify.synthesis.guided.guide import Guide
 from matverify.synthesis.guided.mover import Mover
 from matverify.synthesis.guided.position import Player
 from matverify.synthesis.guided.problem import Problem
-from matverify.synthesis.guided.program import build
+from matverify.synthesis.guided.program import Program
 
 
 class Workshop:
@@ -23,9 +23,8 @@ class Workshop:
     ``check`` is called during long work, and may raise.
     """
 
-    def __init__(self, problem: Problem, random: Random, check: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, program: Program, random: Random, check: Callable[[], None]) -> None:
         self.problem, self.random = problem, random
-        program = build(problem, check)
         self.guide = Guide(problem, program, check)
         self.atoms = Atoms(problem, program.pasts, random)
         self.player = Player(problem, self.atoms.pasts, np.random.default_rng(random.getrandbits(64)))
