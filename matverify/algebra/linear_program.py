@@ -115,13 +115,15 @@ class Optimum:
             self._constraints, self.estimate, range(len(self.estimate)) if self._signed else ()
         )
 
-    def multipliers(self, few: bool = False) -> dict[int, Fraction]:
+    def multipliers(self, few: bool = False, avoiding: Sequence[int] = ()) -> dict[int, Fraction]:
         """Multipliers y, by constraint, with yA ≥ c; they prove that the maximum is at most y·b.
 
         Only an equation's can be negative. With ``few``, a second program seeks those with the least sum,
-        which tend to make a short proof.
+        which tend to make a short proof. The constraints in ``avoiding`` are left out if that can be done.
         """
-        guess = self._least_multipliers() if few else None
+        guess = self._least_multipliers(avoiding) if avoiding else None
+        if guess is None and few:
+            guess = self._least_multipliers()
         if guess is None:
             guess = -self._found.row_prices
         used = np.flatnonzero(abs(guess) > _ZERO).tolist()
@@ -141,10 +143,10 @@ class Optimum:
             for column, pairs in entries.items()
         }
 
-    def _least_multipliers(self) -> Floats | None:
+    def _least_multipliers(self, barred: Sequence[int] = ()) -> Floats | None:
         """Multipliers are optimal if they use only tight constraints, and cancel the positive unknowns."""
         limits = np.array([float(constraint.limit) for constraint in self._constraints])
-        tight = np.flatnonzero(limits - self._found.activities < _TIGHT).tolist()
+        tight = np.setdiff1d(np.flatnonzero(limits - self._found.activities < _TIGHT), barred).tolist()
         reversible = [place for place, row in enumerate(tight) if self._constraints[row].equation]
         backwards = {place: len(tight) + number for number, place in enumerate(reversible)}
         solver, dual = Solver(len(tight) + len(backwards)), self._dual(tight)

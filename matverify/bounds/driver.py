@@ -94,7 +94,7 @@ def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound
     prover = Prover(network, weights, linear)
     result = _with_typed_slots(network, prover.prove(weights)[0])
     easier: list[tuple[Bound, tuple[str, ...]]] = []
-    first = _by_first_rules(network) if prover.partial or result.certificate["version"] > 1 else None
+    first = _by_first_rules(network) if prover.partial or len(network.groups) > 1 else None
     if first and is_within(MOST_INEQUALITIES, first, weights, linear):
         easier.append((Prover(first, weights, linear).prove(weights)[0], ()))
     if any(network.secret):

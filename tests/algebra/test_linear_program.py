@@ -90,6 +90,15 @@ def test_floats_that_are_wrong_are_not_passed_on(monkeypatch):
             exact()
 
 
+def test_multipliers_avoid_a_constraint_only_where_they_can():
+    """x + y ≤ 2 follows from x ≤ 1 and y ≤ 1, but x ≤ 1 follows from no others."""
+    rows = [Constraint(((0, 1), (1, 1)), 2), Constraint(((0, 1),), 1), Constraint(((1, 1),), 1)]
+    program = LinearProgram(rows)
+    both = program.maximise({0: 1, 1: 1})
+    assert both.multipliers(avoiding=[0]) == {1: 1, 2: 1} and both.multipliers(avoiding=[1]) == {0: 1}
+    assert program.maximise({0: 1}).multipliers(avoiding=[1]) == {1: 1}
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_or_any_handler_that_raises_stops_the_solver(number):
     """Branch and bound needs years for these equations in zeros and ones, known as market split."""

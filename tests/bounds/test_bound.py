@@ -329,7 +329,7 @@ def test_few_numbers_of_antennas_give_what_all_do(linear, monkeypatch):
     few = [bound(**case, linear=linear) for case in cases]
     assert few[1].certificate["version"] == 2 and bound(K=2).certificate["version"] == 1
     assert bound(M=300, N=(300, 1), csit="DD,PD,DP", linear=linear).upper_bound == 300
-    monkeypatch.setattr(inequalities, "_MOST_EVEN_COUNTS", 20)
+    monkeypatch.setattr(inequalities, "MOST_EVEN_COUNTS", 20)
     assert [bound(**case, linear=linear).upper_bound for case in cases] == [b.upper_bound for b in few]
 
 

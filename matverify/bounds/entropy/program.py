@@ -75,8 +75,9 @@ class Program:
         return [float(best.estimate[column]) for column in self._rate_columns]
 
     def prove(self, weights: Sequence[Fraction], best: Optimum) -> tuple[Fraction, Proof]:
-        """The exact bound at the optimum for these weights, and its proof."""
-        multipliers = best.multipliers(few=len(self) <= _MOST_TO_SHORTEN)
+        """The exact bound at this optimum, and its proof, which uses rule 7 at a price only if it must."""
+        priced = [row for row, step in enumerate(self._steps) if "slots" in step.where]
+        multipliers = best.multipliers(few=len(self) <= _MOST_TO_SHORTEN, avoiding=priced)
         proof = [(self._steps[row], times) for row, times in multipliers.items()]
         claim: Terms = [(rate, -weight) for rate, weight in zip(self._rates, weights, strict=True)]
         bound, closing = self._closing(proof, claim)
