@@ -25,6 +25,7 @@ from matverify.recheck import (
     PLAN,
     VERSION_1,
     Checker,
+    Rejected,
     Setting,
     Work,
     check_shapes,
@@ -57,10 +58,12 @@ def confirm_steps(certificate: dict[str, Any], work: Work) -> Fraction:
     order = TopologicalSorter[Hashable]()
     for number, (body, proof) in enumerate(zip(bodies, certificate["steps"], strict=True), 1):
         need((rate := proof["rate"]) >= 0, "step {} has a negative rate", number)
-        step = Step(
-            network, [line for line in body.split("\n") if line], proof | {"claim": certificate["claim"]}
-        )
-        step.check(f"in step {number}")
+        try:
+            lines = [line for line in body.split("\n") if line]
+            step = Step(network, lines, proof | {"claim": certificate["claim"]})
+            step.check()
+        except Rejected as complaint:
+            raise Rejected(f"in step {number}, {complaint}") from None
         symbols += rate * step.new_symbols
         slots += rate * len(step.program.sent)
         for values, roles in step.takes:
@@ -183,7 +186,7 @@ class Step:
         slots = (int(digits) for line in lines for digits in re.findall(r"\[([0-9]{1,10})", line))
         need(max(slots, default=0) <= len(self.program.sent), "a step uses a slot that is not its own")
 
-    def check(self, where: str) -> None:
+    def check(self) -> None:
         """Check the three conditions."""
         program = self.program
         self.checker.check_facts()
@@ -202,11 +205,11 @@ class Step:
                 else:
                     t = program.setting.transmitters.index(party)
                     held = all(program.availability.held[value][t] < inf for value in values)
-                    need(held, where + ", {} does not hold all of {}", party or "the transmitter", values)
+                    need(held, "{} does not hold all of {}", party or "the transmitter", values)
         if self.proof["symmetry"]["receivers"]:
             self.check_symmetry([knowing, decoding])
-        self.reach(knowing, self.proof["knowers"], f"{where}, a knower does not find")
-        self.reach(decoding, self.proof["plans"], f"{where}, a receiver does not decode")
+        self.reach(knowing, self.proof["knowers"], "a knower does not find")
+        self.reach(decoding, self.proof["plans"], "a receiver does not decode")
 
     def reach(self, goals: dict[str, Goal], plans: dict[str, Any], complaint: str) -> None:
         """Each goal needs a plan, unless the symmetry leads to it from one that is reached."""

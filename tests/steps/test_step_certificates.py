@@ -114,7 +114,7 @@ def test_a_rate_is_a_whole_number(rate):
         ("three", ("B[1] for A known to B", "B[1] for A known to A"), "cannot have that role"),
         ("three", ("B[1] for A known to B", "B[1] for C known to B"), "not yet known"),
         ("three", ("pass C[1] for A known to C\n", ""), "not yet known"),
-        ("three", ("take x for A known to B", "take x for A"), "not yet known"),
+        ("three", ("take x for A known to B", "take x for A"), "in step 2, .* not yet known"),
         ("three", ("take x for A known to B", "take x for A\nknown x to B"), "a `known` line names it"),
         ("three", ("slot 1: u", "known u to A\nslot 1: u"), "two roles"),
         ("three", ("slot 1: s", "let later = A[2](s)\nslot 1: s"), "a slot that is not its own"),

@@ -18,12 +18,12 @@ from support.copies import overlaid
 from support.oracle import Rule, Sketch, is_causal, outcome, truths
 from support.physical import is_physically_causal
 
-SAMPLES = 60
+SEEDS = [*range(60), 81]  # a leak is rare, and the last has one
 
 
 @cache
 def samples():
-    return [(drawn, outcome(drawn)) for drawn in map(relay_network, range(SAMPLES))]
+    return [(drawn, outcome(drawn)) for drawn in map(relay_network, SEEDS)]
 
 
 def overlapping(*kinds):
