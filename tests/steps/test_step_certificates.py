@@ -7,6 +7,7 @@ import sys
 from copy import deepcopy
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import pytest
 
@@ -127,6 +128,15 @@ def test_a_rate_is_a_whole_number(rate):
 def test_forged_text(name, edits, reason):
     assert confirm(forged(name))
     rejects(forged(name, *edits), reason)
+
+
+def test_no_line_can_hide_another_from_the_checker():
+    genuine = _genuine("pairs")
+    lines = genuine["scheme"].split("\n")
+    for at, gap in product(range(len(lines)), "\r\x0b\x0c\x1c\x85\u2028"):
+        if lines[at]:
+            edited = [*lines[:at], f"{lines[at]}{gap}delay never", *lines[at + 1 :]]
+            rejects(genuine | {"scheme": "\n".join(edited)}, None)
 
 
 def test_a_circle_that_balances_would_deliver_for_nothing():

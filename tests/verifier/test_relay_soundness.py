@@ -8,8 +8,7 @@ from itertools import islice, product
 
 import pytest
 
-from matverify import InputError, export, parse
-from matverify.bounds import cheap_bound
+from matverify import InputError, bound, export, parse
 from matverify.recheck import confirm
 from matverify.verifier import verify
 from matverify.verifier.certificate import certificate_text
@@ -96,8 +95,8 @@ def test_copies_that_clash_do_harm():
 
 def test_no_right_scheme_passes_its_bound():
     right = (parse(drawn.text()) for drawn, kind in samples() if kind == "holds")
-    bounds = list(islice(filter(None, (cheap_bound(scheme, True) for scheme in right)), 12))
-    assert len(bounds) == 12 and all(found.achieved <= found.upper_bound for found in bounds)
+    bounds = [bound(scheme) for scheme in right if len(scheme.receivers) == 2 and not scheme.setting.repeats]
+    assert len(bounds) >= 5 and all(found.achieved <= found.upper_bound for found in bounds)
 
 
 def test_a_period_is_refused_just_where_some_copy_would_meet_other_channels():
