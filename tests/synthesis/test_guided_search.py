@@ -85,6 +85,21 @@ def test_copies_take_turns_to_wait_out_a_delay():
     assert (find.value, proved(find).slots) == (Fraction(4, 3), 9)
 
 
+def test_a_channel_known_at_once_does_no_worse_than_a_late_one():
+    # With all four channels late, the paper's optimum is 48/25.
+    find = best(broadcast(4, "PDDD"), ceiling=Fraction(48, 25))
+    assert proved(find).dof >= Fraction(48, 25)
+
+
+@pytest.mark.parametrize(
+    ("M", "csit", "N", "dof"), [(4, "DN", [3, 1], 3), (3, "PN", 1, 1), (5, "NN", [4, 3], 4)]
+)
+def test_the_search_ends_by_itself_where_a_channel_is_never_learnt(M, csit, N, dof):
+    ticks = iter(range(1_000))  # it raises if the search goes on
+    *_, find = Search(broadcast(M, csit, N)).finds(seconds=10**6, cores=1, clock=ticks.__next__)
+    assert find.value == dof
+
+
 def test_a_cache_is_used():
     find = best(
         stated("antennas 1\nreceivers A B\nsymbols a for A\nsymbols b for B\nknown a to B\nknown b to A")

@@ -63,10 +63,10 @@ class Attempt:
         self._shop, self._target, self._pattern, self._style = shop, target, pattern, style
         guide = shop.guide
         self._symmetries = [r for r in shop.problem.symmetries if target.renamed(r) == target]
-        groups = [renaming.powers() for renaming in self._symmetries] + [[*self._symmetries[::-1]]]
-        self._group = shop.random.choices(
-            groups, [min(len(group), len(shop.problem.receivers)) ** 4 for group in groups]
-        )[0]
+        self._group = self._symmetries[::-1]
+        if not style.whole_group:
+            cycles = [renaming.powers() for renaming in self._symmetries]
+            self._group = shop.random.choices(cycles, [len(cycle) ** 4 for cycle in cycles])[0]
         self._liking = np.zeros(guide.planes.shape[1])
         tastes = style.eager + style.whim * shop.player.rng.normal(size=len(guide.pasts))
         self._liking[: len(tastes)] = tastes / (2 * len(tastes))

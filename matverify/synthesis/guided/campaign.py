@@ -86,6 +86,6 @@ class Campaign:
         self._stale[target] = 0 if attempt.novel else self._stale[target] + 1
         shortfall = (sum(target.slots) - attempt.deepest) / sum(target.slots)
         self._spent[at_top] += work * (1 + 2 * shortfall)
-        self._charged[target] = self._charged.get(target, 0) + work * (1 + self._stale[target] / 2) * (
+        self._charged[target] = self._charged.get(target, 0) + work * (1 + self._stale[target]) * (
             1 + 4 * shortfall
         )

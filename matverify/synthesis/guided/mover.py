@@ -197,7 +197,7 @@ class Mover:
         nearest = np.argsort(-wastes, kind="stable")[:_MOST_PLANES]
 
         costs = (
-            1
+            np.where(choices[:, MESSAGE] >= 0, style.new_price, 1)
             + self._atoms.cost[choices[:, ATOM]]
             + 0.05 * (choices[:, HIDDEN] > 0)
             + 0.02 * choices[:, ALIGNED]

@@ -171,12 +171,23 @@ class Problem:
         """The problem with only these states."""
         return self.sharing([share if s in states else 0 for s, share in enumerate(self.shares)])
 
+    def _known_later(self) -> Iterator[Problem]:
+        """The problems in which one receiver's channel is never known at once, up to renaming."""
+        for r in self.receivers:
+            states = tuple(
+                s._replace(at_once=tuple(who & ~(1 << r) for who in s.at_once)) for s in self.states
+            )
+            is_first = all(renaming.receivers[r] >= r for renaming in self.symmetries)
+            if is_first and states != self.states and len(set(states)) == len(states):
+                yield replace(self, states=states)
+
     def smaller(self) -> Iterator[Problem]:
-        """The problems with a state, a receiver, a message or an antenna less. Their schemes hold here."""
+        """Problems with a state, node, message or antenna less, or later CSIT. Their schemes hold here."""
         if len(self.used_states) > 1:
             for size in sorted({1, len(self.used_states) - 1}):
                 yield from map(self.in_states, combinations(self.used_states, size))
         yield self.without_helpers()
+        yield from self._known_later()
         for r in self.receivers:
             if others := [m for m in self.wanted if r not in self.messages[m].wanted_by]:
                 yield self.keeping(others)

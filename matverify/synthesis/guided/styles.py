@@ -16,6 +16,8 @@ class Style(NamedTuple):
     """The most parts in a move."""
     price: float = 0.1
     """What a part costs, beside a wasted dimension."""
+    new_price: float = 1
+    """The share of that which new symbols cost. Below 0, a slot mixes as many messages as wastes nothing."""
     jitter: float = 0.1
     """How much each part's cost is varied at random."""
     generic: bool = False
@@ -42,6 +44,8 @@ class Style(NamedTuple):
     """Whether to make a move again, under some symmetries in turn, for as long as that wastes nothing."""
     strict: bool = False
     """Whether a move must then be made once under each of them, whatever it wastes."""
+    whole_group: bool = True
+    """Whether these are all symmetries of the target, and not just the powers of one."""
     in_turn: bool = True
     """Whether states keep the setting's order."""
     sweeps: int = 1
@@ -53,6 +57,7 @@ def _at_random(problem: Problem, random: Random) -> Style:
     return Style(
         choice((1, 2, 2, parts, parts, parts + 1) if is_alone else (parts - 1, parts, parts + 1, parts + 2)),
         price=choice((0.03, 0.1, 0.3, 0.6) if is_alone else (0.1, 0.3, 0.6)),
+        new_price=choice((1, 1, 1, -0.5)) if is_alone else 1,
         jitter=choice((0.03, 0.3)),
         generic=random.random() < (0.2 if is_alone else 0.85),
         aligned=random.random() < 0.3,
@@ -60,12 +65,13 @@ def _at_random(problem: Problem, random: Random) -> Style:
         effort=choice((3, 6, 12, 24)),
         heat=choice((0.05, 0.1, 0.2)),
         lenience=choice((0, 0, 1, 3)),
-        eager=choice((0, 0.3, 0.3, 1) if is_alone else (0, 0.3, 1, 2)),
+        eager=choice((0, 0, 0.3, 0.3, 1) if is_alone else (0, 0.3, 1, 2)),
         whim=choice((0, 0, 1)),
         curiosity=choice((0.1, 0.3, 1)),
         noise=choice((0.003, 0.03, 0.2)),
-        habit=random.random() < 0.75,
+        habit=random.random() < 0.85,
         strict=random.random() < (0.4 if is_alone else 0.6),
+        whole_group=random.random() < 0.4,
         in_turn=random.random() < 0.3,
         sweeps=choice((1, 1, 1, 1, 2, 4)),
     )
@@ -86,9 +92,11 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     if tries == 1 and not successes:
         return usual
     style, luck = _at_random(problem, random), random.random()
-    if luck < 0.15 and is_alone and len(problem.symmetries) > 1:
-        return style._replace(parts=2, generic=False, eager=0, habit=True, strict=True, curiosity=1, sweeps=2)
-    if luck < 0.4 and tries > 1:
+    if luck < 0.2 and is_alone and len(problem.symmetries) > 1:
+        return style._replace(
+            parts=2, generic=False, unusual=3, eager=0, habit=True, strict=True, curiosity=1, sweeps=2
+        )
+    if luck < 0.45 and tries > 1:
         return style
     parent = random.choice([usual, *successes[-2:]])
     return Style._make(new if random.random() < 0.25 else old for old, new in zip(parent, style, strict=True))

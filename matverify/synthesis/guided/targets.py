@@ -8,6 +8,7 @@ from itertools import product
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from matverify.algebra.highs import Floats
 from matverify.synthesis.guided.guide import TOLERANCE, Guide
@@ -17,6 +18,7 @@ from matverify.synthesis.guided.problem import as_fraction
 _MOST_SLOTS, _MOST_SYMBOLS = 64, 256
 _MOST_OFFSETS = 256
 _TILT = 1e-3
+_EVEN = 0.3
 
 
 class Targets:
@@ -43,20 +45,32 @@ class Targets:
         self._offsets = np.zeros((len(offsets), len(weights)))
         self._offsets[:, wanted] = offsets
 
-    def _near(self, slots: tuple[int, ...], worth: int, anchors: list[Floats]) -> Iterator[Target]:
-        """For each anchor, the nearest point of those with the least worth from ``worth`` up."""
+    def _is_even(self, points: Floats) -> NDArray[np.bool_]:
+        """Whether the problem's symmetries, if it has any, keep each point. Moves can then follow orbits."""
+        orders = [renaming.messages for renaming in self._problem.symmetries]
+        is_kept: NDArray[np.bool_] = (points[:, orders] == points[:, None]).all(axis=(1, 2))
+        return is_kept & (len(orders) > 1)
+
+    def _near(
+        self, slots: tuple[int, ...], worth: int, anchors: list[Floats]
+    ) -> Iterator[tuple[Target, float]]:
+        """Near each anchor, a point with the least worth from ``worth`` up, and how unlikely it is.
+
+        The centre also gives such a point among the even ones.
+        """
         guide, weights, first = self._guide, self._weights, len(self._guide.pasts)
         of_symbols, of_slots = np.split(guide.planes[:, first:], [len(weights)], axis=1)
-        for anchor in anchors:
+        for number, anchor in enumerate(anchors):
             ideal = anchor * worth / (weights @ anchor)
             points = np.floor(ideal + TOLERANCE) + self._offsets
             possible = (points @ of_symbols.T + of_slots @ slots).max(axis=1) <= TOLERANCE
             points = points[possible & (points >= 0).all(axis=1) & (points @ weights >= worth)]
-            if len(points):
-                distances = abs(points - ideal).sum(axis=1)
-                best = np.lexsort((distances, points @ weights))[0]
-                target = Target(tuple(map(int, points[best])), slots)
-                yield max(map(target.renamed, self._problem.symmetries))
+            kinds = [(points, 1.3)] if number else [(points[self._is_even(points)], _EVEN), (points, 1)]
+            for chosen, cost in kinds:
+                if len(chosen):
+                    best = np.lexsort((abs(chosen - ideal).sum(axis=1), chosen @ weights))[0]
+                    target = Target(tuple(map(int, chosen[best])), slots)
+                    yield max(map(target.renamed, self._problem.symmetries)), cost
 
     def above(self, value: Fraction, hint: Floats | None = None, equal: bool = False) -> dict[Target, float]:
         """For each length, the targets that just pass this value or ``equal`` it, and their likely cost."""
@@ -64,23 +78,14 @@ class Targets:
         found: dict[Target, float] = {}
         period = sum(problem.shares)
         anchors = self._anchors if hint is None or not self._weights @ hint else [*self._anchors, hint]
-        for periods in range(1, max(_MOST_SLOTS // period, 1) + 1):
+        for periods in range(1, _MOST_SLOTS // period + 1):
             length, slots = periods * period, tuple(periods * share for share in problem.shares)
             worth = -(-value * length // 1) if equal else value * length // 1 + 1
-            if worth > self.bound * length or length > _MOST_SLOTS:
+            if worth > self.bound * length:
                 continue
-            for number, target in enumerate(self._near(slots, max(worth, 1), anchors)):
+            for target, cost in self._near(slots, max(worth, 1), anchors):
                 if sum(target.symbols) <= _MOST_SYMBOLS:
-                    ambition = (
-                        0
-                        if equal
-                        else (problem.worth(target.symbols) - value * length)
-                        / ((self.bound - value) * length)
-                    )
-                    found.setdefault(
-                        target,
-                        length ** (1.5 if equal else 0.7)
-                        * (1.3 if number else 1)
-                        * (1 + 3 * float(ambition)),
-                    )
+                    gain = Fraction(problem.worth(target.symbols), length) - value
+                    ambition = 0 if equal else float(gain / (self.bound - value))
+                    found.setdefault(target, length**0.6 * cost * (1 + 3 * ambition))
         return found
