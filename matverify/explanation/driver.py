@@ -12,6 +12,7 @@ import numpy as np
 
 from matverify.errors import InputError
 from matverify.explanation import walks
+from matverify.explanation.deductions import Decoding, Deduction, deductions, in_words
 from matverify.explanation.flow import Flow
 from matverify.explanation.needed_conditions import NeededConditions
 from matverify.explanation.notation import Notation, listed
@@ -19,8 +20,7 @@ from matverify.explanation.phase_table import phase_table
 from matverify.explanation.result import Explanation, fits
 from matverify.explanation.secrecy import eavesdropping
 from matverify.explanation.slots import ChosenMixes, Definition, Transmission
-from matverify.explanation.step_by_step import explain_steps
-from matverify.explanation.steps import Decoding, Deduction, deductions, in_words
+from matverify.explanation.steps import explain_steps
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.model import Scheme
 from matverify.model.scheme import check_scheme

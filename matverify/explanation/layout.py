@@ -22,7 +22,7 @@ LANE = 0.24
 _LABEL = 24
 
 
-class Lettering:
+class Typeface:
     """With ``any_letter``, as in an SVG, letters that the font lacks are left to the viewer's fonts."""
 
     def __init__(self, any_letter: bool) -> None:
@@ -92,7 +92,7 @@ class Layout:
     With no ``room`` given there is one band.
     """
 
-    def __init__(self, slots: Sequence[Transmission], lettering: Lettering, room: float = inf) -> None:
+    def __init__(self, slots: Sequence[Transmission], typeface: Typeface, room: float = inf) -> None:
         self.formulas = len(slots) <= 8  # whether cells have room for the symbols in an equation
         self.wired = room == inf
         lanes: dict[str, CarrierLane] = {}
@@ -108,7 +108,7 @@ class Layout:
         starts = [b.slot for a, b in pairwise(slots) if a.phase != b.phase]
         labelled: dict[int, list[CarrierLane]] = {}
         for lane in self.lanes:
-            lane.label_width = lettering.width(lane.label, SMALL) + 0.05
+            lane.label_width = typeface.width(lane.label, SMALL) + 0.05
             target = lane.carrier.slots[0]
             gap = max((t for t in starts if lane.cells[-1][0] < t <= target), default=target)
             labelled.setdefault(gap, []).append(lane)
@@ -122,10 +122,10 @@ class Layout:
             x += max((lane.label_width + 0.02 for lane in here), default=0)
             for lane in here:
                 lane.label_x = x + 0.02
-            widths = [lettering.width(text) for text in (*sent_lines(slot), slot.label)]
+            widths = [typeface.width(text) for text in (*sent_lines(slot), slot.label)]
             for name, formula, *remarks in map(self.cell_lines, slot.heard):
-                widths += [lettering.width(name, SIZE, "bold"), lettering.width(formula)]
-                widths += [lettering.width(remark, SMALL) for remark in remarks]
+                widths += [typeface.width(name, SIZE, "bold"), typeface.width(formula)]
+                widths += [typeface.width(remark, SMALL) for remark in remarks]
             width = max(0.55, max(widths) + 0.07)
             taken = width + WIRE * (len(self._wires[slot.slot]) + 1.3)
             if x and x + taken > room:

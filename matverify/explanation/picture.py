@@ -11,11 +11,11 @@ from typing import Any
 
 from matverify.errors import InputError
 from matverify.explanation.colours import inks, tints
-from matverify.explanation.layout import FONT, LANE, SIZE, SMALL, Layout, Lettering, sent_lines
+from matverify.explanation.deductions import Decoding
+from matverify.explanation.layout import FONT, LANE, SIZE, SMALL, Layout, Typeface, sent_lines
 from matverify.explanation.notation import clipped
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Reception, Transmission
-from matverify.explanation.steps import Decoding
 from matverify.runtime.display import counted
 from matverify.runtime.files import PathLike
 from matverify.runtime.plotting import COLUMN, PAGE, check_plot_path, new_figure, own_style, save_figure
@@ -87,14 +87,14 @@ def save(slots: Sequence[Transmission], notes: Notes, report: Report, path: Path
 
         rcParams["text.hinting"] = "none"  # or text in a PNG is wider than it was measured
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        lettering = Lettering(any_letter=Path(path).suffix.lower() == ".svg")
-        layout = Layout(slots, lettering)
-        room = COLUMN / _LEAST_SCALE - _margin(slots, report, lettering)
+        typeface = Typeface(any_letter=Path(path).suffix.lower() == ".svg")
+        layout = Layout(slots, typeface)
+        room = COLUMN / _LEAST_SCALE - _margin(slots, report, typeface)
         if Path(path).suffix.lower() == ".pdf" and not wide and layout.right > room:
-            layout = Layout(slots, lettering, room)
+            layout = Layout(slots, typeface, room)
         if layout.right > _INCHES:
             raise InputError(f"a picture {layout.right:.0f} inches wide could not be read; {_ADVICE}")
-        drawing = _Drawing(slots, layout, report, lettering)
+        drawing = _Drawing(slots, layout, report, typeface)
         drawing.draw(notes)
         save_figure(drawing.figure, path)
 
@@ -119,11 +119,11 @@ def _counts(report: Report, name: str) -> list[tuple[str, bool]]:
     return lines
 
 
-def _margin(slots: Sequence[Transmission], report: Report, lettering: Lettering) -> float:
+def _margin(slots: Sequence[Transmission], report: Report, typeface: Typeface) -> float:
     """The width of the receivers' names and counts, on the left."""
     receivers = {equation.heard_by for equation in slots[0].heard}
-    widths = [lettering.width(text, SMALL) for name in receivers for text, _ in _counts(report, name)]
-    widths += [lettering.width(f"{clipped(name, 12)} hears", SIZE, "bold") for name in receivers]
+    widths = [typeface.width(text, SMALL) for name in receivers for text, _ in _counts(report, name)]
+    widths += [typeface.width(f"{clipped(name, 12)} hears", SIZE, "bold") for name in receivers]
     return _GAP + max(widths) + _MARGIN
 
 
@@ -133,15 +133,15 @@ class _Drawing:
     Colour only repeats what the words say, so nothing is lost in greyscale.
     """
 
-    def __init__(self, slots: Sequence[Transmission], layout: Layout, report: Report, lettering: Lettering):
-        self.slots, self.layout, self.report, self.lettering = slots, layout, report, lettering
+    def __init__(self, slots: Sequence[Transmission], layout: Layout, report: Report, typeface: Typeface):
+        self.slots, self.layout, self.report, self.typeface = slots, layout, report, typeface
         self.owners = [equation.heard_by for equation in slots[0].heard]
         receivers = list(dict.fromkeys(self.owners))
         self.ink, self.tint = inks(receivers), tints(receivers)
         self.box = _LINE * max(len(sent_lines(slot)) for slot in slots) + _GAP
         lines = (len(layout.cell_lines(equation)) for slot in slots for equation in slot.heard)
         self.cell_height = _LINE * max(3, *lines) + _GAP / 2
-        self.left, self.top = -_margin(slots, report, lettering), 0.0  # `top` is that of the band at hand
+        self.left, self.top = -_margin(slots, report, typeface), 0.0  # `top` is that of the band at hand
         self.inches, self.scale = _fitted(layout.right - self.left)
         self.right = self.left + self.inches / self.scale
         self.room = self.right - self.left - 2 * _MARGIN
@@ -152,7 +152,7 @@ class _Drawing:
 
     def text(self, x: float, y: float, text: str, size: float = SIZE, **style: Any) -> None:
         style = {"ha": "center", "va": "center_baseline", "color": _DARK, "zorder": 5, **style}
-        text, size = self.lettering.drawn(text), size * self.scale
+        text, size = self.typeface.drawn(text), size * self.scale
         self.axes.text(x, y, text, fontsize=size, family=FONT, parse_math=False, **style)
 
     def rectangle(
@@ -256,13 +256,13 @@ class _Drawing:
         return y + len(lines) * _LINE
 
     def wrapped(self, paragraphs: Sequence[str], share: float = 1) -> list[str]:
-        return [line for text in paragraphs for line in self.lettering.wrapped(text, self.room * share)]
+        return [line for text in paragraphs for line in self.typeface.wrapped(text, self.room * share)]
 
     def heading(self, notes: Notes) -> float:
         """Write the verdict and the setting above the wires, and return where the picture begins."""
         report = self.report
         result = f" = {report.dof} degrees of freedom" if report.holds else ""
-        title = self.lettering.wrapped(f"{report._size}{result}: {report.verdict}", self.room, SIZE, "bold")
+        title = self.typeface.wrapped(f"{report._size}{result}: {report.verdict}", self.room, SIZE, "bold")
         setting = self.wrapped(notes.setting(report))
         y = -LANE * self.layout.levels - _GAP - _LINE * (len(title) + len(setting))
         self.write(self.write(y, title, weight="bold", color=_DARK if report.holds else _RED), setting)

@@ -10,11 +10,11 @@ from typing import Any
 
 from matverify.errors import InputError
 from matverify.explanation import graph, latex, picture
+from matverify.explanation.deductions import Decoding
 from matverify.explanation.phase_table import PhaseRow, phase_grid
 from matverify.explanation.picture import Notes
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Transmission
-from matverify.explanation.steps import Decoding
 from matverify.model import Scheme
 from matverify.model.setting_text import describe
 from matverify.runtime.display import Displayed, Grid, Paragraph, counted

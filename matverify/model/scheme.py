@@ -27,7 +27,7 @@ Claim = Fraction | tuple[Fraction, ...]
 """A claimed DoF: of the whole, or of each receiver."""
 
 
-class Kind(IntEnum):
+class OpKind(IntEnum):
     """The kinds of operation, each with what ``Scheme.param`` holds for it."""
 
     SYMBOL = 0  # symbols or noise, no operands; an index into the setting's messages
@@ -39,7 +39,7 @@ class Kind(IntEnum):
 
 
 # NumPy compares with a plain integer many times faster than with a member of an enum.
-SYMBOL, SUM, MIX, SLOT, APPLY, EARLY = (kind.value for kind in Kind)
+SYMBOL, SUM, MIX, SLOT, APPLY, EARLY = (kind.value for kind in OpKind)
 CHANNELS = (SLOT, APPLY, EARLY)
 """The kinds that define one value for each receive antenna."""
 

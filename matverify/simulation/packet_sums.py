@@ -45,7 +45,7 @@ class Header:
         return len(self.packet.terms) if isinstance(self.packet, Sum) else 1
 
 
-class Transmitter:
+class Encoder:
     """Chooses what to send from the acknowledgements so far. A stand-in awaiting one is in no queue."""
 
     def __init__(self, K: int, payloads: Sequence[int], dice: Random) -> None:

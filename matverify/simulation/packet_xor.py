@@ -9,7 +9,7 @@ Header = tuple[int, ...]
 """The numbers of the packets that a transmission XORs. Packet n is for receiver n mod 2."""
 
 
-class Transmitter:
+class Encoder:
     """Chooses what to send from the acknowledgements so far. A packet awaiting one is in no queue."""
 
     def __init__(self, payloads: Sequence[int]) -> None:

@@ -63,7 +63,7 @@ class ErasureRun(Displayed):
             yield Paragraph(": some payload is missing or wrong.", "not delivered", "red")
 
 
-class _Transmitter(Protocol[Header]):
+class _Encoder(Protocol[Header]):
     """A scheme's sending side. ``owed`` counts the packets not yet known to be delivered."""
 
     owed: int
@@ -74,7 +74,7 @@ class _Transmitter(Protocol[Header]):
 
 
 @dataclass(frozen=True)
-class _Channel:
+class _ErasureChannel:
     """K receivers that each lose a slot with chance ε, and whose acknowledgements take ``delay`` slots."""
 
     K: int
@@ -85,7 +85,7 @@ class _Channel:
     def run(
         self,
         payloads: Sequence[int],
-        transmitter: _Transmitter[Header],
+        transmitter: _Encoder[Header],
         decode: Callable[[Iterable[tuple[Header, int]]], dict[int, int]],
         progress: Progress,
     ) -> tuple[int, int, bool]:
@@ -163,15 +163,13 @@ def erasure(
     expect(sending + solving, f"sending {counted(K * packets, 'packet')}")
     dice = Random(seed)
     payloads = [int.from_bytes(dice.randbytes(_BYTES)) for _ in range(K * packets)]
-    channel = _Channel(K, epsilon, delay, dice)
+    channel = _ErasureChannel(K, epsilon, delay, dice)
     if K == 2:
-        outcome = channel.run(payloads, packet_xor.Transmitter(payloads), packet_xor.decode, progress)
+        outcome = channel.run(payloads, packet_xor.Encoder(payloads), packet_xor.decode, progress)
     else:
         from matverify.simulation import packet_sums  # it loads FLINT, which nothing else here needs
 
-        outcome = channel.run(
-            payloads, packet_sums.Transmitter(K, payloads, dice), packet_sums.decode, progress
-        )
+        outcome = channel.run(payloads, packet_sums.Encoder(K, payloads, dice), packet_sums.decode, progress)
     slots, combining, delivered = outcome
     return ErasureRun(
         epsilon,

@@ -17,7 +17,7 @@ from matverify.simulation import baselines, cost
 from matverify.simulation.floats import Complex, Draws, Real
 from matverify.simulation.relay_noise import RelayNoise
 from matverify.simulation.result import SEARCHED_DB, SLOPE_DB, RatesAtSnr, ReceiverRate, Simulation
-from matverify.simulation.signals import Network, has_feedback, has_fixed_gains, power_shares
+from matverify.simulation.signals import Simulator, has_feedback, has_fixed_gains, power_shares
 from matverify.simulation.structure import check_causal
 from matverify.verifier.causality import Causality
 
@@ -72,18 +72,18 @@ def shares(scheme: Scheme, amounts: Sequence[Any]) -> list[tuple[int, int, int]]
 
 
 def _at_each_power(
-    scheme: Scheme, network: Network, draws: Draws, heard: Complex, power: Real
+    scheme: Scheme, simulator: Simulator, draws: Draws, heard: Complex, power: Real
 ) -> Iterator[tuple[slice, Complex, Real]]:
     """Some of the SNRs, all equations at them, and the powers that scale those.
 
     The noise that nodes pass on has further columns. It changes the gains, so each SNR then stands alone.
     """
-    if not network.relay_noise.sources:
+    if not simulator.relay_noise.sources:
         yield slice(None), heard * np.sqrt(power_shares(scheme))[:, None, None], power
         return
-    noise = network.noise_received(draws)
+    noise = simulator.noise_received(draws)
     for index, one in enumerate(power):
-        of_slots, of_noise = network.gains(one)
+        of_slots, of_noise = simulator.gains(one)
         equations = np.concatenate([heard, noise * of_noise], axis=-1) * of_slots[:, None, None]
         yield slice(index, index + 1), equations, np.ones(1)
 
@@ -113,22 +113,22 @@ def _sample(scheme: Scheme, power: Real, trials: int, seed: int, progress: Progr
     check_memory(f"keeping {trials:,} trials", 8 * floats, "try fewer trials")
     check_causal(scheme)
     expect(seconds, f"simulating {trials:,} trials")
-    network, rng = Network(scheme, batch), np.random.default_rng(seed)
+    simulator, rng = Simulator(scheme, batch), np.random.default_rng(seed)
     rates, leaks = np.zeros(shape), np.zeros(shape)
     for done in range(0, trials, batch):
         count = min(batch, trials - done)
-        draws = network.draw(count, rng)
-        heard, errors = network.received(draws)
+        draws = simulator.draw(count, rng)
+        heard, errors = simulator.received(draws)
         if not errors.max() * power.max() ** 0.5 <= _ROUNDING:
             raise InputError(
                 f"slot {errors.argmax() + 1} is a small difference of large terms, and in double precision "
                 f"its rounding error would rival the noise at {10 * np.log10(power.max()):.0f} dB"
             )
-        for snrs, equations, scale in _at_each_power(scheme, network, draws, heard, power):
+        for snrs, equations, scale in _at_each_power(scheme, simulator, draws, heard, power):
             for r in range(len(scheme.receivers)):
                 for results, about in ((rates, scheme.wanted(r)), (leaks, scheme.secret(r))):
                     if len(about):
-                        bits = _learnt(scheme, r, about, equations, scale, network.relay_noise.sources)
+                        bits = _learnt(scheme, r, about, equations, scale, simulator.relay_noise.sources)
                         results[snrs, r, done : done + count] = bits.T / scheme.period
         progress(done + count, trials)
     return rates, leaks

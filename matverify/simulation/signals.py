@@ -47,7 +47,7 @@ def _stages(scheme: Scheme, values: list[int]) -> Iterator[tuple[list[int], Wher
     yield values[done:], None
 
 
-class Network:
+class Simulator:
     """Sends a scheme, up to ``batch`` trials at a time, so that each slot has unit power.
 
     That holds on every channel, or with :func:`has_fixed_gains` on average over the channels.

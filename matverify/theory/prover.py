@@ -54,7 +54,7 @@ def _sides(statement: Proposition) -> tuple[str, tuple[str, ...], ast.expr | Non
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _FormulaReader:
     """Turns formula text into sympy expressions that are well defined throughout ``where``."""
 
     definitions: Definitions
@@ -132,7 +132,7 @@ class _Reader:
         raise ProofError(f"{ast.unparse(node)} is not a list of conditions with <= and >=")
 
 
-def _cases(lemma: Lemma, whole: _Reader, at: _Values) -> Iterator[Range]:
+def _cases(lemma: Lemma, whole: _FormulaReader, at: _Values) -> Iterator[Range]:
     """Yield ranges that cover the statement's: where a fact fails, it is at most −1."""
     rest = whole.where
     for case in lemma.cases:
@@ -152,10 +152,10 @@ def _check_case(lemma: Lemma, definitions: Definitions, where: Range, at: _Value
     if lemma.induction is not None:
         variable, step = lemma.induction
         known.insert(0, (lemma.statement, tuple({**at, variable: at[variable] + step}.values())))
-    reader = _Reader(definitions, where, tuple(known))
+    reader = _FormulaReader(definitions, where, tuple(known))
 
     def antidifference(index: Expr, inside: Range) -> Expr:
-        value = _Reader(definitions, inside).read(parse(lemma.telescope or "0"), {**at, "i": index})
+        value = _FormulaReader(definitions, inside).read(parse(lemma.telescope or "0"), {**at, "i": index})
         if value.has(Total):
             raise ProofError("G(i) may not hold a sum")
         return value
@@ -168,7 +168,7 @@ def _check_case(lemma: Lemma, definitions: Definitions, where: Range, at: _Value
         raise ProofError("the sign is not shown")
 
 
-class Prover:
+class LemmaChecker:
     """Checks lemmas about one set of definitions, each after those that it uses."""
 
     def __init__(self, definitions: Definitions) -> None:
@@ -182,12 +182,12 @@ class Prover:
         for used in lemma.using:
             self.check(used)
         at = {variable: sympy.Symbol(variable) for variable in _sides(lemma.statement)[1]}
-        facts = _Reader(self._definitions, Range()).facts(parse(lemma.statement.where), at)
+        facts = _FormulaReader(self._definitions, Range()).facts(parse(lemma.statement.where), at)
         if lemma.induction is not None:
             variable, step = lemma.induction
             if not any(fact.coeff(at[variable]) * step < 0 for fact in facts):
                 raise ProofError(f"{lemma.title}: the induction on {variable} never reaches a base case")
-        whole = _Reader(self._definitions, Range().given(*facts))
+        whole = _FormulaReader(self._definitions, Range().given(*facts))
         for number, where in enumerate(_cases(lemma, whole, at), 1):
             try:
                 _check_case(lemma, self._definitions, where, at)

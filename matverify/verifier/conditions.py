@@ -31,7 +31,7 @@ Implication = dict[EquationKey, Polynomial]
 
 
 @dataclass(eq=False)
-class Reading:
+class WhereOverCut:
     """One ``where`` over its cut. ``local`` holds the values from the cut, exclusive, to the conditions."""
 
     where: Where
@@ -82,7 +82,7 @@ class Conditions:
 
     def __init__(self, scheme: Scheme, draw: Draw, most_work: int | None = None) -> None:
         self.scheme, self.certain, self.most_work = scheme, True, most_work
-        self.readings: list[Reading] = []
+        self.readings: list[WhereOverCut] = []
         self.unsolvable: Where | None = None
         self.only_zero: list[Where] = []
         self._reading_of: dict[int, int] = {}  # by unknown mix
@@ -110,13 +110,13 @@ class Conditions:
         samples = _Samples(self.scheme, point)
         return not any(samples.dependent(reading.cut) for reading in self.readings)
 
-    def used_by(self, values: Iterable[int]) -> list[Reading]:
+    def used_by(self, values: Iterable[int]) -> list[WhereOverCut]:
         """The readings whose unknowns stand in these values' definitions, in order."""
         return [
             self.readings[n] for n in sorted({self._reading_of[v] for v in values if v in self._reading_of})
         ]
 
-    def to_try(self, values: Iterable[int]) -> Iterator[list[Reading]]:
+    def to_try(self, values: Iterable[int]) -> Iterator[list[WhereOverCut]]:
         """The readings that these values use; then, if those use more, all that they rest on."""
         direct = self.used_by(values)
         yield direct
@@ -128,7 +128,7 @@ class Conditions:
         if len(found) > len(direct):
             yield [reading for reading in self.readings if reading in found]
 
-    def polynomials(self, readings: Iterable[Reading], ring: Polynomials) -> dict[EquationKey, Any]:
+    def polynomials(self, readings: Iterable[WhereOverCut], ring: Polynomials) -> dict[EquationKey, Any]:
         """The equations that these readings keep, each as a polynomial that is zero."""
         found = {}
         for reading in readings:
@@ -145,7 +145,7 @@ class Conditions:
             opening = samples.dependent(sorted(cut))
             if not symbols.isdisjoint(opening):  # only by bad luck, and the symbols are always a cut
                 opening = list(cut - symbols)
-        reading = Reading(where, sorted(cut), sorted(opened))
+        reading = WhereOverCut(where, sorted(cut), sorted(opened))
         self.readings.append(reading)
 
         rows = self._equations(reading, point.ring)
@@ -156,12 +156,12 @@ class Conditions:
         if where.mixes and not any(map(point.variable, unknowns(scheme, where))):
             self.only_zero.append(where)
 
-    def _equations(self, reading: Reading, ring: Forms, one: Any = 1) -> dict[EquationKey, Form]:
+    def _equations(self, reading: WhereOverCut, ring: Forms, one: Any = 1) -> dict[EquationKey, Form]:
         outside = sorted(set(reading.local).difference(reading.where.values))
         known = evaluate(self.scheme, ring, {value: {value: one} for value in reading.cut}, outside)
         return equations(self.scheme, ring, reading.where, known)
 
-    def _solve(self, reading: Reading, point: Point, rows: dict[EquationKey, Form]) -> bool:
+    def _solve(self, reading: WhereOverCut, point: Point, rows: dict[EquationKey, Form]) -> bool:
         """Choose the unknowns, if the point is generic: the earliest are solved for, and the rest stay as
         drawn.
         """
@@ -175,7 +175,7 @@ class Conditions:
         point.chosen.update({pivot: solution[pivot] for pivot in reduced.pivots})
         return all(point.polynomial(next(iter(implication.values()))) for implication in reading.implied)
 
-    def _drop_dependent(self, reading: Reading, point: Point, rows: dict[EquationKey, Form]) -> None:
+    def _drop_dependent(self, reading: WhereOverCut, point: Point, rows: dict[EquationKey, Form]) -> None:
         """Keep equations that are independent in the unknowns. Each other one follows, or cannot hold."""
         left_sides = {
             key: {u: entry for u, entry in row.items() if u != CONSTANT} for key, row in rows.items()
@@ -194,7 +194,7 @@ class Conditions:
             self.certain = was_certain and self._prove_dependent(reading, point, dependencies)
 
     def _prove_dependent(
-        self, reading: Reading, point: Point, dependencies: list[dict[EquationKey, int]]
+        self, reading: WhereOverCut, point: Point, dependencies: list[dict[EquationKey, int]]
     ) -> bool:
         """Show exactly that these equations are dependent, given those of earlier statements."""
         for earlier in self.to_try(reading.local):
@@ -228,7 +228,7 @@ class Conditions:
             left.pop(CONSTANT)
         return multiples | {TOTAL: total} if (total := _as_polynomial(ring, left)) else multiples
 
-    def reduced(self, row: Form, readings: list[Reading], ring: Polynomials, point: Point) -> Form:
+    def reduced(self, row: Form, readings: list[WhereOverCut], ring: Polynomials, point: Point) -> Form:
         """Add multiples of these readings' equations to a multiple of the row, so as to clear its total.
 
         Long division is tried first, as its multiples are small. Substitution fails only if the total is not

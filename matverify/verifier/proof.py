@@ -12,10 +12,10 @@ from matverify.errors import InternalError
 from matverify.language.writer import Writer
 from matverify.model.scheme import Scheme
 from matverify.recheck import FORMAT, Rejected, TooMuchWork, Unreadable, Work, confirm
-from matverify.verifier.conditions import Reading
+from matverify.verifier.conditions import WhereOverCut
 from matverify.verifier.forwarding import Forwarding
 from matverify.verifier.plans.heard_ranks import Secrecy
-from matverify.verifier.plans.identities import Identity, Step
+from matverify.verifier.plans.identities import Identity, PlanStep
 from matverify.verifier.plans.planner import Plan, Planner
 from matverify.verifier.plans.rank_proof import RankProof
 from matverify.verifier.plans.worlds import Tie
@@ -159,7 +159,7 @@ class Spelling:
     def plan(self, plan: Plan) -> list[Any]:
         return [self._step(step) for step in plan.steps()]
 
-    def _step(self, step: Step) -> Any:
+    def _step(self, step: PlanStep) -> Any:
         self._relations += step.relations
         if len(step.relations) == 1 and step.relations == step.unknowns:
             return self.names[step.unknowns[0]]
@@ -212,7 +212,7 @@ class Spelling:
             "plan": self.plan(plan),
         }
 
-    def reading(self, reading: Reading) -> dict[str, Any]:
+    def reading(self, reading: WhereOverCut) -> dict[str, Any]:
         implied = [[[*self.listed(key), _terms(p)] for key, p in each.items()] for each in reading.implied]
         return {"over": self.listed(reading.cut), "implied": implied}
 

@@ -7,11 +7,11 @@ from flint import nmod_mat
 from matverify import InputError, catalog_scheme, load, parse
 from matverify.algebra.draws import Draw
 from matverify.explanation import walks
+from matverify.explanation.deductions import deductions
 from matverify.explanation.driver import explain
 from matverify.explanation.flow import Flow
 from matverify.explanation.needed_conditions import NeededConditions
 from matverify.explanation.notation import Notation
-from matverify.explanation.steps import deductions
 from matverify.model.scheme import MIX, SUM, SYMBOL
 from matverify.verifier import verify
 from matverify.verifier.plans import planner

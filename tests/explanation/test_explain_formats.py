@@ -10,7 +10,7 @@ import pytest
 
 from matverify import InputError, catalog_scheme, parse
 from matverify.explanation.driver import explain
-from matverify.explanation.layout import Layout, Lettering
+from matverify.explanation.layout import Layout, Typeface
 
 # `red[1]`, `b[…]` and `node` are markup to rich and keywords to Graphviz, and _ and ' are markup to TeX.
 NAMES = ["ψ_A", "u'", "é_x__y", "ब्रह्म''", "Жора", "甲_b", "node", "_x_1'", "u_A"]
@@ -154,7 +154,7 @@ def test_the_picture_of_a_refuted_scheme_says_so(tmp_path):
 
 
 def test_arrows_run_from_overheard_equations_to_their_slots_and_never_overlap():
-    layout = Layout(explain(catalog_scheme(K=3)).transmissions, Lettering(True))
+    layout = Layout(explain(catalog_scheme(K=3)).transmissions, Typeface(True))
     arrows = {lane.carrier.name: (lane.cells, lane.carrier.slots) for lane in layout.lanes}
     assert len(arrows) == 8 and arrows["uAB1"] == ([(1, 1), (2, 0)], (7,))
     assert arrows["uABC2"] == ([(7, 2), (8, 1), (9, 0)], (11,))

@@ -62,8 +62,8 @@ def test_a_receiver_of_sums_needs_all_of_its_equations(monkeypatch):
 
 
 def test_a_sum_that_differs_from_its_header_is_caught(monkeypatch):
-    encode = packet_sums.Transmitter.encode
-    monkeypatch.setattr(packet_sums.Transmitter, "encode", lambda self, h: encode(self, h) + (len(h) == 3))
+    encode = packet_sums.Encoder.encode
+    monkeypatch.setattr(packet_sums.Encoder, "encode", lambda self, h: encode(self, h) + (len(h) == 3))
     assert not erasure(0.5, 100, K=4).delivered
 
 
@@ -106,13 +106,13 @@ def test_a_receiver_that_does_not_undo_the_xor_is_caught(monkeypatch, cli):
 
 
 def test_a_receiver_cannot_use_what_it_did_not_hear(monkeypatch):
-    acknowledge = packet_xor.Transmitter.acknowledge
+    acknowledge = packet_xor.Encoder.acknowledge
 
     def optimistic(self, header, arrived):
         self._held_by_other.update(header)
         acknowledge(self, header, arrived)
 
-    monkeypatch.setattr(packet_xor.Transmitter, "acknowledge", optimistic)
+    monkeypatch.setattr(packet_xor.Encoder, "acknowledge", optimistic)
     assert not erasure(0.5, 200).delivered
 
 

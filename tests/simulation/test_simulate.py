@@ -12,7 +12,7 @@ from matverify.catalog import Choice
 from matverify.simulation import baselines, simulate
 from matverify.simulation.rates import _crossover, information
 from matverify.simulation.result import SEARCHED_DB
-from matverify.simulation.signals import Network
+from matverify.simulation.signals import Simulator
 from matverify.simulation.structure import check_causal
 from support.arbitrary import sketch
 from support.oracle import heard_rows, is_causal
@@ -78,7 +78,7 @@ def test_arbitrary_schemes_against_mpmath_determinants():
         check_causal(scheme)
         if "mix" in drawn.text():
             continue
-        network = Network(scheme, 1)
+        network = Simulator(scheme, 1)
         draws = network.draw(1, np.random.default_rng(seed))
         heard, errors = network.received(draws)
         if errors.max() > 1e-8:
@@ -162,7 +162,7 @@ def test_an_exported_scheme_has_the_same_rates():
 
 def test_mixes_are_orthonormal_wherever_they_stand():
     scheme = parse(HEAD + "slot 1: mix(uA, vA)\nslot 2: mix(uB, vB)\nslot 3: mix(uA, vA)")
-    draws = Network(scheme, 1).draw(2000, np.random.default_rng(0))
+    draws = Simulator(scheme, 1).draw(2000, np.random.default_rng(0))
     first, other, second = (np.stack([draws["mix", n, at][0] for at in (0, 1)], axis=1) for n in range(3))
     assert abs(np.vecdot(first, second)).max() < 1e-12 < abs(np.vecdot(first, other)).min()
     assert np.allclose(np.vecdot(first, first), 1) and abs(first.mean(axis=0)).max() < 0.06

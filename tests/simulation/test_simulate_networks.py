@@ -8,7 +8,7 @@ import pytest
 
 from matverify import InputError, catalog_scheme, load, parse, simulate, verify
 from matverify.runtime import progress
-from matverify.simulation.signals import Network
+from matverify.simulation.signals import Simulator
 from support.paths import EXAMPLES
 from support.rates import ONE_LINK, near, rayleigh
 from support.sendable_networks import sendable_network
@@ -112,7 +112,7 @@ def test_separate_transmitters_scale_by_no_channel():
 @pytest.mark.parametrize("name", ["x_channel", "interference_outputs"])
 def test_fixed_gains_give_unit_power_on_average(name):
     """Through channels of unit variance that the entries do not depend on, as much arrives as was sent."""
-    network = Network(example(name), 500)
+    network = Simulator(example(name), 500)
     heard, _ = network.received(network.draw(10_000, np.random.default_rng(3)))
     assert (abs(heard) ** 2).sum(axis=3).mean(axis=(0, 2)) == pytest.approx(1, rel=0.07)
 

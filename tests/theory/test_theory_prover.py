@@ -5,7 +5,7 @@ import pytest
 from matverify.theory import lemmas
 from matverify.theory.checks import Proposition
 from matverify.theory.paper import DEFINITIONS
-from matverify.theory.prover import Lemma, Prover
+from matverify.theory.prover import Lemma, LemmaChecker
 from matverify.theory.ranges import ProofError
 
 PERTURBED = [
@@ -30,7 +30,7 @@ PERTURBED = [
 
 
 def test_every_proof_holds_and_is_perturbed_below():
-    prover = Prover(DEFINITIONS)
+    prover = LemmaChecker(DEFINITIONS)
     for lemma in lemmas.PROOFS:
         prover.check(lemma)
     assert {row[0] for row in PERTURBED} == set(lemmas.PROOFS)
@@ -40,7 +40,7 @@ def test_every_proof_holds_and_is_perturbed_below():
 def test_a_perturbed_formula_fails_its_proof(lemma, head, old, new):
     assert old in DEFINITIONS[head]
     with pytest.raises(ProofError):
-        Prover({**DEFINITIONS, head: DEFINITIONS[head].replace(old, new)}).check(lemma)
+        LemmaChecker({**DEFINITIONS, head: DEFINITIONS[head].replace(old, new)}).check(lemma)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_perturbed_formula_fails_its_proof(lemma, head, old, new):
 )
 def test_a_range_one_too_wide_fails(lemma, where):
     with pytest.raises(ProofError):
-        Prover(DEFINITIONS).check(replace(lemma, statement=replace(lemma.statement, where=where)))
+        LemmaChecker(DEFINITIONS).check(replace(lemma, statement=replace(lemma.statement, where=where)))
 
 
 @pytest.mark.parametrize(
@@ -100,9 +100,11 @@ def test_a_range_one_too_wide_fails(lemma, where):
 )
 def test_classic_false_proofs_are_refused(body, goal, where, hints, reason):
     with pytest.raises(ProofError, match=reason):
-        Prover({"g(n)": body}).check(Lemma("g", Proposition(f"g(n) {goal}", where), **hints))
+        LemmaChecker({"g(n)": body}).check(Lemma("g", Proposition(f"g(n) {goal}", where), **hints))
 
 
 def test_no_variable_is_mistaken_for_the_index_of_a_sum():
     with pytest.raises(ProofError):
-        Prover({"g(n)": "sum(n, i, 1, 3)"}).check(Lemma("false", Proposition("g(_index) = 6", "0 <= 0")))
+        LemmaChecker({"g(n)": "sum(n, i, 1, 3)"}).check(
+            Lemma("false", Proposition("g(_index) = 6", "0 <= 0"))
+        )

@@ -60,7 +60,7 @@ def test_the_square_scheme_less_its_last_slot(as_if_large):
 def test_just_the_steps_with_a_zero_minor_are_doubted(prime, as_if_large):
     """Over a tiny prime many are. Their entries here come from the plain definition of a coefficient."""
     planner = Planner(scheme := catalog_scheme(4), 0, prime)
-    knowledge = peeling.Knowledge(planner.uses, scheme.heard(1))
+    knowledge = peeling.KnownValues(planner.uses, scheme.heard(1))
     expected, solving = [], (np.flatnonzero(knowledge.unknowns) + 1).tolist()
     for step in solving:
         rows = [value for value in scheme.outputs(knowledge.steps[step - 1]) if knowledge.when[value] < step]

@@ -54,7 +54,7 @@ def _whole(steps: Steps) -> Scheme:
         slots = brief(multiple * copies * steps.slots // common)
         raise _too_large(f"it has {slots} slots and {brief(terms)} terms, and the limit is {MOST_TERMS:,}")
 
-    writer = _Writer(steps, copies)
+    writer = _RunAppender(steps, copies)
     for place in used:
         for renaming in versions[place]:
             for _ in range(multiple * rates[place] // len(versions[place])):
@@ -101,7 +101,7 @@ def _longest_wait(steps: Steps) -> int:
     return max(wait or 1 for wait in waits)
 
 
-class _Writer:
+class _RunAppender:
     """Appends runs of steps. Each copy has its own queues of the values that wait to be taken."""
 
     def __init__(self, steps: Steps, copies: int) -> None:

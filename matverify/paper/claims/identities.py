@@ -6,7 +6,7 @@ from matverify.paper.claims.claim import Claim, Status
 from matverify.theory import lemmas
 from matverify.theory.checks import Proposition, check_statement
 from matverify.theory.notation import Definitions, Evaluator
-from matverify.theory.prover import Prover
+from matverify.theory.prover import LemmaChecker
 from matverify.theory.ranges import ProofError
 
 PROVED = (
@@ -35,7 +35,7 @@ def _evaluated(statement: Proposition, limit: int, value: Evaluator) -> tuple[bo
 
 def identity_claims(definitions: Definitions, limit: int) -> Iterator[Claim]:
     """Yield the claims about formulas, each once it has been proved and evaluated."""
-    prover, value = Prover(definitions), Evaluator(definitions)
+    prover, value = LemmaChecker(definitions), Evaluator(definitions)
     for name, place, lemma in PROVED:
         holds, evidence = _evaluated(lemma.statement, limit, value)
         try:

@@ -12,7 +12,7 @@ from matverify.model.steps.scheme import Batch, Step
 from matverify.runtime.display import abridged, counted
 from matverify.verifier.causality import Causality
 from matverify.verifier.composition.goals import Outcome, goals_of, settle
-from matverify.verifier.composition.symmetry import Symmetry, find_symmetry
+from matverify.verifier.composition.symmetry import StepSymmetry, find_symmetry
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.forwarding import Decoder, Forwarding
 from matverify.verifier.plans.planner import Plan, Planner
@@ -45,7 +45,7 @@ class StepCheck:
     step: Step
     objections: list[Objection] = field(default_factory=list)
     planner: Planner | None = None
-    symmetry: Symmetry | None = None
+    symmetry: StepSymmetry | None = None
     outcomes: list[Outcome] = field(default_factory=list)
     forwarded: dict[Forwarding, Plan] = field(default_factory=dict)
 

@@ -18,7 +18,7 @@ FEWEST_ALIKE = 4  # with fewer, a plan for each is as short as the symmetry, and
 
 
 @dataclass(frozen=True)
-class Symmetry:
+class StepSymmetry:
     """The image of each of the ``receivers`` and ``values``. ``first`` gives each receiver's least image."""
 
     receivers: Indices
@@ -26,7 +26,7 @@ class Symmetry:
     first: list[int]
 
 
-def find_symmetry(step: Step) -> Symmetry | None:
+def find_symmetry(step: Step) -> StepSymmetry | None:
     """The step's symmetry, if it has this one. A ``where`` ties coefficients together, and rules it out."""
     scheme, classes = step.scheme, _lookalikes(step)
     if scheme.wheres or max(map(len, classes)) < FEWEST_ALIKE:
@@ -52,7 +52,7 @@ def find_symmetry(step: Step) -> Symmetry | None:
     for key, image, batch in zip(keys[own:], images[own:], step.passed, strict=True):
         passed.update((key, value) for value in batch.values)
         passed_images.update((image, values.item(value)) for value in batch.values)
-    return Symmetry(receivers, values, first.tolist()) if passed == passed_images else None
+    return StepSymmetry(receivers, values, first.tolist()) if passed == passed_images else None
 
 
 def _lookalikes(step: Step) -> list[list[int]]:

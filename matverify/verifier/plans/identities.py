@@ -21,7 +21,7 @@ from matverify.algebra.elimination import eliminate
 from matverify.algebra.graphs import components, match
 from matverify.model.coefficients import definition
 from matverify.model.evaluation import Form, combination, evaluate
-from matverify.verifier.conditions import Conditions, EquationKey, Reading
+from matverify.verifier.conditions import Conditions, EquationKey, WhereOverCut
 from matverify.verifier.plans.polynomials import TOTAL, WORK, Polynomials, TooLong, variables_in
 from matverify.verifier.plans.relations import Coefficients, System
 from matverify.verifier.point import Point, Polynomial
@@ -42,7 +42,7 @@ class Identity:
 
 
 @dataclass(frozen=True)
-class Step:
+class PlanStep:
     """The definitions of the values ``relations``, and the ``identities``, give the values ``unknowns``.
 
     Their rank was shown at this ``draw``. A step whose one relation is its one unknown just computes that
@@ -57,7 +57,7 @@ class Step:
 
 def cancelling_steps(
     coefficients: Coefficients, conditions: Conditions, system: System, targets: Sequence[int]
-) -> list[Step]:
+) -> list[PlanStep]:
     """Steps, in order, that solve for as much of the system as identities allow; none if a target is open."""
     point = coefficients.point
     unknown = {*system.column.tolist(), *targets}
@@ -138,7 +138,7 @@ class _IdentitySearch:
             self._failures += 1
             return None
 
-    def _expanded(self, relations: list[int], exactly: bool, readings: list[Reading]) -> Identity | None:
+    def _expanded(self, relations: list[int], exactly: bool, readings: list[WhereOverCut]) -> Identity | None:
         """Redo a dependency on polynomials. Unless ``exactly``, the equations of these readings may help."""
         scheme, conditions = self._scheme, self._conditions
         if len(relations) ** 2 > WORK:
@@ -171,7 +171,7 @@ class _IdentitySearch:
         terms = {value: ring.plain(entry) for value, entry in left.items()}
         return Identity(terms, {key: ring.plain(factor) for key, factor in using.items()})
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[PlanStep]:
         """Split the rows into the smallest square blocks that can be solved one after another."""
         sources, values = self._basis.labels, sorted(self._determined)
         columns = [self._determined.intersection(self._values_in(source)) for source in sources]
@@ -193,4 +193,4 @@ class _IdentitySearch:
                 taken = [sources[row_of[value]] for value in sorted(members)]
                 relations = sorted(source for source in taken if not isinstance(source, Identity))
                 identities = tuple(source for source in taken if isinstance(source, Identity))
-                yield Step(tuple(relations), tuple(sorted(members)), 0, identities)
+                yield PlanStep(tuple(relations), tuple(sorted(members)), 0, identities)

@@ -14,7 +14,7 @@ from matverify.algebra.elimination import eliminate
 from matverify.model.coefficients import Monomial, Variable, coefficient, definition
 from matverify.model.evaluation import behind
 from matverify.model.scheme import APPLY, SUM, SYMBOL, Scheme, Where
-from matverify.verifier.plans.identities import Identity, Step
+from matverify.verifier.plans.identities import Identity, PlanStep
 from matverify.verifier.point import Point
 
 _MOST_HIDDEN = 5  # receivers of one slot whose subsets are tried
@@ -27,7 +27,7 @@ class Inclusion:
     """By this ``step``, its unknowns lie in the span of the ``inputs``."""
 
     inputs: tuple[int, ...]
-    step: Step
+    step: PlanStep
 
 
 def on_unknowns(scheme: Scheme, where: Where) -> list[int]:
@@ -83,7 +83,7 @@ class Inclusions:
         if eliminate(rows, self._point.prime, unknowns).rank == len(unknowns):
             relations = tuple(source for source in sources if not isinstance(source, Identity))
             identities = tuple(source for source in sources if isinstance(source, Identity))
-            inclusion = Inclusion(tuple(inputs), Step(relations, tuple(unknowns), 0, identities))
+            inclusion = Inclusion(tuple(inputs), PlanStep(relations, tuple(unknowns), 0, identities))
             for value in found:
                 self.of[value].append(inclusion)
 
@@ -95,7 +95,7 @@ class Inclusions:
             if scheme.kind[scheme.op_of[value]] != SYMBOL:
                 terms = tuple(definition(scheme, value))
                 operands = tuple(dict.fromkeys(operand for _, operand in terms))
-                self.of[value].append(Inclusion(operands, Step((value,), (value,))))
+                self.of[value].append(Inclusion(operands, PlanStep((value,), (value,))))
                 if terms in first_with:
                     self._add([Identity({first_with[terms]: {(): 1}, value: {(): -1}})], [value])
                 elif terms and value in used:

@@ -211,7 +211,7 @@ class UseIndex:
         return System.of(self.scheme, self.operands, relations)
 
 
-class Knowledge:
+class KnownValues:
     """What one receiver knows. ``when[v]`` is the step that gave v; steps count from 1, and 0 is given.
 
     Step s peels the operation ``steps[s - 1]``, solving for ``unknowns[s - 1]`` of its operands.

@@ -17,8 +17,8 @@ from matverify.model.scheme import Indices, Scheme
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
 from matverify.verifier.plans.blocks import find_blocks
-from matverify.verifier.plans.identities import Step, cancelling_steps
-from matverify.verifier.plans.peeling import BLOCK, Knowledge, UseIndex
+from matverify.verifier.plans.identities import PlanStep, cancelling_steps
+from matverify.verifier.plans.peeling import BLOCK, KnownValues, UseIndex
 from matverify.verifier.plans.relations import Coefficients, System
 from matverify.verifier.plans.splits import with_splits
 from matverify.verifier.plans.step_ranks import doubtful_peels, full_rank_draw
@@ -54,7 +54,7 @@ class Planner:
         self.coefficients = Coefficients(self.scheme, self.conditions, draw)
         self.point = self.coefficients.point
         self.uses = UseIndex(self.scheme)
-        self.recalled: tuple[Indices, Knowledge] | None = None  # the forgotten plan last used, by its given
+        self.recalled: tuple[Indices, KnownValues] | None = None  # the forgotten plan last used, by its given
         # What a condition sets to zero outright, such as a beam at a receiver that it avoids.
         terms = ([*definition(scheme, condition)] for condition in scheme.conditions.tolist())
         self.nulled = np.array([found[0][1] for found in terms if len(found) == 1], np.int32)
@@ -83,10 +83,10 @@ class Plan:
 
     def __init__(self, planner: Planner, given: Indices, targets: Indices) -> None:
         self.planner, self.targets, self._given = planner, targets, given
-        self._knowledge: Knowledge | None = Knowledge(planner.uses, np.append(given, planner.zeros))
+        self._knowledge: KnownValues | None = KnownValues(planner.uses, np.append(given, planner.zeros))
         self._blocks: list[tuple[Indices, Indices]] = []  # relations, and the step of each
         self._draws: dict[int, int] = {}
-        self.cancelling: list[Step] = []  # the steps that follow, once identities are found
+        self.cancelling: list[PlanStep] = []  # the steps that follow, once identities are found
         # The relations of the splits repeat others, which misleads a matching, so first do without them.
         reaches = sorted({planner.own_ops, len(planner.scheme.kind)})
         while len(self.knowledge.missing(targets)) and any(self._solve_blocks(ops) for ops in reaches):
@@ -96,7 +96,7 @@ class Plan:
         )
 
     @property
-    def knowledge(self) -> Knowledge:
+    def knowledge(self) -> KnownValues:
         """The step that gives each value. After :meth:`forget` it is found again, and comes out the same."""
         if self._knowledge is not None:
             return self._knowledge
@@ -159,7 +159,7 @@ class Plan:
             self._draws[step] = draw
         return draw is not None
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[PlanStep]:
         """The steps that the targets found rest on, in order."""
         needed, later = set(self.targets.tolist()), []
         for step in reversed(self.cancelling):
@@ -178,7 +178,7 @@ class Plan:
             involved.update(self.planner.uses.inputs(op).tolist())
         return involved
 
-    def _steps_towards(self, pending: list[int]) -> list[Step]:
+    def _steps_towards(self, pending: list[int]) -> list[PlanStep]:
         """The peels and blocks that these values rest on, in order."""
         knowledge, scheme = self.knowledge, self.planner.scheme
         when = knowledge.when.tolist()
@@ -186,7 +186,7 @@ class Plan:
         for relations, steps in self._blocks:
             for relation, step in zip(relations.tolist(), steps.tolist(), strict=True):
                 block_relations[step].append(relation)
-        found: dict[tuple[int, int], Step] = {}
+        found: dict[tuple[int, int], PlanStep] = {}
         while pending:
             value = pending.pop()
             if not 0 < (step := when[value]) <= knowledge.count:
@@ -203,6 +203,6 @@ class Plan:
             involved = self.involved(used)
             unknowns = [value] if computed else sorted(v for v in involved if when[v] == step)
             draw = 0 if computed else self._draws.get(step, 0)
-            found[key] = Step(tuple(sorted(used)), tuple(unknowns), draw)
+            found[key] = PlanStep(tuple(sorted(used)), tuple(unknowns), draw)
             pending += involved.difference(unknowns)
         return [found[key] for key in sorted(found)]

@@ -16,7 +16,7 @@ from matverify.algebra.elimination import eliminate
 from matverify.model.coefficients import Variable, definition
 from matverify.model.evaluation import CONSTANT, Form, behind, equations, evaluate, unknowns
 from matverify.model.scheme import Indices, Scheme, Where
-from matverify.verifier.plans.identities import Step
+from matverify.verifier.plans.identities import PlanStep
 from matverify.verifier.plans.inclusions import Inclusions, on_unknowns
 from matverify.verifier.plans.worlds import Intersection, RankBound, Tie, Worlds
 from matverify.verifier.point import Point
@@ -30,13 +30,13 @@ class RankProof:
     """
 
     draw: Draw
-    bounds: list[tuple[list[Step], RankBound]]
+    bounds: list[tuple[list[PlanStep], RankBound]]
     interference: list[int]  # for each receiver, the rank of what it hears without its own symbols
 
 
 def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
     """A proof that every receiver decodes and learns no secret, if that is so and one is found."""
-    solution = _Solution(scheme, draw)
+    solution = _SolvedPoint(scheme, draw)
     if not all(map(solution.solve, scheme.wheres)):
         return None
     inclusions = Inclusions(scheme, solution.point)
@@ -65,7 +65,7 @@ def prove_by_ranks(scheme: Scheme, draw: Draw) -> RankProof | None:
     return RankProof(draw, list(zip(_steps_before(inclusions, bounds), bounds, strict=True)), interference)
 
 
-class _Solution:
+class _SolvedPoint:
     """A point at which the ``where``s are solved one by one, with the ``ranks`` of their equations there."""
 
     def __init__(self, scheme: Scheme, draw: Draw) -> None:
@@ -135,11 +135,11 @@ def _ties_of(scheme: Scheme, where: Where) -> frozenset[Tie]:
     return frozenset(ties)
 
 
-def _steps_before(inclusions: Inclusions, bounds: list[RankBound]) -> list[list[Step]]:
+def _steps_before(inclusions: Inclusions, bounds: list[RankBound]) -> list[list[PlanStep]]:
     """The steps that any bound uses, in order, each put before the first bound that comes after its place."""
     used = set().union(*(bound.inclusions for bound in bounds))
     starts = [inclusions.place[values[0]] for values in inclusions.solved.values()]
-    steps: list[list[Step]] = [[] for _ in bounds]
+    steps: list[list[PlanStep]] = [[] for _ in bounds]
     for value in sorted(inclusions.of, key=inclusions.place.__getitem__):
         for inclusion in inclusions.of[value]:
             if inclusion in used:

@@ -19,9 +19,9 @@ from matverify.algebra.invertible import (
     shown_invertible,
     worth_compiling,
 )
-from matverify.model.scheme import SUM, Indices, Kind, Mask, ranges
+from matverify.model.scheme import SUM, Indices, Mask, OpKind, ranges
 from matverify.runtime import compiled
-from matverify.verifier.plans.peeling import Knowledge, unsigned
+from matverify.verifier.plans.peeling import KnownValues, unsigned
 from matverify.verifier.plans.relations import Coefficients, System
 
 DRAWS = 8
@@ -85,12 +85,12 @@ def invertible_blocks(coefficients: Coefficients, system: System, block: Indices
     return fine
 
 
-def doubtful_peels(coefficients: Coefficients, knowledge: Knowledge) -> Iterator[int]:
+def doubtful_peels(coefficients: Coefficients, knowledge: KnownValues) -> Iterator[int]:
     """Check all peeled steps, in batches of one size and kind; yield those not shown to have full rank."""
     kind = knowledge.scheme.kind
     solving = np.flatnonzero(knowledge.unknowns[: knowledge.count]).astype(np.int32) + 1
     sizes, kinds = knowledge.unknowns[solving - 1], kind[knowledge.steps[solving - 1]]
-    for alike in _groups(sizes.astype(np.int64) * len(Kind) + kinds):
+    for alike in _groups(sizes.astype(np.int64) * len(OpKind) + kinds):
         n = int(sizes[alike[0]])
         # Only a sum has given coefficients, since an irregular operation is never peeled.
         drawn = kinds[alike[0]] != SUM and worth_compiling(len(alike), n, coefficients.prime)
@@ -100,13 +100,13 @@ def doubtful_peels(coefficients: Coefficients, knowledge: Knowledge) -> Iterator
             yield from steps[~_invertible_peels(coefficients, knowledge, steps, n, drawn)].tolist()
 
 
-def _longest(knowledge: Knowledge, steps: Indices) -> int:
+def _longest(knowledge: KnownValues, steps: Indices) -> int:
     """The most outputs or operands that one of these steps has."""
     ops = knowledge.steps[steps - 1]
     return int(max(knowledge.scheme.heights[ops].max(), knowledge.scheme.widths[ops].max()))
 
 
-def _listed(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
+def _listed(knowledge: KnownValues, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
     """For each step: the first n outputs known before it, and the positions of its n unknown operands.
 
     There are no positions if some unknown stands in two places.
@@ -121,7 +121,7 @@ def _listed(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indi
     return rows, solved.reshape(-1, n) - scheme.start[ops, None] if len(solved) == rows.size else None
 
 
-def _listed_compiled(knowledge: Knowledge, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
+def _listed_compiled(knowledge: KnownValues, steps: Indices, n: int) -> tuple[Indices, Indices | None]:
     """The same, about ten times faster."""
     rows, positions = np.empty((2, len(steps), n), np.int32)
     plan = *knowledge.uses.arrays[:3], knowledge.when, *unsigned(knowledge.steps, steps)
@@ -163,7 +163,7 @@ def _list_matrices(
 
 
 def _invertible_peels(
-    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, n: int, drawn: bool
+    coefficients: Coefficients, knowledge: KnownValues, steps: Indices, n: int, drawn: bool
 ) -> Mask:
     """Which of these steps, each with n unknowns, are shown invertible; ``drawn`` asks for compiled loops."""
     rows, positions = (_listed_compiled if drawn else _listed)(knowledge, steps, n)
@@ -179,7 +179,7 @@ def _invertible_peels(
 
 
 def _invertible_with_repeats(
-    coefficients: Coefficients, knowledge: Knowledge, steps: Indices, rows: Indices
+    coefficients: Coefficients, knowledge: KnownValues, steps: Indices, rows: Indices
 ) -> Mask:
     """The same where some unknown stands in two places, so that its column is a sum."""
     when, block = knowledge.when, np.repeat(np.arange(len(steps)), rows.shape[1])
