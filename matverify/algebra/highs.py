@@ -57,7 +57,7 @@ class Solver:
     >>> solver.add_rows([[(0, 2), (1, 1)], [(0, 1), (1, 2)]], upper=2)
     >>> round(solver.minimise([-1, -1]).value, 3)
     -1.333
-    >>> solver.set_row_limits([0], upper=1)
+    >>> solver.set_column_limits([0], upper=0)
     >>> round(solver.minimise().value, 3)
     -1.0
     """
@@ -86,11 +86,6 @@ class Solver:
         values = np.array([value for row in rows for _, value in row], float)
         limits = _each(lower, count), _each(upper, count)
         _accepted(self._highs.addRows(count, *limits, len(values), starts[:-1], columns, values))
-
-    def set_row_limits(self, rows: ArrayLike, lower: ArrayLike = -inf, upper: ArrayLike = inf) -> None:
-        """Give these rows new limits."""
-        count = len(chosen := np.asarray(rows, np.int32))
-        _accepted(self._highs.changeRowsBounds(count, chosen, _each(lower, count), _each(upper, count)))
 
     def set_column_limits(self, columns: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = inf) -> None:
         """Give these unknowns new limits."""

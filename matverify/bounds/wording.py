@@ -1,4 +1,7 @@
-"""Words for a bound: the names of messages, the setting in a sentence, and each rule's reason."""
+"""Words for a bound: the names of messages, what it relaxes in a setting, and each rule's reason.
+
+The setting itself is worded by ``model/setting_text.py``.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from fractions import Fraction
 
 from matverify.bounds.network import Link, Network
 from matverify.model.setting import Message
-from matverify.model.setting_text import ROLES, describe, in_full
+from matverify.model.setting_text import ROLES, describe, in_full, roles
 from matverify.runtime.display import abridged
 
 _ENTROPY = "rule 1: entropy is monotone and submodular"
@@ -91,20 +94,15 @@ def names_of(network: Network) -> tuple[str, ...]:
     return tuple(message_names(network.wanted_messages, receivers))
 
 
-def message_legend(network: Network, receivers: Sequence[str], transmitters: Sequence[str]) -> list[str]:
+def _message_legend(network: Network) -> list[str]:
     """For each message, who wants, has and knows it and who must not learn it, unless names say all."""
     if network.T == 1 and not any(network.known) and not any(network.secret):
         return []
     legend = []
-    for name, message in zip(message_names(network.messages, receivers), network.messages, strict=True):
-        parts = (
-            (ROLES["wanted_by"], [receivers[r] for r in message.wanted_by]),
-            (ROLES["held_by"], [transmitters[t] for t in message.held_by] if network.T > 1 else []),
-            (ROLES["known_to"], [receivers[r] for r in message.known_to]),
-            (ROLES["secret_from"], [receivers[r] for r in message.secret_from]),
-        )
-        if words := [f"{role} {' '.join(names)}" for role, names in parts if names]:
-            legend.append(f"{name} ({', '.join(words)})")
+    for name, message in zip(names_of(network), network.wanted_messages, strict=True):
+        parts = roles(network.setting, message).items()
+        words = (f"{ROLES[role]} {' '.join(names)}" for role, names in parts if names)
+        legend.append(f"{name} ({', '.join(words)})")
     return legend
 
 
@@ -174,8 +172,7 @@ def setting_lines(network: Network) -> list[str]:
     if setting.half_duplex:
         secrets = ", and no secret is kept from it" if network.drops_secrets else ""
         lines.append(f"A half-duplex node counts as full duplex{secrets}, which can make the bound loose.")
-    legend = message_legend(network, *node_names(network))[: len(network.wanted_messages)]
-    if legend:
+    if legend := _message_legend(network):
         lines.append(f"Messages: {abridged(legend, 16)}.")
     return lines
 

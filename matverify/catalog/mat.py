@@ -130,15 +130,10 @@ def deliver(
             b.name_array(pool, [[receivers[r] for r in T] for T in supersets])
 
 
-def add_mat(b: Builder, receivers: Sequence[Receiver], j: int = 1, copies: int = 1, repeats: int = 1) -> None:
-    """Add the whole scheme for these receivers, ``repeats`` times over, in ``copies`` interleaved copies."""
-    plan = shapes(b.antennas, len(receivers), j, len(receivers[0].rows))
-    _add(b, receivers, plan, copies, repeats)
-
-
-def _add(
-    b: Builder, receivers: Sequence[Receiver], plan: Sequence[PhaseShape], copies: int, repeats: int
+def add_mat(
+    b: Builder, receivers: Sequence[Receiver], plan: Sequence[PhaseShape], copies: int = 1, repeats: int = 1
 ) -> None:
+    """Add the whole scheme for these receivers, ``repeats`` times over, in ``copies`` interleaved copies."""
     count = repeats * whole_rounds(flows(len(receivers), plan))[0] * plan[0].symbols
     symbols = b.symbol_array(list(combinations(receivers, plan[0].j)), copies * count)
     deliver(b, receivers, symbols.reshape(-1, copies, count), plan)
@@ -201,7 +196,7 @@ class Mat:
 
     def write(self, b: Builder) -> None:
         """Write the whole scheme."""
-        _add(b, b.receivers, self.plan, self.copies, 1)
+        add_mat(b, b.receivers, self.plan, self.copies)
 
     def write_steps(self, b: Builder) -> None:
         """Write each phase once."""

@@ -16,13 +16,14 @@ import numpy as np
 from matverify.errors import InputError
 from matverify.explanation.colours import tints
 from matverify.explanation.flow import EQUATION, PRECODING, UNSENT, Flow
-from matverify.explanation.notation import Notation, clipped
+from matverify.explanation.notation import Notation
 from matverify.explanation.slots import CIRCUMSTANCES, vector
 from matverify.explanation.tracer import Tracer, message_groups
 from matverify.explanation.walks import Walker
 from matverify.model.scheme import APPLY, EARLY, SLOT, Scheme, check_scheme
 from matverify.model.setting_text import ROLES, describe
 from matverify.model.steps.whole import written_out
+from matverify.runtime.display import clipped
 from matverify.runtime.memory import brief, check_memory
 from matverify.runtime.progress import expect
 
@@ -160,7 +161,7 @@ def check_size(form: str, values: int, terms: int) -> None:
             )
 
 
-def _graph(form: str, scheme: Scheme) -> nx.DiGraph:
+def defined_graph(form: str, scheme: Scheme) -> nx.DiGraph:
     """The graph, with the ``definition`` of each node that has one."""
     check_size(form, scheme.size, scheme.terms)
     graph, notation = side_information(scheme), Notation(Flow(scheme))
@@ -170,18 +171,18 @@ def _graph(form: str, scheme: Scheme) -> nx.DiGraph:
     return graph
 
 
-def graphml(scheme: Scheme) -> str:
+def graphml(graph: nx.DiGraph) -> str:
     """GraphML has no lists, so a list of names is one string with spaces between."""
     import networkx as nx
 
-    graph, stream = _graph("GraphML", scheme), io.BytesIO()
     for node in graph.nodes.values():
         node.update({key: " ".join(value) for key, value in node.items() if isinstance(value, tuple)})
-    nx.write_graphml(graph, stream)
+    nx.write_graphml(graph, stream := io.BytesIO())
     return stream.getvalue().decode()
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
+    """A string as DOT takes it."""
     return json.dumps(text, ensure_ascii=False)
 
 
@@ -195,9 +196,9 @@ def _remarks(node: dict[str, Any]) -> Iterator[str]:
 
 def dot(scheme: Scheme) -> str:
     """Nodes have the colours of the receivers they are useful to; an overheard equation is dashed."""
-    graph, colour = _graph("DOT", scheme), tints([receiver.name for receiver in scheme.receivers])
+    graph, colour = defined_graph("DOT", scheme), tints([receiver.name for receiver in scheme.receivers])
     lines = ["digraph side_information {", "  rankdir=LR;", '  node [fontname="Helvetica", shape=box];']
-    lines.append(f"  labelloc=t; label={_quoted('setting: ' + graph.graph['setting'])};")
+    lines.append(f"  labelloc=t; label={quoted('setting: ' + graph.graph['setting'])};")
     for name, node in graph.nodes.items():
         label = name + (f" = {clipped(node['definition'], 60)}" if "definition" in node else "")
         wanted = (
@@ -212,7 +213,7 @@ def dot(scheme: Scheme) -> str:
             "fillcolor": ":".join(fills[:16]),
             "peripheries": "2" if node["kind"] == "slot" else "1",
         }
-        listing = ", ".join(f"{key}={_quoted(text)}" for key, text in attributes.items())
-        lines.append(f"  {_quoted(name)} [{listing}];")
-    lines += [f"  {_quoted(source)} -> {_quoted(target)};" for source, target in graph.edges]
+        listing = ", ".join(f"{key}={quoted(text)}" for key, text in attributes.items())
+        lines.append(f"  {quoted(name)} [{listing}];")
+    lines += [f"  {quoted(source)} -> {quoted(target)};" for source, target in graph.edges]
     return "\n".join([*lines, "}", ""])

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import io
-import json
 import textwrap
 from typing import TYPE_CHECKING, Any
 
 from matverify.errors import InputError
+from matverify.explanation.graph import quoted
 from matverify.model.steps.scheme import Steps
 from matverify.runtime.display import counted, exact
 from matverify.runtime.files import PathLike
 from matverify.runtime.memory import brief
 from matverify.runtime.plotting import COLUMN, new_figure, own_style, save_figure
+from matverify.verifier.composition.driver import described
 from matverify.verifier.report import Report
 
 if TYPE_CHECKING:
@@ -24,7 +24,10 @@ _ROW, _PLACE = 0.52, 1.9  # inches, for a level and for a node beside another
 
 
 def flow_graph(steps: Steps, report: Report) -> nx.DiGraph:
-    """A node for each step and each kind. An edge has the ``count`` that one run takes or passes."""
+    """A node for each step and each kind. An edge has the ``count`` that one run takes or passes.
+
+    A rate is a string, as it may have any number of digits.
+    """
     import networkx as nx
 
     graph = nx.DiGraph(setting=report.setting)
@@ -41,14 +44,6 @@ def flow_graph(steps: Steps, report: Report) -> nx.DiGraph:
     return graph
 
 
-def graphml(graph: nx.DiGraph) -> str:
-    """The graph as GraphML. A rate is a string, as it may have any number of digits."""
-    import networkx as nx
-
-    nx.write_graphml(graph, stream := io.BytesIO())
-    return stream.getvalue().decode()
-
-
 def _fill(node: dict[str, Any]) -> str:
     if node["role"] == "kind":
         return _KIND
@@ -57,10 +52,6 @@ def _fill(node: dict[str, Any]) -> str:
 
 def dot(graph: nx.DiGraph) -> str:
     """The graph as DOT: steps are boxes, and kinds are rounded."""
-
-    def quoted(text: str) -> str:
-        return json.dumps(text, ensure_ascii=False)
-
     lines = ["digraph steps {", '  node [fontname="Helvetica", shape=box];']
     lines.append(f"  labelloc=t; label={quoted('setting: ' + graph.graph['setting'])};")
     for name, node in graph.nodes.items():
@@ -73,17 +64,17 @@ def dot(graph: nx.DiGraph) -> str:
 
 
 @own_style()
-def save_picture(graph: nx.DiGraph, report: Report, path: PathLike) -> None:
+def save_picture(steps: Steps, report: Report, path: PathLike) -> None:
     """Draw the flow downwards. Raises :class:`InputError` if the steps are too many."""
     import networkx as nx
 
     if len(report.steps) > MOST_DRAWN:
         raise InputError(f"a picture holds at most {MOST_DRAWN} steps; try the flow as GraphML or DOT")
+    graph = flow_graph(steps, report)
     levels = [list(level) for level in nx.topological_generations(graph)]
     width = max(COLUMN, _PLACE * max(map(len, levels)))
     outcome = f"{report.verdict}: {exact(report.dof)} DoF" if report.holds else report.verdict
-    channel, _, messages = report.setting.rpartition("; ")
-    title = [line for text in (channel, messages, outcome) for line in textwrap.wrap(text, int(18 * width))]
+    title = [line for text in (*described(steps), outcome) for line in textwrap.wrap(text, int(18 * width))]
     figure = new_figure(width, _ROW * len(levels) + 0.15 * len(title) + 0.2)
     axes = figure.add_subplot(xlim=(-width / 2, width / 2), ylim=(len(levels) - 0.5, -0.5))
     axes.set_axis_off()

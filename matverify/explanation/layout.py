@@ -11,9 +11,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 
-from matverify.explanation.notation import clipped
 from matverify.explanation.slots import Carrier, Reception, Transmission, vector
-from matverify.runtime.display import abridged
+from matverify.runtime.display import abridged, clipped
 
 FONT = "DejaVu Sans"  # it comes with matplotlib, so a picture is the same everywhere
 SIZE, SMALL = 9, 8.5  # in points, before the picture is scaled to a paper's column or page

@@ -9,7 +9,7 @@ from matverify.explanation.flow import PRECODING, UNSENT, Flow
 from matverify.language.writer import Writer
 from matverify.model.names import Names
 from matverify.model.scheme import APPLY, MIX, SLOT, SUM, Indices, Where
-from matverify.runtime.display import abridged
+from matverify.runtime.display import abridged, clipped
 
 # An expression past these gets a name of its own.
 _NESTING, _OPERANDS, _CHARACTERS = 3, 8, 60
@@ -25,11 +25,6 @@ def listed(items: Sequence[str], most: int = 8) -> str:
     if len(items) > most or len(items) < 2:
         return abridged(items, most)
     return f"{', '.join(items[:-1])} and {items[-1]}"
-
-
-def clipped(text: str, most: int) -> str:
-    """The text, ending in … where it is longer than ``most``."""
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 class Notation(Names):

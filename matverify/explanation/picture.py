@@ -13,10 +13,9 @@ from matverify.errors import InputError
 from matverify.explanation.colours import inks, tints
 from matverify.explanation.deductions import Decoding
 from matverify.explanation.layout import FONT, LANE, SIZE, SMALL, Layout, Typeface, sent_lines
-from matverify.explanation.notation import clipped
 from matverify.explanation.secrecy import Eavesdropping
 from matverify.explanation.slots import LEFT_OUT, Definition, MessageGroup, Reception, Transmission
-from matverify.runtime.display import counted
+from matverify.runtime.display import clipped, counted
 from matverify.runtime.files import PathLike
 from matverify.runtime.plotting import COLUMN, PAGE, check_plot_path, new_figure, own_style, save_figure
 from matverify.verifier import Report

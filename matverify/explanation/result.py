@@ -92,7 +92,7 @@ class Explanation(Displayed):
 
     def to_graphml(self) -> str:
         """The graph of :func:`side_information` as GraphML. Raises :class:`InputError` if it is too large."""
-        return graph.graphml(self._built())
+        return graph.graphml(graph.defined_graph("GraphML", self._built()))
 
     def to_dot(self) -> str:
         """The graph of :func:`side_information` as DOT. Raises :class:`InputError` if it is too large."""

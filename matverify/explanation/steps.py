@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from matverify.explanation import kind_flow, latex
-from matverify.explanation.notation import clipped, listed
+from matverify.explanation import graph, kind_flow, latex
+from matverify.explanation.notation import listed
 from matverify.explanation.result import Explanation
 from matverify.language.step_writer import StepWriter
 from matverify.model.steps.scheme import Steps
-from matverify.runtime.display import Grid, Paragraph, counted
+from matverify.runtime.display import Grid, Paragraph, clipped, counted
 from matverify.runtime.files import PathLike
 from matverify.verifier.composition.goals import Outcome, goals_of, settle
 from matverify.verifier.composition.one_step import StepCheck, spelt
@@ -50,7 +50,7 @@ class StepsExplanation(Explanation):
 
     def to_graphml(self) -> str:
         """The flow between kinds as GraphML."""
-        return kind_flow.graphml(kind_flow.flow_graph(self._steps, self.report))
+        return graph.graphml(kind_flow.flow_graph(self._steps, self.report))
 
     def to_dot(self) -> str:
         """The flow between kinds as DOT."""
@@ -58,7 +58,7 @@ class StepsExplanation(Explanation):
 
     def save_picture(self, path: PathLike, *, wide: bool = False) -> None:
         """Draw the flow between kinds as .png, .svg or .pdf. It is as wide as it needs to be."""
-        kind_flow.save_picture(kind_flow.flow_graph(self._steps, self.report), self.report, path)
+        kind_flow.save_picture(self._steps, self.report, path)
 
     def _blocks(self) -> Iterator[Grid | Paragraph]:
         yield Paragraph(f"setting: {self.report.setting}")

@@ -24,6 +24,7 @@ from matverify.model.coefficients import definition
 from matverify.model.evaluation import Form, behind, evaluate, unknowns
 from matverify.model.nodes import deaf_slots
 from matverify.model.scheme import APPLY, CHANNELS, SYMBOL, Where
+from matverify.model.setting_text import roles
 from matverify.verifier.causality import Causality
 from matverify.verifier.conditions import Conditions
 from matverify.verifier.error_bounds import Sampler
@@ -281,17 +282,6 @@ def message_groups(notation: Notation) -> tuple[MessageGroup, ...]:
     scheme, names = notation.flow.scheme, defaultdict(list)
     for symbol in scheme.symbol_values().tolist():
         names[scheme.message_of(symbol)].append(notation[symbol])
-
-    def receivers(indices: Sequence[int]) -> tuple[str, ...]:
-        return tuple(scheme.receivers[r].name for r in indices)
-
     return tuple(
-        MessageGroup(
-            tuple(symbols),
-            receivers(message.wanted_by),
-            tuple(filter(None, (scheme.setting.transmitters[t].name for t in message.held_by))),
-            receivers(message.known_to),
-            receivers(message.secret_from),
-        )
-        for message, symbols in names.items()
+        MessageGroup(tuple(symbols), **roles(scheme.setting, message)) for message, symbols in names.items()
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
 from matverify.model.statement_table import BY_FIELD, CLAUSES, STATEMENTS, Part, Statement
-from matverify.runtime.display import abridged, counted
+from matverify.runtime.display import abridged, clipped, counted
 
 ROLES = {"wanted_by": "for", "held_by": "at", "known_to": "known to", "secret_from": "secret from"}
 """For each field of a message, the words that stand before its names wherever a message is described."""
@@ -81,6 +81,15 @@ def header_lines(setting: Setting, format: int) -> Iterator[str]:
     yield from channel_lines(setting, usual)
 
 
+def roles(setting: Setting, message: Message) -> dict[str, tuple[str, ...]]:
+    """For each field of a message, the names in it. A transmitter with no name is left out."""
+    names = {}
+    for role in ROLES:
+        parties = setting.transmitters if role == "held_by" else setting.receivers
+        names[role] = tuple(filter(None, (parties[index].name for index in getattr(message, role))))
+    return names
+
+
 def _told_in_advance(setting: Setting, message: Message) -> tuple[int, ...]:
     """The receivers that know a message, but for the nodes that have it, which goes without saying."""
     return tuple(r for r in message.known_to if setting.nodes.get(r) not in message.held_by)
@@ -133,7 +142,7 @@ def describe(setting: Setting, whole: bool = False) -> str:
     if nodes := [setting.receivers[r].name for r in setting.nodes]:
         parts.append(f"node{'s' if len(nodes) > 1 else ''} {abridged(nodes, most)}")
     usual = _usual_delay(setting)
-    lines = [line if whole or len(line) <= 60 else line[:59] + "…" for line in channel_lines(setting, usual)]
+    lines = [line if whole else clipped(line, 60) for line in channel_lines(setting, usual)]
     # The usual delay follows the other delays, which come first, as what holds where they say nothing.
     told = lines if whole else lines[:_LINES_TOLD]
     delays = told[: len({r.delay for r in setting.receivers} - {usual}) + len(setting.delays)]

@@ -220,7 +220,7 @@ def _check_phases(choice: Choice) -> None:
             "in one sub-phase; try a smaller K, or a larger j"
         )
     values = sum((s.j + 2) * s.slots * rows for s in plan)
-    compiled.foresee(3 * values)  # each is checked for causality, wired and peeled
+    compiled.foresee(3 * values)  # each is checked for causality, indexed by its uses and peeled
     expect(_phases_seconds(choice, values), f"verifying {len(plan):,} phases")
 
 

@@ -45,6 +45,11 @@ def abridged(items: Sequence[str], most: int = 8, total: int | None = None) -> s
     return f"{shown} and {more:,} more" if more > 0 else shown
 
 
+def clipped(text: str, most: int) -> str:
+    """The text, ending in … where it is longer than ``most``."""
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def exact(number: Fraction) -> str:
     """``4/3 ≈ 1.3333``, or ``2``."""
     return f"{number} ≈ {float(number):.4f}" if number.denominator > 1 else str(number)

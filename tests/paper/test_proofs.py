@@ -109,9 +109,12 @@ def test_stored_bounds_are_listed_and_rechecked(cli, proofs):
     assert cli("prove", "--write", proofs).code == cli("prove", "--check", proofs).code == 0
     assert "at most 4/3 for any scheme" in (proofs / "README.md").read_text(encoding="utf-8")
     text = path.read_text(encoding="utf-8")
+    cli("verify", "--K", 2, "--certificate", path)
+    of_a_scheme = path.read_text(encoding="utf-8")
     for forged, problem in [
         (text.replace('"upper_bound": "4/3"', '"upper_bound": "5/4"'), "does not hold"),
         (text[:50], "cannot be read"),
+        (of_a_scheme, "does not hold: it is about a scheme"),
         ('{"format": "matverify-linear-bound"}', "cannot be read"),
     ]:
         path.write_text(forged, encoding="utf-8")

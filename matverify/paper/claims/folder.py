@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from matverify.catalog import catalog_scheme
+from matverify.checking.certificates import recheck
 from matverify.errors import InputError
 from matverify.language import load
 from matverify.model import Scheme
 from matverify.paper.claims.audit import Audit
 from matverify.paper.claims.readme import MARK, readme_text
 from matverify.paper.claims.schemes import EXAMPLES
-from matverify.paper.claims.stored_bounds import recheck_stored
 from matverify.runtime.files import PathLike, check_writable, write_gzipped_by_name
 from matverify.verifier import verify
 from matverify.verifier.certificate import NoCertificate, certificate_text
@@ -84,10 +84,13 @@ class Folder:
             rows.append((link, description, f"{scheme.symbols:,}", f"{scheme.slots:,}", str(report.dof)))
         bounds = []
         for name in self._certificates_in("bounds"):
-            if isinstance(result := recheck_stored(self._path / name), str):
-                problems.append(f"{name} {result}")
+            result = recheck(self._path / name)
+            if result.upper_bound is None:
+                fault = "does not hold" if result.readable else "cannot be read"
+                problems.append(f"{name} {fault}: {result.reason or 'it is about a scheme, and is no bound'}")
             else:
-                bounds.append((f"[{Path(name).name}]({name})", f"{float(result[0]):.4f}", result[1]))
+                link = f"[{Path(name).name}]({name})"
+                bounds.append((link, f"{float(result.upper_bound):.4f}", str(result.statement)))
         return {"README.md": readme_text(audit, rows, bounds).encode(), **files}, problems
 
     def _certificates_in(self, part: str) -> list[str]:

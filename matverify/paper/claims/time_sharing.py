@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import lcm
 
 from matverify.catalog import Choice
-from matverify.catalog.mat import add_mat
+from matverify.catalog.mat import add_mat, shapes
 from matverify.errors import InputError
 from matverify.model import Builder, Scheme
 from matverify.theory.region import Region
@@ -40,7 +40,8 @@ def time_shared_scheme(result: Region) -> Scheme:
         )
     b = Builder(result.K, result.K)
     for part, runs in runs_a_slot.items():
-        add_mat(b, [b.receivers[r - 1] for r in part.receivers], repeats=int(runs * slots))
+        served = [b.receivers[r - 1] for r in part.receivers]
+        add_mat(b, served, shapes(b.antennas, len(served), j=1, N=1), repeats=int(runs * slots))
     for _ in range(int(slots * (1 - sum(part.share for part in result.time_sharing)))):
         b.slot(0)
     return b.build(claim=sum(result.point or (), Fraction(0)))

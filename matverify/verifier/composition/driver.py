@@ -41,7 +41,7 @@ def verify_steps(steps: Steps, method: str, seed: int, prime: int | None, progre
         seed=seed,
         error_bound=0.0,
         reason=None,
-        setting=_described(steps),
+        setting="; ".join(described(steps)),
         steps=step_rows(steps, [objection.verdict if objection else "proved" for objection in worst]),
         _proof=StepsProof(steps, checks) if keeps_plans else None,
     )
@@ -85,13 +85,13 @@ def _receivers(steps: Steps, holds: bool) -> tuple[ReceiverReport, ...]:
     )
 
 
-def _described(steps: Steps) -> str:
+def described(steps: Steps) -> tuple[str, str]:
     """The setting, and the messages too: an ``alike`` may stand for more of them than its author meant."""
     renamings = steps.renamings
     messages = f"messages {abridged([steps.kind_text(kind) for kind in steps.symbols_by_kind()], 4)}"
     if alike := [renamings.statement(groups, most=6) for groups in renamings.alike]:
         messages += f", under all renamings by {abridged(alike, 4)}"
-    return f"{describe(renamings.setting)}; {messages}"
+    return describe(renamings.setting), messages
 
 
 def _places(steps: Steps, notes: Sequence[tuple[int | None, str]]) -> tuple[Place, ...]:

@@ -9,7 +9,7 @@ from matverify.model.availability import NEVER, Availability
 from matverify.model.scheme import SLOT, SYMBOL
 from matverify.model.steps.kinds import HOLDS
 from matverify.model.steps.scheme import Batch, Step
-from matverify.runtime.display import abridged, counted
+from matverify.runtime.display import abridged, clipped, counted
 from matverify.verifier.causality import Causality
 from matverify.verifier.composition.goals import Outcome, goals_of, settle
 from matverify.verifier.composition.symmetry import StepSymmetry, find_symmetry
@@ -160,5 +160,5 @@ def spelt(writer: Writer, values: list[int]) -> str:
             not value or writer.names.given(value) or scheme.kind[scheme.op_of[value]] in (SYMBOL, SLOT)
         )
         text = writer.names[value] if is_named else writer.definition(value)
-        texts.append(text if len(text) <= 60 else text[:59] + "…")
+        texts.append(clipped(text, 60))
     return abridged(texts, total=len(values))
