@@ -669,11 +669,15 @@ def describe(certificate: dict[str, Any]) -> str:
         "caches or keys": any(m.known_to for m in setting.messages),
         "secrets": any(m.secret_from for m in setting.messages),
     }
+    # Where slots differ, a scheme that takes other shares of them, or longer repeats, can pass the bound.
+    varies = len(set(setting.kinds)) > 1 or extras["repeated channels"]
     return (
         f"the sum DoF of {len(wanted)} message{'' if len(wanted) == 1 else 's'}"
-        + (f", with weights {listed(m.weight for m in wanted)}," if weighted else "")
-        + f" is at most {bound} for {'linear schemes' if setting.linear else 'any scheme'}, with transmit "
-        f"antennas ({listed(setting.sending)}), receive antennas ({listed(setting.receiving)}), "
+        + (f", with weights {', '.join(str(m.weight) for m in wanted)}," if weighted else "")
+        + f" is at most {bound} for {'linear schemes' if setting.linear else 'any scheme'}"
+        + (f" whose slots are copies of the certificate's {total}" if varies else "")
+        + f", with transmit antennas ({listed(setting.sending)}), "
+        f"receive antennas ({listed(setting.receiving)}), "
         f"messages for receivers ({groups('wanted_by')})"
         + (f" at transmitters ({groups('held_by')})" if setting.T > 1 else "")
         + f", CSIT {csit}"

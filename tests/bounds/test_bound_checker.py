@@ -267,6 +267,20 @@ def test_the_description_says_who_wants_and_who_holds_each_message():
     assert "for receivers (1, 1, 2, 2) at transmitters (1, 2, 1, 2)" in describe(certificate_of(X_CHANNEL))
 
 
+def test_the_description_hides_no_weight():
+    certificate = bound(M=1, K=13).certificate
+    assert "1, 1, 0, is at most" in describe({**certificate, "weights": ["1"] * 12 + ["0"]})
+
+
+@pytest.mark.parametrize(
+    ("varying", "slots"), [("no link from S to B in 3", 3), ("delay 0 in 4", 4), ("same channel in 1 2", 2)]
+)
+def test_the_description_says_that_a_bound_is_for_the_shares_of_its_slots(varying, slots):
+    covered = f"any scheme whose slots are copies of the certificate's {slots}, with"
+    assert covered in describe(certificate_of(PAIRS + varying))
+    assert "any scheme, with" in describe(certificate_of(PAIRS))
+
+
 def test_the_files_that_are_read(tmp_path, monkeypatch, capsys):
     text = SAMPLE.read_text(encoding="utf-8")
 
