@@ -29,6 +29,7 @@ Number = Fraction | int
 _ZERO = 1e-11  # a float below this is taken for 0
 _TIGHT = 1e-8  # an inequality with less slack is taken for an equation
 _MOST_FOR_SIMPLEX = 2_000  # new constraints; for more, the interior-point method is faster
+_MOST_TIGHT_FOR_SIMPLEX = 10_000  # the same, where the least multipliers are sought
 
 
 class Constraint(NamedTuple):
@@ -157,7 +158,7 @@ class Optimum:
             for entries, _, _ in dual.values()
         ]
         solver.add_rows(rows, np.where(cancelled, upper, -inf), upper)
-        found = solver.minimise(1, solver="simplex")
+        found = solver.minimise(1, solver="simplex" if len(tight) <= _MOST_TIGHT_FOR_SIMPLEX else "ipx")
         if not found.optimal:
             return None
         guess = np.zeros(len(limits))

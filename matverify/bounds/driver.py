@@ -13,7 +13,7 @@ from matverify import recheck_bound
 from matverify.bounds import wording
 from matverify.bounds.entropy.certificate import described
 from matverify.bounds.entropy.inequalities import MOST_EVEN_COUNTS
-from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, is_within
+from matverify.bounds.entropy.prover import MOST_INEQUALITIES, Prover, is_within, reached_alone
 from matverify.bounds.network import Network, lookups, tidy
 from matverify.bounds.request import read_source, read_weights
 from matverify.bounds.result import Bound
@@ -93,6 +93,10 @@ def _least(network: Network, weights: Sequence[Fraction], linear: bool) -> Bound
     """
     prover = Prover(network, weights, linear)
     result = _with_typed_slots(network, prover.prove(weights)[0])
+    # The earlier version is worth seeking for older programs, but they know no nodes.
+    has_its_version = result.certificate["version"] == 1 or network.setting.nodes
+    if has_its_version and result.upper_bound == reached_alone(network, weights):
+        return result
     easier: list[tuple[Bound, tuple[str, ...]]] = []
     first = _by_first_rules(network) if prover.partial or len(network.groups) > 1 else None
     if first and is_within(MOST_INEQUALITIES, first, weights, linear):

@@ -113,3 +113,23 @@ def test_a_bound_is_never_above_that_of_an_easier_problem(grown_only, monkeypatc
 def test_a_bound_that_needs_the_secrets_is_not_about_the_setting_without_them():
     public = "antennas 2\nreceivers A B\nsymbols a for A\n"
     assert not is_about(of_text(public + "secret a from B").certificate, parse_setting(public)[0], 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "weights", "value"),
+    [
+        ("antennas 3\nreceivers A:2 B:4\nsymbols a for A\nsymbols b for B", (2, 1), 4),
+        ("antennas 3\nreceivers A:2 B:4\nsymbols a for A B", (1,), 2),
+        ("antennas 3\nreceivers A:2 B\nsymbols a for A\nsymbols b for B\nsecret a from B", (1, 1), 1),
+        ("transmitters S T\nreceivers A:2\nsymbols a for A at S\nno link from S to A in 3", (3,), 2),
+    ],
+)
+def test_what_one_message_reaches_alone(text, weights, value):
+    assert prover.reached_alone(driver.network_of(parse_setting(text)[0]), weights) == value
+
+
+def test_no_further_program_is_made_once_one_message_alone_meets_the_bound(monkeypatch):
+    """With no CSIT, nothing beats serving the receiver with the most antennas."""
+    monkeypatch.setattr(prover, "Program", None)
+    result = bound(M=6, N=range(1, 7), csit="NNNNNN")
+    assert result.upper_bound == 6 and "loose" not in str(result)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 
@@ -12,7 +12,7 @@ from matverify.bounds.entropy.certificate import certify
 from matverify.bounds.entropy.growth import GrowingProgram
 from matverify.bounds.entropy.inequalities import estimate, inequalities
 from matverify.bounds.entropy.naming import Naming
-from matverify.bounds.entropy.pasts import families, is_the_papers
+from matverify.bounds.entropy.pasts import Family, families, is_the_papers
 from matverify.bounds.entropy.program import Program
 from matverify.bounds.network import Network
 from matverify.bounds.result import Bound
@@ -22,7 +22,7 @@ from matverify.runtime.progress import expect
 MOST_INEQUALITIES = 120_000
 _MOST_FOR_THE_PAPERS = 10_000  # past this, one chain gives the same bound sooner
 _MOST_TO_COUNT = 20_000
-_INEQUALITIES_A_SECOND = 7_000
+_INEQUALITIES_A_SECOND = 5_000
 _PARTIAL = "The full program is too large, so a part of it was used, which can make the bound loose."
 
 
@@ -43,6 +43,25 @@ def is_within(most: int, network: Network, weights: Sequence[Fraction], linear: 
     return size <= most
 
 
+def reached_alone(network: Network, weights: Sequence[Fraction]) -> Fraction:
+    """The most that one message, not a secret, reaches over direct links. No program can go below it."""
+
+    def heard(r: int, holders: Sequence[int]) -> Fraction:
+        dof = Fraction(0)
+        for share, hears, _ in network.states:
+            dof += share * min(
+                network.receiving[r], sum(network.sending[t] for t in holders if t in hears[r])
+            )
+        return dof
+
+    alone = (
+        weight * min(heard(r, message.held_by) for r in message.wanted_by if r not in message.known_to)
+        for message, weight in zip(network.wanted_messages, weights, strict=True)
+        if not message.secret_from
+    )
+    return max(alone, default=Fraction(0))
+
+
 class Prover:
     """The programs for a network. They serve any weights that treat alike the receivers that these do.
 
@@ -55,26 +74,39 @@ class Prover:
         padded = _with_noise(network, weights)
         symmetry = Symmetry(network, padded)
         papers = is_the_papers(network, symmetry)
-        self._programs: list[Program] = []
+        self._to_list: tuple[Family, int] | None = None
         is_whole = False
         for number, family in enumerate(families(network, symmetry)):
             size = estimate(family, linear)
             if size <= (_MOST_FOR_THE_PAPERS if papers else MOST_INEQUALITIES):
-                expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
-                self._programs.append(Program(family, inequalities(family, linear)))
-                is_whole = number == 0
+                self._to_list, is_whole = (family, size), number == 0
                 break
+        self._made: list[Program] = []
         if not is_whole:
             symmetry = Symmetry(network, padded, moving_states=True)
-            self._programs.insert(0, GrowingProgram(Naming(network, symmetry, symmetry.classes), linear))
+            self._made.append(GrowingProgram(Naming(network, symmetry, symmetry.classes), linear))
         self.partial = not is_whole and not papers
+
+    def _programs(self) -> Iterator[Program]:
+        """The growing program, and then the listed one, which is made only once it is asked for."""
+        yield from self._made
+        if self._to_list:
+            (family, size), self._to_list = self._to_list, None
+            expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
+            self._made.append(Program(family, inequalities(family, self._linear)))
+            yield self._made[-1]
 
     def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:
         """The bound on this weighted sum, and DoF at which a program reaches it."""
         network, linear, padded = self._network, self._linear, _with_noise(self._network, weights)
-        optima = [(program, program.maximise(padded)) for program in self._programs]
-        proofs = [(*program.prove(padded, best), program, best) for program, best in optima]
+        proofs, reached = [], reached_alone(network, weights)
+        for program in self._programs():
+            best = program.maximise(padded)
+            proofs.append((*program.prove(padded, best), program, best))
+            if proofs[-1][0] == reached:
+                break
         value, steps, program, best = min(proofs, key=lambda found: (found[0], len(found[1])))
+        may_be_loose = self.partial and value != reached
         result = Bound(
             upper_bound=value,
             linear=linear,
@@ -83,7 +115,7 @@ class Prover:
             messages=wording.names_of(network),
             weights=tuple(weights),
             certificate=certify(network, padded, linear, value, steps),
-            _heading=(*wording.setting_lines(network), *([_PARTIAL] if self.partial else [])),
+            _heading=(*wording.setting_lines(network), *([_PARTIAL] if may_be_loose else [])),
             _sum=proof.weighted_sum(network, padded),
             _slots_covered=wording.slots_covered(network),
             _half_duplex=bool(network.setting.half_duplex),
