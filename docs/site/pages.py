@@ -19,6 +19,12 @@ LANGUAGES = {".scheme": "scheme", ".py": "python"}
 MEMBERS = {"Scheme": "antennas, receivers, symbols, slots, dof, claim"}
 
 
+class ConsoleLexer(RegexLexer):
+    """Only `$` is a prompt. Pygments also takes `#` for one, which begins a comment in a printed scheme."""
+
+    tokens: ClassVar = {"root": [(r"^\$ .*\n", token.Generic.Prompt), (r".*\n", token.Generic.Output)]}
+
+
 class SchemeLexer(RegexLexer):
     """Colours a scheme file. To Pygments, `scheme` otherwise means the Lisp."""
 
@@ -103,6 +109,7 @@ def copy_home_page(app, error):
 
 def setup(app):
     app.add_lexer("scheme", SchemeLexer)
+    app.add_lexer("console", ConsoleLexer)
     app.add_lexer("ebnf", TextLexer)  # the grammar is in Lark's dialect, which Pygments does not read
     app.connect("source-read", complete)
     app.connect("autodoc-process-docstring", keep_notation)
