@@ -23,8 +23,9 @@ from matverify.synthesis.guided.workshop import Workshop
 
 ROUND = 200_000
 """The counted work, in about microseconds, between two exchanges of pieces."""
-_WORK_TO_BUILD_A_ROW = 30
+_WORK_TO_BUILD_A_ROW = 40
 _WORK_BEFORE_BRANCHING = 150_000
+_WORK_BEFORE_REFINING = 300_000
 _MOST_WORK_TO_SHORTEN = 1_000_000
 _MOST_MESSAGES_KEPT = 8
 
@@ -89,7 +90,7 @@ class Lane:
             self._bounds[problem] = min(problem.most, bound or problem.most)
             for number, size in enumerate(sizes):
                 work_of_first_solves = size**2.5 / 20_000
-                work = _WORK_TO_BUILD_A_ROW * size + work_of_first_solves
+                work = _WORK_TO_BUILD_A_ROW * size + work_of_first_solves + number * _WORK_BEFORE_REFINING
                 self._entries.append(_Entry(problem, weight * (1 + number), number, size, work))
         elif has_several:
             for state in problem.used_states:

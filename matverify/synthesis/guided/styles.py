@@ -89,14 +89,17 @@ def style_of(problem: Problem, tries: int, successes: Sequence[Style], random: R
     """
     parts, is_alone = _usual_parts(problem), len(problem.sending) == 1
     usual = Style(parts) if is_alone else Style(parts + 1, price=0.3, generic=True, effort=5, strict=True)
-    if tries == 1 and not successes:
-        return usual
+    eager = usual._replace(
+        parts=parts + 2, eager=1, effort=12, curiosity=0.1, in_turn=False, whole_group=False
+    )
+    if tries <= 2 and random.random() < 1 / (1 + len(successes) / 4):
+        return usual if tries == 1 else eager
     style, luck = _at_random(problem, random), random.random()
-    if luck < 0.2 and is_alone and len(problem.symmetries) > 1:
+    if luck < 0.25 and is_alone and len(problem.symmetries) > 1:
         return style._replace(
             parts=2, generic=False, unusual=3, eager=0, habit=True, strict=True, curiosity=1, sweeps=2
         )
-    if luck < 0.45 and tries > 1:
+    if luck < 0.5:
         return style
-    parent = random.choice([usual, *successes[-2:]])
+    parent = random.choice([usual, usual, eager, *successes[-2:]])
     return Style._make(new if random.random() < 0.25 else old for old, new in zip(parent, style, strict=True))
