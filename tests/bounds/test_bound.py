@@ -361,3 +361,13 @@ def test_two_users_take_a_dozen_lines_at_most():
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         bound(**arguments)
+
+
+@pytest.mark.parametrize("K", [2, 3])
+def test_the_multiple_access_wiretap_channel(K):
+    """With fixed gains it is K(K − 1)/(K(K − 1) + 1), as Xie and Ulukus state in arXiv:1404.7478."""
+    lines = [f"transmitters T1..T{K}", "receivers A E", "delay 0"]
+    lines += [f"symbols u{i} for A at T{i}" for i in range(1, K + 1)] + [f"secret u1..u{K} from E"]
+    network = driver.network_of(parse_setting("\n".join(lines))[0])
+    value = driver.bound_network(network, None, None, False).upper_bound
+    assert value == Fraction(K * (K - 1), K * (K - 1) + 1)
