@@ -125,10 +125,7 @@ def read_weights(weights: Coordinates | None, names: Sequence[str]) -> tuple[Fra
             f"give a weight for each message ({abridged(names)}), with commas between: "
             f"{len(names)}, not {count}"
         )
-    try:
-        values = read_point(count, weights)
-    except InputError as error:
-        raise InputError(str(error).replace("coordinate", "weight").replace("a DoF", "a weight")) from None
+    values = read_point(count, weights, "weight")
     if not any(values):
         raise InputError("at least one weight must be more than 0")
     unit = Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))

@@ -10,6 +10,8 @@ from typing import Any
 from matverify.bounds.printing import WrittenProof
 from matverify.runtime.display import Displayed, Paragraph, exact
 
+_LEAD = "outer bound"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bound(Displayed):
@@ -63,12 +65,15 @@ class Bound(Displayed):
 
     def line(self) -> str:
         """The bound in one line, with how the scheme compares."""
+        return _LEAD + self._after_lead()
+
+    def _after_lead(self) -> str:
         schemes = "linear schemes" if self.linear else "any scheme"
         setting = self._slots_covered or " in this setting"
         if self._half_duplex:
             setting += ", even with full duplex"
         weighted = "" if set(self.weights) == {1} else " on the weighted sum,"
-        text = f"outer bound: {exact(self.upper_bound)}{weighted} for {schemes}{setting}."
+        text = f": {exact(self.upper_bound)}{weighted} for {schemes}{setting}."
         if self.optimal:
             among = " among them" if self.linear or self._slots_covered else ""
             doubt = ", if it holds, which is probable but not proved" if self.probable else ""
@@ -81,5 +86,4 @@ class Bound(Displayed):
         yield Paragraph("\n".join([*self._heading, f"{self._sum} ≤ {self.upper_bound}", *self._verdict]))
         trusted = (f"  {assumption}" for assumption in self.assumes)
         yield Paragraph("\n".join(["The proof was confirmed in exact fractions. It assumes:", *trusted]))
-        lead, _, rest = self.line().partition(":")
-        yield Paragraph(f":{rest}", lead, "green" if self.optimal else "default")
+        yield Paragraph(self._after_lead(), _LEAD, "green" if self.optimal else "default")
