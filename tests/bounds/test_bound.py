@@ -232,8 +232,8 @@ def test_a_scheme_is_optimal_only_if_it_holds_and_meets_the_bound():
 def test_a_scheme_above_its_bound_or_a_proof_that_fails_is_our_fault(monkeypatch):
     with pytest.raises(InternalError, match="above the outer bound"):
         cheap_bound(parse(BROADCAST + "slot 1: a, b"), True)
-    real = program.Program.prove
-    monkeypatch.setattr(program.Program, "prove", lambda *given: (Fraction(1), real(*given)[1]))
+    real = program.EntropyProgram.prove
+    monkeypatch.setattr(program.EntropyProgram, "prove", lambda *given: (Fraction(1), real(*given)[1]))
     with pytest.raises(InternalError, match="does not accept"):
         bound(K=2)
 

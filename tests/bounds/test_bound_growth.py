@@ -130,6 +130,6 @@ def test_what_one_message_reaches_alone(text, weights, value):
 
 def test_no_further_program_is_made_once_one_message_alone_meets_the_bound(monkeypatch):
     """With no CSIT, nothing beats serving the receiver with the most antennas."""
-    monkeypatch.setattr(prover, "Program", None)
+    monkeypatch.setattr(prover, "EntropyProgram", None)
     result = bound(M=6, N=range(1, 7), csit="NNNNNN")
     assert result.upper_bound == 6 and "loose" not in str(result)

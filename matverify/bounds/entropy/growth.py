@@ -11,7 +11,7 @@ from matverify.bounds.entropy import rules
 from matverify.bounds.entropy.chains import Chain, Chains
 from matverify.bounds.entropy.inequalities import fresh_strides, in_a_slot, strides_between
 from matverify.bounds.entropy.naming import Naming
-from matverify.bounds.entropy.program import Program
+from matverify.bounds.entropy.program import EntropyProgram
 from matverify.bounds.entropy.rules import Inference, Term
 from matverify.bounds.entropy.unlearnt import comparisons
 from matverify.bounds.network import Antennas, members
@@ -24,7 +24,7 @@ _MOST_COUNTS = 32  # of fresh antennas; past this, an edge keeps only those that
 _SECONDS_IF_LARGE = 15
 
 
-class GrowingProgram(Program):
+class GrowingProgram(EntropyProgram):
     """Its rows speak only of some pasts, and of *edges*: pairs of a past and a larger one."""
 
     def __init__(self, naming: Naming, linear: bool) -> None:

@@ -18,7 +18,7 @@ Proof = list[tuple[Inference, Fraction]]
 """Steps, each with its multiplier."""
 
 
-class Program:
+class EntropyProgram:
     """The steps as rows over the standard terms, with each distinct row once. It can grow."""
 
     def __init__(self, naming: Naming, steps: Iterable[Inference] = ()) -> None:

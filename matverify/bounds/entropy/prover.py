@@ -13,7 +13,7 @@ from matverify.bounds.entropy.growth import GrowingProgram
 from matverify.bounds.entropy.inequalities import estimate, inequalities
 from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.pasts import Family, families, is_the_papers
-from matverify.bounds.entropy.program import Program
+from matverify.bounds.entropy.program import EntropyProgram
 from matverify.bounds.network import Network
 from matverify.bounds.result import Bound
 from matverify.bounds.symmetry import Symmetry
@@ -81,19 +81,19 @@ class Prover:
             if size <= (_MOST_FOR_THE_PAPERS if papers else MOST_INEQUALITIES):
                 self._to_list, is_whole = (family, size), number == 0
                 break
-        self._made: list[Program] = []
+        self._made: list[EntropyProgram] = []
         if not is_whole:
             symmetry = Symmetry(network, padded, moving_states=True)
             self._made.append(GrowingProgram(Naming(network, symmetry, symmetry.classes), linear))
         self.partial = not is_whole and not papers
 
-    def _programs(self) -> Iterator[Program]:
+    def _programs(self) -> Iterator[EntropyProgram]:
         """The growing program, and then the listed one, which is made only once it is asked for."""
         yield from self._made
         if self._to_list:
             (family, size), self._to_list = self._to_list, None
             expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
-            self._made.append(Program(family, inequalities(family, self._linear)))
+            self._made.append(EntropyProgram(family, inequalities(family, self._linear)))
             yield self._made[-1]
 
     def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:

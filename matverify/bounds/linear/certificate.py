@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from matverify.bounds.linear.program import Inequality, WholeProof
+from matverify.bounds.linear.program import RankInequality, WholeProof
 from matverify.bounds.linear.spaces import Channel, Space, members
 from matverify.bounds.linear.unknowns import Rank, RuleUse, Unknowns
 from matverify.recheck_linear import FORMAT
@@ -19,7 +19,7 @@ def certificate_of(proof: WholeProof, unknowns: Unknowns) -> dict[str, Any]:
     return {**heading, "upper_bound": str(proof.upper_bound), "steps": steps_of(proof.rows, unknowns)}
 
 
-def steps_of(rows: Iterable[tuple[int, Inequality]], unknowns: Unknowns) -> list[dict[str, Any]]:
+def steps_of(rows: Iterable[tuple[int, RankInequality]], unknowns: Unknowns) -> list[dict[str, Any]]:
     """The rows' own steps, then the identities that turn their ranks into the program's unknowns."""
     steps: Counter[RuleUse] = Counter()
     ranks: Counter[Rank] = Counter()

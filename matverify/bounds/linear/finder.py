@@ -12,7 +12,7 @@ from matverify import recheck_linear
 from matverify.algebra.linear_program import Constraint, LinearProgram
 from matverify.bounds.linear import layout, wording
 from matverify.bounds.linear.certificate import certificate_of
-from matverify.bounds.linear.program import Program, WholeProof
+from matverify.bounds.linear.program import RankProgram, WholeProof
 from matverify.bounds.linear.spaces import EVERY_SLOT
 from matverify.bounds.linear.unknowns import Rank
 from matverify.bounds.printing import WrittenProof
@@ -51,7 +51,7 @@ def find(M: int, K: int) -> Found | None:
     return found if found.upper_bound < theorem_2 else None
 
 
-def prove(program: Program) -> WholeProof:
+def prove(program: RankProgram) -> WholeProof:
     """The lowest bound that the program's rows give, with whole multipliers."""
     matrix, equations, numbers = program.matrix()
     symbols, slots = 0, program.unknowns.columns[Rank(EVERY_SLOT, ())]
@@ -68,7 +68,7 @@ def prove(program: Program) -> WholeProof:
     return WholeProof(K * each, used, Fraction(scale, K))
 
 
-def solve(program: Program) -> Found:
+def solve(program: RankProgram) -> Found:
     """The program's bound, once the checker has confirmed it."""
     proof = prove(program)
     certificate = certificate_of(proof, program.unknowns)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import product
 
-from matverify.bounds.linear.program import Program
+from matverify.bounds.linear.program import RankProgram
 from matverify.bounds.linear.spaces import END, EVERY_SLOT, ZERO, Case, Channel, Space
 from matverify.bounds.linear.unknowns import Rank
 
@@ -15,7 +15,7 @@ Question = tuple[str, int]
 CAN_IT_CLEAN: tuple[Question, ...] = (("S", 0),)
 
 
-def build(M: int, K: int, copies: int, questions: Sequence[Question] = CAN_IT_CLEAN) -> Program:
+def build(M: int, K: int, copies: int, questions: Sequence[Question] = CAN_IT_CLEAN) -> RankProgram:
     """The program for intersections of ``copies`` receivers' spaces, with slots sorted by ``questions``.
 
     Receiver i stands in an intersection with Y_i, S_i = W_i + Y_i or T_i = W_i + X. The remaining receivers
@@ -23,7 +23,7 @@ def build(M: int, K: int, copies: int, questions: Sequence[Question] = CAN_IT_CL
     and outputs of the first M − 2 receivers are a *base*, which is added to every space.
     """
     channel = Channel(M, K)
-    program = Program(channel)
+    program = RankProgram(channel)
     shared = max(M - 2, 0)
     base = Space((1 << shared) - 1, (1 << shared) - 1)
     sent, everything = base.plus(Space(heard=channel.everyone)), channel.whole.with_rows(0)
@@ -58,7 +58,7 @@ def build(M: int, K: int, copies: int, questions: Sequence[Question] = CAN_IT_CL
     return program
 
 
-def _add_chain(program: Program, top: list[Space], receivers: int) -> None:
+def _add_chain(program: RankProgram, top: list[Space], receivers: int) -> None:
     """The chain of Theorem 2's proof, Y_1, W_1 + Y_1, W_1 + Y_1 + Y_2, ..., up to and through ``top``."""
     chain = [Space((1 << n) - 1, (2 << n) - 1) for n in range(receivers)]
     chain += [Space((2 << n) - 1, (2 << n) - 1) for n in range(receivers)] + top
@@ -68,6 +68,6 @@ def _add_chain(program: Program, top: list[Space], receivers: int) -> None:
     program.add_counts(EVERY_SLOT, chain)
 
 
-def _up_to_names(program: Program, cases: list[Case]) -> list[Case]:
+def _up_to_names(program: RankProgram, cases: list[Case]) -> list[Case]:
     """One case of each set that differ only in the receivers' names."""
     return list({program.unknowns.simplest(Rank(case, ())): case for case in cases}.values())

@@ -31,7 +31,7 @@ Copies = Sequence[Sequence[Space]]
 """For each place in an intersection, the pasts that may stand there besides 0 and V."""
 
 
-class Inequality(NamedTuple):
+class RankInequality(NamedTuple):
     """Σ coefficient · rank + ``symbols`` · (one receiver's symbols) is at least 0, or 0 if ``equation``."""
 
     steps: tuple[tuple[int, RuleUse], ...]
@@ -44,11 +44,11 @@ class WholeProof(NamedTuple):
     """Rows whose multiples add up to: ``scale`` · (``upper_bound`` · slots − all symbols) ≥ 0."""
 
     upper_bound: Fraction
-    rows: tuple[tuple[int, Inequality], ...]
+    rows: tuple[tuple[int, RankInequality], ...]
     scale: Fraction
 
 
-class Program:
+class RankProgram:
     """Collects rows. The many submodular ones are kept as four numbers each, which name their ranks."""
 
     def __init__(self, channel: Channel) -> None:
@@ -56,7 +56,7 @@ class Program:
         self.unknowns = Unknowns(channel)
         self._numbers: dict[Rank, int] = {}
         self._ranks: list[Rank] = []
-        self._rows: list[Inequality] = []
+        self._rows: list[RankInequality] = []
         self._squares: list[Numbers] = []
 
     def add_growth(self, pasts: Spaces) -> None:
@@ -67,7 +67,7 @@ class Program:
         at_start = sum(past.messages.bit_count() for past in pasts) - common.bit_count()
         terms = (1, Rank(END, pasts)), (-1, Rank(EVERY_SLOT, self.channel.after(pasts))), (1, Rank((), pasts))
         self._rows.append(
-            Inequality(((1, step("growth", EVERY_SLOT, spaces=pasts)),), terms, True, -at_start)
+            RankInequality(((1, step("growth", EVERY_SLOT, spaces=pasts)),), terms, True, -at_start)
         )
 
     def add_split(self, case: Case, modulo: Space, rank: int, followed: Iterable[Spaces]) -> list[Case]:
@@ -84,21 +84,21 @@ class Program:
             )
             terms = [(sign, Rank(case, s)) for sign, s in signed]
             terms += [(-sign, Rank(part, s)) for sign, s in signed for part in parts]
-            self._rows.append(Inequality(steps, tuple(terms), True))
+            self._rows.append(RankInequality(steps, tuple(terms), True))
         return parts
 
     def add_counts(self, case: Case, pasts: Iterable[Space]) -> None:
         """What ties a case's ranks to its number of slots."""
         slots = Rank(case, ())
-        self._rows.append(Inequality(((1, step("count", case)),), ((1, slots),)))
+        self._rows.append(RankInequality(((1, step("count", case)),), ((1, slots),)))
         for past in pasts:
             terms = (1, slots), (-1, Rank(case, (past.with_rows(1),))), (1, Rank(case, (past,)))
-            self._rows.append(Inequality(((1, step("row", case, space=past)),), terms))
+            self._rows.append(RankInequality(((1, step("row", case, space=past)),), terms))
         for past, rank, above in case:
             if above:
                 grown = past.with_rows(rank + 1)
                 terms = (-grown.rows, slots), (1, Rank(case, (grown,))), (-1, Rank(case, (past,)))
-                self._rows.append(Inequality(((1, step("generic", case, space=grown)),), terms))
+                self._rows.append(RankInequality(((1, step("generic", case, space=grown)),), terms))
 
     def add_submodular(self, when: When, copies: Copies, shared: int = 0) -> None:
         """Two steps up, in one copy or in two, add no more together than apart.
@@ -151,13 +151,13 @@ class Program:
         equations = np.concatenate([equation[kept_plain], np.zeros(len(kept), bool)])
         return matrix, equations, np.concatenate([kept_plain, len(self._rows) + kept])
 
-    def row(self, number: int) -> Inequality:
+    def row(self, number: int) -> RankInequality:
         """A row of :meth:`matrix`, in the ranks that its rule names."""
         if number < len(self._rows):
             return self._rows[number]
         first, second, top, bottom = (self._ranks[n] for n in self._squares[0][:, number - len(self._rows)])
         used = step("submodular", top.when, first=first.spaces, second=second.spaces, common=bottom.spaces)
-        return Inequality(((1, used),), ((1, first), (1, second), (-1, top), (-1, bottom)))
+        return RankInequality(((1, used),), ((1, first), (1, second), (-1, top), (-1, bottom)))
 
 
 class _Poset:

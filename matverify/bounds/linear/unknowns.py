@@ -34,7 +34,7 @@ def step(rule: str, when: When, **fields: Any) -> RuleUse:
     return RuleUse(rule, when, tuple(fields.items()))
 
 
-class Identity(NamedTuple):
+class RankIdentity(NamedTuple):
     """A rank equals the sum of ``parts``, by this ``step``; or with none, by the meaning of the notation."""
 
     step: RuleUse | None
@@ -83,37 +83,37 @@ class Unknowns:
             for part in identity.parts:
                 yield from self.steps(part)
 
-    def identity(self, rank: Rank) -> Identity | None:
+    def identity(self, rank: Rank) -> RankIdentity | None:
         """The first identity that simplifies this rank."""
         when, spaces = rank
         tidy = tuple(sorted(self.channel.closed(when, space) for space in spaces))
         if tidy != spaces:
-            return Identity(None, (Rank(when, tidy),))
+            return RankIdentity(None, (Rank(when, tidy),))
         if spaces == (Space(),):
-            return Identity(None, ())
+            return RankIdentity(None, ())
         sharing = [space for space in spaces if 0 < space.shared < self.channel.M]
         if len(sharing) == 1:  # rows that one space shares with no other are its own
             own = (s.with_rows(s.rows + s.shared) if s in sharing else s for s in spaces)
-            return Identity(None, (Rank(when, tuple(own)),))
+            return RankIdentity(None, (Rank(when, tuple(own)),))
         if len(spaces) == 2:
             first, second = spaces
             nested = self.channel.holds(second, first) or self.channel.holds(first, second)
             used = None if nested else step("sum", when, spaces=spaces)
-            return Identity(used, (Rank(when, (first.plus(second),)),))
+            return RankIdentity(used, (Rank(when, (first.plus(second),)),))
         if len(spaces) > 2 and (identity := self._dropped(rank) or self._absorbed(rank)):
             return identity
         return self._renamed(rank)
 
-    def _dropped(self, rank: Rank) -> Identity | None:
+    def _dropped(self, rank: Rank) -> RankIdentity | None:
         """A space that holds another drops out of the intersection."""
         when, spaces = rank
         for position, space in enumerate(spaces):
             others = spaces[:position] + spaces[position + 1 :]
             if any(self.channel.holds(space, other) for other in others):
-                return Identity(None, (Rank(when, (space,)), Rank(when, others)))
+                return RankIdentity(None, (Rank(when, (space,)), Rank(when, others)))
         return None
 
-    def _absorbed(self, rank: Rank) -> Identity | None:
+    def _absorbed(self, rank: Rank) -> RankIdentity | None:
         """What all spaces but one hold can be added to that one."""
         when, spaces = rank
         for position, space in enumerate(spaces):
@@ -126,17 +126,17 @@ class Unknowns:
             common = Space(messages, heard, rows, shared)
             if not self.channel.holds(space, common):
                 used = step("absorb", when, spaces=(space, *others), common=common)
-                return Identity(used, (Rank(when, (space.plus(common), *others)),))
+                return RankIdentity(used, (Rank(when, (space.plus(common), *others)),))
         return None
 
-    def _renamed(self, rank: Rank) -> Identity | None:
+    def _renamed(self, rank: Rank) -> RankIdentity | None:
         """Ranks are averages over the receivers' names, so one naming stands for all."""
         K = self.channel.K
         roles = list(zip(_roles_in_case(rank.when or (), K), _roles(rank.spaces, K), strict=True))
         order = tuple(sorted(range(K), key=roles.__getitem__, reverse=True))
         if (renamed := renaming(rank, order)) == rank:
             return None
-        return Identity(step("rename", rank.when, spaces=rank.spaces, order=order), (renamed,))
+        return RankIdentity(step("rename", rank.when, spaces=rank.spaces, order=order), (renamed,))
 
 
 Role = list[tuple[int, ...]]

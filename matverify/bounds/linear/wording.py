@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 
 from matverify.bounds.linear.certificate import space_text
-from matverify.bounds.linear.program import Inequality, WholeProof
+from matverify.bounds.linear.program import RankInequality, WholeProof
 from matverify.bounds.linear.spaces import Case
 from matverify.bounds.linear.unknowns import Rank, Unknowns
 from matverify.bounds.printing import WrittenProof
@@ -56,7 +56,7 @@ class _Notation:
         cases = sorted((case for case in used if case), key=lambda case: (len(case), case))
         self._cases = {case: number for number, case in enumerate(cases, 1)}
 
-    def _columns(self, row: Inequality) -> dict[int, int]:
+    def _columns(self, row: RankInequality) -> dict[int, int]:
         total = Counter({0: row.symbols})
         for coefficient, rank in row.terms:
             for column in self._unknowns.columns_of(rank):
