@@ -75,12 +75,12 @@ class _Copy(Names):
     def _find_inside(self, op: int) -> frozenset[int]:
         """The symbols and earlier channel rows of which an operation's values are combinations."""
         scheme, found = self._scheme, set[int]()
-        for value in scheme.inputs(op).tolist():
+        for value in filter(None, scheme.inputs(op).tolist()):  # no operation makes the 0 of a silent antenna
             if scheme.kind[source := scheme.op_of.item(value)] in (SYMBOL, *CHANNELS):
                 found.add(value)
             else:
                 found |= self._inside(source)
-        return frozenset(found - {0})
+        return frozenset(found)
 
     def _words(self, op: int, sent: set[int]) -> str:
         inside, lettering = self._inside(op), self._lettering

@@ -38,6 +38,11 @@ def file(tmp_path):
     return write
 
 
+def test_a_known_scheme_is_placed_at_a_later_transmitter(file):
+    found = solve(file("transmitters S T:2\nreceivers A:2\nsymbols a for A at T\n"))
+    assert (found.dof, found.source, found.verdict) == (2, "known", "proved")
+
+
 def statements(text):
     return [line for line in text.splitlines() if line.startswith(("slot", "let"))]
 
