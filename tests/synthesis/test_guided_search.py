@@ -165,6 +165,11 @@ def test_nothing_is_found_where_nothing_can_be_sent():
     assert list(Search(overheard).finds(cores=1)) == []
 
 
+def test_nothing_is_found_where_a_receiver_hears_only_a_silent_transmitter():
+    cut_off = stated("transmitters S T\nreceivers A\nsymbols a for A at S\nno link from S to A")
+    assert list(Search(cut_off).finds(cores=1)) == []
+
+
 def test_a_floor_hides_worse_finds_and_a_ceiling_ends_the_search():
     assert list(Search(broadcast(2, "DD")).finds(floor=Fraction(4, 3), cores=1)) == []
     assert best(broadcast(2, "DDD"), ceiling=Fraction(1)).value == 1

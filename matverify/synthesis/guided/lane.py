@@ -58,6 +58,11 @@ class _Entry:
     campaign: Campaign | None = None
     has_branched: bool = False
 
+    @property
+    def is_hard(self) -> bool:
+        """Whether smaller problems are worth a share: it has had some work, or is a large part itself."""
+        return self.work > _WORK_BEFORE_BRANCHING or (self.weight > 1 and len(self.problem.receivers) > 2)
+
 
 class Lane:
     """A search with its own random numbers and guides. ``check`` is called between steps, and may raise.
@@ -119,7 +124,6 @@ class Lane:
         shop = Workshop(problem, program.build(problem, entry.number, self._check), self._random, self._check)
         campaign = Campaign(shop, orders.pattern, orders.at_top)
         self._bounds[problem] = min(self._bounds[problem], campaign.bound)
-        entry.work = _WORK_TO_BUILD_A_ROW * entry.size + campaign.shop.work
         if problem == orders.problem:
             self.ceiling = self._bounds[problem]
         return campaign
@@ -144,11 +148,11 @@ class Lane:
                 return
             self._entries, entry = live, min(live, key=lambda e: e.work * e.weight)
             problem, campaign = entry.problem, entry.campaign
-            if not entry.has_branched and entry.work > _WORK_BEFORE_BRANCHING:
+            if not entry.has_branched and entry.is_hard:
                 self._branch(entry)
             elif campaign is None:
                 entry.campaign = self._prepare(entry)
-                yield entry.work
+                yield _WORK_TO_BUILD_A_ROW * entry.size + entry.campaign.shop.work
             elif chosen := campaign.choose(
                 self._best(problem), self.pool.best(problem.shares), self._bounds[problem]
             ):

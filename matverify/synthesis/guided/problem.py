@@ -197,8 +197,8 @@ class Problem:
         if len(self.wanted) > 1:
             yield from map(self.keeping, combinations(self.wanted, len(self.wanted) - 1))
         for t, antennas in enumerate(self.sending):
-            if antennas > 1:
-                yield replace(self, sending=(*self.sending[:t], antennas - 1, *self.sending[t + 1 :]))
+            if fewer := min(antennas, sum(self.receiving)) - 1:  # more than all can hear make no difference
+                yield replace(self, sending=(*self.sending[:t], fewer, *self.sending[t + 1 :]))
         for r, antennas in enumerate(self.receiving):
             if antennas > 1 and not self.having("secret_from", r):
                 yield replace(self, receiving=(*self.receiving[:r], antennas - 1, *self.receiving[r + 1 :]))

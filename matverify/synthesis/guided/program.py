@@ -78,7 +78,8 @@ def _setting(problem: Problem, states: Iterable[int]) -> Setting:
 def _families(problem: Problem) -> list[Family]:
     """The finest family of pasts that is small enough, and before it a rough one if that saves much.
 
-    No receivers are alike: g tells them apart. A rough family sees neither secrets nor separate transmitters.
+    No receivers are alike: g tells them apart. A rough family misses the rules on secrets, on separate
+    transmitters and on channels that are never learnt.
     """
     if len(problem.receivers) > _MOST_ATOMS // 2:
         return []
@@ -98,8 +99,8 @@ def _families(problem: Problem) -> list[Family]:
     in_order = Family(network, symmetry, apart, [(has, has | wants) for has, wants in pairs])
     for family in (every, by_receiver):
         if (size := estimate(family, True)) <= _MOST_FOR_EVERY_PAST:
-            has_rough = size > _MOST_FOR_ONE_GUIDE and network.T == 1 and not any(network.secret)
-            return [in_order, family] if has_rough else [family]
+            is_plain = network.T == 1 and not network.unlearnt and not any(network.secret)
+            return [in_order, family] if is_plain and size > _MOST_FOR_ONE_GUIDE else [family]
     coarsest = every if any(network.secret) else in_order
     return [coarsest] if estimate(coarsest, True) <= _MOST_INEQUALITIES else []
 
@@ -188,9 +189,8 @@ def build(problem: Problem, number: int, check: Callable[[], None]) -> Program:
             continue  # its price is a share of the whole scheme's slots, which the question leaves open
         if entries := builder.row(step):
             rows[entries] = step.rule in EQUALITIES
-    for number, state in enumerate(family.network.states):
-        if not any(state.hears):  # no other row keeps the time in this state from being negative
-            rows[builder.row(power(family.network, Term("f", 0, number, Antennas(fresh=1))))] = False
+    for number in range(len(family.network.states)):  # if no message is heard, only this keeps time positive
+        rows[builder.row(power(family.network, Term("f", 0, number, Antennas(fresh=1))))] = False
     return Program(
         [builder.past(past) for past in builder.pasts],
         builder.given,

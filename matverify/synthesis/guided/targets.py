@@ -63,7 +63,7 @@ class Targets:
         for number, anchor in enumerate(anchors):
             ideal = anchor * worth / (weights @ anchor)
             points = np.floor(ideal + TOLERANCE) + self._offsets
-            possible = (points @ of_symbols.T + of_slots @ slots).max(axis=1) <= TOLERANCE
+            possible = (points @ of_symbols.T + of_slots @ slots <= TOLERANCE).all(axis=1)
             points = points[possible & (points >= 0).all(axis=1) & (points @ weights >= worth)]
             kinds = [(points, 1.3)] if number else [(points[self._is_even(points)], _EVEN), (points, 1)]
             for chosen, cost in kinds:
