@@ -21,7 +21,7 @@ from matverify.verifier.proof import MOST_WORK, Proof, ProofByRanks
 _FEW_UNKNOWNS = 32  # of the largest where; past these, even finding that no plan is short takes long
 _SHORT_IDENTITY = 20_000  # products of terms
 _SHORT_CHECK = 1_000_000  # units of the checker's work
-_MOST_TERMS, _MOST_SYMBOLS, _MOST_ENTRIES = 200_000, 256, 2**21  # every value is written out over all symbols
+_MOST_TERMS, _MOST_SYMBOLS, _MOST_ENTRIES = 200_000, 512, 2**22  # every value is written out over all symbols
 
 
 def quick_proof(
