@@ -464,19 +464,22 @@ class Inference:
         need(q not in past.outputs, "the past holds the receiver's output")
         return [(h(past.plus(outputs=[r])), 1), (h(past.plus(outputs=[q])), -1)]
 
-    def at_a_price(self) -> tuple[list[tuple[Link, Link]], Terms]:
-        """Rule 7: h(r | past) <= (n / m) h(q | past) + n * (the share of the slots that are not compared).
+    def others(self) -> frozenset[int]:
+        """For rule 7: the receiver under ``versus``, or a list of them that are taken as one."""
+        if type(self.record.get("versus")) is not list:
+            return frozenset({self.receiver("versus")})
+        others = indices(self.record, "versus", self.setting.K)
+        need(others and self.receiver() not in others, "the set is empty, or holds the receiver itself")
+        self.spend(len(others) * len(self.setting.kinds) * (20 + self.setting.T))
+        return others
 
-        Here n of r's antennas determine the rest, and m of q's are compared with them. This tests what the
-        rule's three arguments share. It also returns q's and r's links in the slots compared, with the live
-        transmitters only, and with a number for every draw. Two slots of a kind stand for all.
+    def paired(self, q: int, r: int, chosen: list[Any], live: frozenset[int]) -> list[tuple[Link, Link]]:
+        """For rule 7: q's and r's links in the chosen slots, once q is seen to be able to stand in there.
+
+        They have the live transmitters only, and a number for every draw. Two slots of a kind stand for all.
         """
-        setting, past, q, r = self.setting, self.past(), self.receiver(), self.receiver("versus")
-        need(q not in past.outputs, "the past holds the receiver's output")
-        need(all(q != source for source, _ in setting.fed_back), "the receiver's output is fed back")
-        chosen, live = sized(self.record.get("slots"), "slots", len(setting.kinds)), self.live(past)
         pairs: list[tuple[Link, Link]] = []
-        for kind, count, taken in zip(setting.kinds, setting.counts, chosen, strict=True):
+        for kind, count, taken in zip(self.setting.kinds, self.setting.counts, chosen, strict=True):
             for _ in range(min(2, whole(taken, "slots", 0, count + 1))):
                 new = -1 - len(pairs)
                 ours, theirs = (
@@ -486,26 +489,40 @@ class Inference:
                 need(not ours.learnt, "the receiver's channel is learnt")
                 need(theirs.hears <= ours.hears, "the receiver misses a transmitter that the other hears")
                 pairs.append((ours, theirs))
-        n = min(setting.receiving[r], sum(setting.sending[t] for t in live))
+        return pairs
+
+    def at_a_price(self, others: frozenset[int]) -> tuple[list[list[tuple[Link, Link]]], Terms]:
+        """Rule 7: h(r | past) <= (n / m) h(q | past) + n * (the share of the slots that are not compared).
+
+        Here r is the others together. n of its antennas determine the rest, and m of q's are compared with
+        them. This tests what the rule's three arguments share. It also returns each other's paired links.
+        """
+        setting, past, q = self.setting, self.past(), self.receiver()
+        need(q not in past.outputs, "the past holds the receiver's output")
+        need(all(q != source for source, _ in setting.fed_back), "the receiver's output is fed back")
+        chosen, live = sized(self.record.get("slots"), "slots", len(setting.kinds)), self.live(past)
+        each = [self.paired(q, r, chosen, live) for r in others]
+        n = min(sum(setting.receiving[r] for r in others), sum(setting.sending[t] for t in live))
         m = min(n, setting.receiving[q])
         need(n, "the past determines every transmitter")
         price = n * (1 - Fraction(sum(chosen), sum(setting.counts)))
         m, n = m // gcd(m, n), n // gcd(m, n)
-        with_r, with_q = (h(past.plus(outputs=[receiver])) for receiver in (r, q))
-        return pairs, [(with_r, m), (with_q, -n), (h(past), n - m), (ONE, -m * price)]
+        with_r, with_q = h(past.plus(outputs=others)), h(past.plus(outputs=[q]))
+        return each, [(with_r, m), (with_q, -n), (h(past), n - m), (ONE, -m * price)]
 
     def generic_choice(self) -> Terms:
         """Rule 7: r's channels are one choice of q's, and a generic choice has the largest rank."""
         need(self.setting.linear, "it holds for linear schemes only")
-        pairs, form = self.at_a_price()
-        stays = is_function((ours.draw, (theirs.draw, theirs.hears)) for ours, theirs in pairs)
-        need(stays, "the other's channel changes where the receiver's repeats")
+        each, form = self.at_a_price(self.others())
+        for pairs in each:
+            stays = is_function((ours.draw, (theirs.draw, theirs.hears)) for ours, theirs in pairs)
+            need(stays, "the other's channel changes where the receiver's repeats")
         return form
 
     def exchange(self) -> Terms:
         """Rule 7: to exchange two channels that are alike, and never learnt, changes no distribution."""
-        pairs, form = self.at_a_price()
-        r = self.receiver("versus")
+        r = self.receiver("versus")  # one receiver, and never a set
+        (pairs,), form = self.at_a_price(frozenset({r}))
         need(all(r != source for source, _ in self.setting.fed_back), "the other's output is fed back")
         need(not any(theirs.learnt for _, theirs in pairs), "the other's channel is learnt")
         need(all(ours.hears == theirs.hears for ours, theirs in pairs), "the two have other links")
@@ -515,7 +532,7 @@ class Inference:
 
     def aligned_images(self) -> Terms:
         """Rule 7: few signals that r tells apart look alike to q (Davoodi and Jafar)."""
-        pairs, form = self.at_a_price()
+        (pairs, *_), form = self.at_a_price(self.others())  # q's links are the same beside each other's
         need(len({ours.draw for ours, _ in pairs}) == len(pairs), "the receiver's channel repeats")
         return form
 

@@ -1,6 +1,7 @@
 """Each rule against the ranks of random linear schemes, in the finder and in the checker."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, permutations, product
 from random import Random
@@ -79,7 +80,9 @@ class Trial:
         steps = list(inequalities.inequalities(family, True))
         for past, (q, r) in product(family.pasts(), permutations(range(self.network.K), 2)):
             if not past & (1 << q | 1 << r):
-                steps += unlearnt.comparisons(self.network, past, q, r, linear=False)
+                steps += unlearnt.comparisons(self.network, past, q, 1 << r, linear=False)
+        for linear in (False, True):
+            steps += inequalities.against_sets(family, linear)
         terms = dict.fromkeys(term for step in steps for term, _ in step.form if term != rules.ONE)
         steps += [step for term in terms for step in family.steps_to_standard(term) if step.rule == "span"]
         return steps + [rules.nonnegative(self.network, term) for term in terms]
@@ -203,6 +206,39 @@ def test_ranks_obey_every_step_that_the_checker_accepts():
     assert min(refused[rule] for rule in ("span", *compared)) >= 100
 
 
+def three_receivers(seed):
+    """A's channel is never learnt, and it has the most antennas. Links and repeats are random."""
+    dice = Random(seed)
+    while len((setting := random_setting(dice, SLOTS, 0.45, (0, 0, 1, None))).receivers) < 3:
+        pass
+    first = replace(setting.receivers[0], antennas=dice.choice([2, 2, 3]), delay=None)
+    senders = tuple(replace(spec, antennas=spec.antennas + 1) for spec in setting.transmitters)
+    return Trial(
+        replace(setting, transmitters=senders, receivers=(first, *setting.receivers[1:])), dice
+    ), dice
+
+
+def test_ranks_obey_rule_7_for_a_set_in_the_finder_and_in_the_checker():
+    offered, accepted, refused = Counter(), Counter(), Counter()
+    for trial, dice in map(three_receivers, range(80)):
+        net, setting = trial.network, trial.checker()
+        family = next(families(net, Symmetry(net, [Fraction(m + 1) for m in range(len(net.messages))])))
+        for step in (step for linear in (False, True) for step in inequalities.against_sets(family, linear)):
+            form = derived(setting, step_record(net, step, Fraction(1)))
+            assert collected(form) == collected(trial.translated(step.form))
+            assert trial.obeys(step.rule, form), (step.where, net.setting)
+            offered[step.rule] += 1
+        for rule in ["generic_choice", "aligned_images"] * 10:
+            record = arbitrary_step(dice, rule, trial) | {"receiver": 0, "versus": [1, 2]}
+            try:
+                assert trial.obeys(rule, derived(setting, record)), (record, net.setting)
+                accepted[rule] += 1
+            except recheck_bound.Rejected:
+                refused[rule] += 1
+    for counts in (offered, accepted, refused):
+        assert set(counts) == {"generic_choice", "aligned_images"} and min(counts.values()) >= 100
+
+
 def between(trial):
     return [
         (receiver, 1 - receiver, past << 2)
@@ -213,6 +249,11 @@ def between(trial):
 
 def least_alignment_anywhere(trial):
     return [rules.least_alignment(past, receiver, versus) for receiver, versus, past in between(trial)]
+
+
+def set_as_one_antenna(trial):
+    """That one antenna which is never learnt hears no less than two receivers together."""
+    return [rules.Inference("planted", {}, [(rules.h(0b110), 1), (rules.h(0b001), -1)])]
 
 
 def separate_anywhere(trial):
@@ -251,6 +292,7 @@ def fresh_adds_little(trial):
         ),
         (BROADCAST.replace("A B", "A B:2") + "delay never\n", least_alignment_anywhere),
         (PAIRS + "delay never\nno link from S to A\n", least_alignment_anywhere),
+        (BROADCAST.replace("A B", "A B C") + "delay never\n", set_as_one_antenna),
         (X_CHANNEL + "feedback 1\n", separate_anywhere),
         (X_CHANNEL.replace("S T\n", "S:2 T:2\n") + "delay 0\n", separate_anywhere),
         (PAIRS + "no link from S to B\n", one_group),

@@ -8,7 +8,7 @@ import pytest
 
 from matverify import bound, load, parse, recheck_bound, verify
 from matverify.bounds import driver
-from matverify.bounds.entropy import inequalities, rules
+from matverify.bounds.entropy import inequalities, prover, rules
 from matverify.bounds.entropy.certificate import described
 from matverify.errors import InternalError
 from matverify.language.reader import parse_setting
@@ -99,7 +99,7 @@ def test_a_scheme_passes_the_bound_that_rule_7_gives_without_a_hypothesis(
     linear = rule == "generic_choice"
     assert driver.bound_network(network, None, None, linear).upper_bound >= scheme.dof
 
-    false_step = rules.at_a_price(network, rule, past, 1, 0, slots)
+    false_step = rules.at_a_price(network, rule, past, 1, 1 << 0, slots)
     monkeypatch.setattr(inequalities, "comparisons", lambda seen, *_: [false_step] if seen is network else [])
     network.unlearnt = network.outputs
     with pytest.raises(InternalError, match=f"does not accept .*{hypothesis}"):
@@ -165,6 +165,66 @@ def test_two_receivers_of_which_one_is_never_learnt():
     assert bound(M=3, N=(1, 2), csit="DN", weights=(3, 2)).upper_bound == Fraction(3 * 1 + 2 * 3, 2)
     for linear in (False, True):  # B has fewer, and time sharing is best
         assert bound(M=5, N=(3, 2), csit="PN", weights=(2, 3), linear=linear).upper_bound == 6
+
+
+def sets_in(result):
+    return [step for step in result.certificate["steps"] if isinstance(step.get("versus"), list)]
+
+
+@pytest.mark.parametrize("linear", [False, True])
+@pytest.mark.parametrize(("M", "csit"), [(3, "NPP"), (3, "NPD"), (3, "NDD"), (4, "NPP")])
+def test_two_antennas_never_learnt_hear_no_less_than_two_receivers(M, csit, linear):
+    """A alone reaches 2, so no true bound is less."""
+    result = bound(M=M, N=(2, 1, 1), csit=csit, linear=linear)
+    assert result.upper_bound == 2 and sets_in(result)
+    assert "several receivers as one" in " ".join(result.proof().split())
+
+
+def test_a_set_with_more_antennas_is_compared_antenna_for_antenna():
+    """A alone gets 2, and zero-forcing gives the other three 1 each. Both are worth 6."""
+    assert bound(M=4, N=(2, 1, 1, 1), csit="NPPP", weights=(3, 2, 2, 2)).upper_bound == 6
+
+
+def test_a_bound_that_needs_no_set_has_none(monkeypatch):
+    with_sets = bound(M=3, N=(2, 1, 1), csit="NNP", weights=(1, 3, 1))
+    monkeypatch.setattr(prover, "against_sets", lambda *_: iter(()))
+    assert with_sets.certificate == bound(M=3, N=(2, 1, 1), csit="NNP", weights=(1, 3, 1)).certificate
+
+
+THREE = """transmitters S:2 T:2
+receivers A:2 B C
+delay never
+symbols a for A at S
+symbols b for B at S
+symbols c for C at T
+"""
+
+
+@pytest.mark.parametrize(("good", "bad"), [(1, 2), (2, 1)])
+@pytest.mark.parametrize(
+    ("rule", "text", "cause"),
+    [
+        ("generic_choice", "no link from T to A {good}", "misses a transmitter"),
+        ("aligned_images", "no link from T to A {good}", "misses a transmitter"),
+        ("generic_choice", "same channel for A {good} in 1 2", "changes where"),
+        ("generic_choice", "same channel in 1 2\nno link from T to {bad} in 2", "changes where"),
+    ],
+)
+def test_the_checker_refuses_a_set_for_one_member(rule, text, cause, good, bad):
+    network = driver.network_of(parse_setting(THREE + text.format(good="ABC"[good], bad="ABC"[bad]))[0])
+    head = {"format": recheck_bound.FORMAT, "version": 2, "linear": True, "weights": ["1"] * 3}
+    setting = recheck_bound.Setting({**head, "setting": described(network, 2)})
+    step = {"past": {"messages": [], "outputs": []}, "receiver": 0, "slots": setting.counts}
+
+    def derive(versus, rule=rule):
+        return getattr(recheck_bound.Inference(setting, {**step, "versus": versus}, lambda _: None), rule)()
+
+    assert derive([good]) == derive(good)
+    for versus, why in [([1, 2], cause), ([], "is empty"), ([0, good], "the receiver itself")]:
+        with pytest.raises(recheck_bound.Rejected, match=why):
+            derive(versus)
+    with pytest.raises(recheck_bound.Unreadable, match="'versus' must be a whole number"):
+        derive([1, 2], "exchange")
 
 
 def test_the_published_theorem_is_cited_only_where_it_is_used():

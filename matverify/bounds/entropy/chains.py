@@ -52,7 +52,7 @@ class Chains:
         self._own = cache(naming.network.own)
 
     def _find_trade(self, past: int, receiver: int, versus: int) -> tuple[float, float] | None:
-        for compared in comparisons(self._network, past, receiver, versus, self._linear):
+        for compared in comparisons(self._network, past, receiver, 1 << versus, self._linear):
             form = dict(compared.form)
             theirs, ours = form[h(past | 1 << versus)], -form[h(past | 1 << receiver)]
             return float(theirs / ours), float(-form.get(ONE, 0) / theirs)

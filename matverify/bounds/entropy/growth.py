@@ -111,8 +111,8 @@ class GrowingProgram(EntropyProgram):
         for r in members(past & network.outputs):
             for other in members(network.outputs & ~past):
                 if (common := past & ~(1 << r)) | 1 << other in self._pasts:
-                    yield from comparisons(network, common, r, other, self._linear)
-                    yield from comparisons(network, common, other, r, self._linear)
+                    yield from comparisons(network, common, r, 1 << other, self._linear)
+                    yield from comparisons(network, common, other, 1 << r, self._linear)
 
     def _edge(self, past: int, larger: int) -> Iterator[Inference]:
         """What the rules say of two pasts, with the antennas of neither, of the first and of both."""

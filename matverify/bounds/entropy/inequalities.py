@@ -12,7 +12,7 @@ from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.pasts import Family
 from matverify.bounds.entropy.rules import Inference, Term
 from matverify.bounds.entropy.unlearnt import comparisons
-from matverify.bounds.network import Antennas, Network, members
+from matverify.bounds.network import Antennas, Network, bits, members
 
 Strides = Mapping[int, Mapping[int, int]]
 """For each group of fresh antennas, and each number of them that has a term, how far the next one is."""
@@ -169,9 +169,26 @@ def _on_whole_pasts(family: Family, past: int, linear: bool) -> Iterator[Inferen
             r for r in family.typical(past, each=2) if not past >> r & 1 and family.holds(past | 1 << r)
         ]
         for receiver, versus in permutations(absent, 2):
-            yield from comparisons(network, past, receiver, versus, linear)
+            yield from comparisons(network, past, receiver, 1 << versus, linear)
             if linear and all(family.holds(past | own) for own in network.held):
                 yield from _separate(network, past, receiver, versus)
+
+
+def against_sets(family: Family, linear: bool) -> Iterator[Inference]:
+    """Rule 7 for several receivers taken as one, where one of them has fewer antennas than the stand-in."""
+    network = family.network
+    fewer = {
+        q: bits(r for r in range(network.K) if network.receiving[r] < network.receiving[q])
+        for q in members(network.unlearnt & ~network.echoed)
+    }
+    if network.K < 3 or not any(fewer.values()):
+        return
+    for past in family.pasts():
+        absent = bits(r for r in members(network.outputs & ~past) if family.holds(past | 1 << r))
+        for chosen in family.subsets(past, absent):
+            for q in family.typical(past, chosen) if chosen.bit_count() > 2 else ():
+                if chosen >> q & 1 and chosen & fewer.get(q, 0):
+                    yield from comparisons(network, past, q, chosen & ~(1 << q), linear)
 
 
 def inequalities(family: Family, linear: bool) -> Iterator[Inference]:

@@ -151,4 +151,7 @@ def written(
     )
     claim = f"{' + '.join(notation.summands(weights))} ≤ {bound}"
     conclusion = f"The sum is ${claim}$, for {wording.schemes_covered(network, linear)}."
-    return WrittenProof(wording.whole_setting(network), " ".join(notation.legend(naming)), lines, conclusion)
+    legend = list(notation.legend(naming))
+    if any(isinstance(step.where.get("versus"), list) for step, _ in proof):
+        legend.append("Rule 7 may take several receivers as one, which has all their antennas.")
+    return WrittenProof(wording.whole_setting(network), " ".join(legend), lines, conclusion)

@@ -10,10 +10,11 @@ from matverify.bounds import wording
 from matverify.bounds.entropy import proof
 from matverify.bounds.entropy.certificate import certify
 from matverify.bounds.entropy.growth import GrowingProgram
-from matverify.bounds.entropy.inequalities import estimate, inequalities
+from matverify.bounds.entropy.inequalities import against_sets, estimate, inequalities
 from matverify.bounds.entropy.naming import Naming
 from matverify.bounds.entropy.pasts import Family, families, is_the_papers
 from matverify.bounds.entropy.program import EntropyProgram
+from matverify.bounds.entropy.rules import Inference
 from matverify.bounds.network import Network
 from matverify.bounds.result import Bound
 from matverify.bounds.symmetry import Symmetry
@@ -23,6 +24,7 @@ MOST_INEQUALITIES = 120_000
 _MOST_FOR_THE_PAPERS = 10_000  # past this, one chain gives the same bound sooner
 _MOST_TO_COUNT = 20_000
 _INEQUALITIES_A_SECOND = 5_000
+_CLEARLY_LESS = 1 - 1e-7  # a factor that rounding in the solver does not explain
 _PARTIAL = "The full program is too large, so a part of it was used, which can make the bound loose."
 
 
@@ -82,6 +84,7 @@ class Prover:
                 self._to_list, is_whole = (family, size), number == 0
                 break
         self._made: list[EntropyProgram] = []
+        self._sets: Iterator[Inference] = iter(())
         if not is_whole:
             symmetry = Symmetry(network, padded, moving_states=True)
             self._made.append(GrowingProgram(Naming(network, symmetry, symmetry.classes), linear))
@@ -94,6 +97,7 @@ class Prover:
             (family, size), self._to_list = self._to_list, None
             expect(size / _INEQUALITIES_A_SECOND, f"a bound from about {size:,} inequalities")
             self._made.append(EntropyProgram(family, inequalities(family, self._linear)))
+            self._sets = against_sets(family, self._linear)
             yield self._made[-1]
 
     def prove(self, weights: Sequence[Fraction]) -> tuple[Bound, list[float]]:
@@ -106,6 +110,13 @@ class Prover:
             if proofs[-1][0] == reached:
                 break
         value, steps, program, best = min(proofs, key=lambda found: (found[0], len(found[1])))
+        # Rule 7 for sets comes last, so that a proof has it only if the bound is then less.
+        if value != reached and (sets := list(self._sets)):
+            listed = self._made[-1]
+            listed.add(sets)
+            optimum = listed.maximise(padded)
+            if optimum.value < value * _CLEARLY_LESS:
+                (value, steps), program, best = listed.prove(padded, optimum), listed, optimum
         may_be_loose = self.partial and value != reached
         result = Bound(
             upper_bound=value,

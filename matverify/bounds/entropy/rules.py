@@ -164,18 +164,20 @@ def least_alignment(past: int, receiver: int, versus: int) -> Inference:
 
 
 def at_a_price(
-    network: Network, rule: str, past: int, receiver: int, versus: int, slots: Sequence[int]
+    network: Network, rule: str, past: int, receiver: int, others: int, slots: Sequence[int]
 ) -> Inference:
-    """Rule 7: antenna for antenna, another hears no more than a receiver whose channel is never learnt.
+    """Rule 7: antenna for antenna, others hear no more than a receiver whose channel is never learnt.
 
-    ``slots`` says how many of each kind are compared; the others are the price. ``rule`` names the argument.
+    The ``others`` (as bits) are taken as one receiver. ``slots`` says how many of each kind are compared; the
+    rest are the price. ``rule`` names the argument.
     """
-    theirs = min(network.receiving[versus], sum(network.sending[t] for t in network.live(past)))
+    theirs = min(network.antennas_of(others), sum(network.sending[t] for t in network.live(past)))
     ratio = Fraction(theirs, min(theirs, network.receiving[receiver]))
     price = theirs * (1 - Fraction(sum(slots), network.period))
     ours, other = ratio.as_integer_ratio()
-    form: Terms = [(h(past | 1 << versus), other), (h(past | 1 << receiver), -ours), (h(past), ours - other)]
-    where = {"past": past, "receiver": receiver, "versus": versus, "slots": list(slots)}
+    form: Terms = [(h(past | others), other), (h(past | 1 << receiver), -ours), (h(past), ours - other)]
+    versus = list(members(others)) if others.bit_count() > 1 else others.bit_length() - 1
+    where: dict[str, object] = {"past": past, "receiver": receiver, "versus": versus, "slots": list(slots)}
     return Inference(rule, where, [*form, (ONE, -other * price)])
 
 
