@@ -5,7 +5,7 @@ vectorised path, in verifier/plans/relations.py, knows only fresh random numbers
 ``Scheme.irregular``.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from matverify.model.scheme import MIX, SUM, Scheme
 
@@ -26,23 +26,38 @@ def coefficient(scheme: Scheme, value: int, position: int) -> Monomial:
     >>> [coefficient(scheme, value, 0) for value in scheme.heard(0)]
     [(1, (('channel', 1048576, 0),)), (1, (('channel', 1048576, 0),))]
     """
+    return _by_position(scheme, value)(position)
+
+
+def _by_position(scheme: Scheme, value: int) -> Callable[[int], Monomial]:
+    """A value's coefficients. What they share is looked up once."""
     op = scheme.op_of.item(value)
     kind, param, row = scheme.kind.item(op), scheme.param.item(op), int(value) - scheme.first.item(op)
-    if kind == SUM:
+
+    def written(position: int) -> Monomial:
         integer, named = scheme.scalars[scheme.factors.item(param + position)]
         return integer, tuple(("named", number, 0) for number in named)
+
+    if kind == SUM:
+        return written
     if kind == MIX:
-        return 1, (("mix", param + row, position),)
+        return lambda position: (1, (("mix", param + row, position),))
     setting, slot = scheme.setting, param
     receiver = setting.row_owner[row]
-    if not setting.all_linked and not setting.linked(receiver, setting.antenna_owner[position], slot):
+    drawn_row = setting.same_channel(receiver, slot)[0] * ROWS_PER_SLOT + row
+
+    def gain(position: int) -> Monomial:
+        if setting.all_linked or setting.linked(receiver, setting.antenna_owner[position], slot):
+            return 1, (("channel", drawn_row, position),)
         return 0, ()
-    drawn_in = setting.same_channel(receiver, slot)[0]
-    return 1, (("channel", drawn_in * ROWS_PER_SLOT + row, position),)
+
+    return gain
 
 
 def definition(scheme: Scheme, value: int) -> Iterator[tuple[Monomial, int]]:
     """The terms of a value's definition that are not plainly zero, each as (coefficient, operand)."""
-    for position, operand in enumerate(scheme.inputs(scheme.op_of.item(value)).tolist()):
-        if operand and (monomial := coefficient(scheme, value, position))[0]:
-            yield monomial, operand
+    if operands := scheme.inputs(scheme.op_of.item(value)).tolist():
+        coefficient_at = _by_position(scheme, value)
+        for position, operand in enumerate(operands):
+            if operand and (monomial := coefficient_at(position))[0]:
+                yield monomial, operand
