@@ -22,6 +22,7 @@ from time import perf_counter
 ROOT = Path(__file__).resolve().parent.parent
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 MOST_RUNS, ENOUGH_SECONDS = 5, 8  # a case is repeated until it has had one or the other
+LEAST_RUNS = 3  # the first run to touch gigabytes can be much slower on a virtual machine
 EXPORT = "K10.scheme"
 
 # The last slot is cut from the scheme's arrays: reading a file of that size would hide the verifier's time.
@@ -110,11 +111,10 @@ class Version:
             raise NoFigure("refused")
         return seconds, usage.ru_maxrss * MAXRSS_BYTES / 2**30, output
 
-    def measure(self, case):
-        """Median seconds and peak GiB. A run that had to compile does not count."""
+    def runs(self, case):
+        """The seconds and peak GiB of one run after another. A run that had to compile does not count."""
         cache = self.folder / "cache-empty" if case.cold else self.cache
-        times, peaks = [], []
-        while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
+        while True:
             if case.cold:
                 shutil.rmtree(cache, ignore_errors=True)
             compiled = set(cache.rglob("*.nbc"))
@@ -122,9 +122,21 @@ class Version:
             if not output or json.loads(output).get("verdict") != case.verdict:
                 sys.exit(f"{case.title}: the verdict in {self.package} is not {case.verdict}")
             if case.cold or compiled == set(cache.rglob("*.nbc")):
-                times.append(seconds)
-                peaks.append(peak)
-        return median(times), max(peaks)
+                yield seconds, peak
+
+    def measure(self, case):
+        return in_turns(case, self)[0]
+
+
+def in_turns(case, *versions):
+    """Each version's median seconds and peak GiB. They take turns, since a machine's speed drifts."""
+    rounds = []
+    for runs in zip(*(version.runs(case) for version in versions), strict=True):
+        rounds.append(runs)
+        is_long = sum(first[0] for first, *_ in rounds) >= ENOUGH_SECONDS
+        if len(rounds) >= (LEAST_RUNS if is_long else MOST_RUNS):
+            break
+    return [(median(s for s, _ in runs), max(peak for _, peak in runs)) for runs in zip(*rounds, strict=True)]
 
 
 def unpack(commit, folder):
@@ -157,12 +169,11 @@ def alone(now, names):
 def beside_earlier(now, earlier, commit, names):
     header("case", "seconds", f"at {commit}", "times faster", "GiB", f"at {commit}")
     for case in map(CASES.get, names):
-        seconds, peak = now.measure(case)
         try:
-            old_seconds, old_peak = earlier.measure(case)
+            (seconds, peak), (old_seconds, old_peak) = in_turns(case, now, earlier)
             before = f"{old_seconds:.2f}", f"{old_seconds / seconds:.2f}", f"{old_peak:.3f}"
         except NoFigure as reason:
-            before = str(reason), "", ""
+            (seconds, peak), before = now.measure(case), (str(reason), "", "")
         row(case.title, f"{seconds:.2f}", *before[:2], f"{peak:.3f}", before[2])
 
 
