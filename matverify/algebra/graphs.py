@@ -106,7 +106,7 @@ def match(row: Nodes, column: Nodes, rows: int, columns: int) -> Nodes:
     [1, 0, -1]
     """
     if len(row) < _SCIPY_FROM:
-        return np.array(_match_by_paths(_successors(row, column, rows), columns), int)
+        return np.array(match_by_paths(_successors(row, column, rows), columns), int)
     if len(row) >= _GREEDY_FROM:
         row_of = np.full(columns, UNMATCHED)
         if compiled.run(_match_greedily, len(row), row, column, row_of, np.zeros(rows, np.int8)) == rows:
@@ -125,7 +125,7 @@ def match(row: Nodes, column: Nodes, rows: int, columns: int) -> Nodes:
     return row_of
 
 
-def _match_by_paths(columns_of: list[list[int]], columns: int) -> list[int]:
+def match_by_paths(columns_of: list[list[int]], columns: int) -> list[int]:
     """Give each row in turn a column, moving earlier rows along the shortest path to a free one."""
     row_of = [UNMATCHED] * columns
     for start in range(len(columns_of)):

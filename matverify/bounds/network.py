@@ -11,7 +11,15 @@ from typing import Any, NamedTuple
 
 from matverify.errors import InputError
 from matverify.model.nodes import as_stated
-from matverify.model.setting import Message, ReceiverSpec, Scope, Setting, TransmitterSpec, Wait
+from matverify.model.setting import (
+    Message,
+    ReceiverSpec,
+    Scope,
+    Setting,
+    TransmitterSpec,
+    Wait,
+    slots_of_change,
+)
 from matverify.recheck_bound import MOST_MATCHED
 
 MOST_RECEIVERS = 64
@@ -186,8 +194,7 @@ def _link(setting: Setting, receiver: int, slot: int, version: int) -> Link:
 
 def _stretches(setting: Setting, slots: int, version: int) -> Iterator[tuple[range, tuple[Link, ...]]]:
     """Runs of slots, with their links. Nothing changes between the ends of the statements' runs."""
-    runs = [run for scope in setting.scopes if scope.slots for run in scope.slots.runs]
-    edges = {1, slots + 1} | {edge for first, last in runs for edge in (first, last + 1) if edge <= slots}
+    edges = {edge for edge in slots_of_change(setting.scopes) if edge <= slots} | {slots + 1}
     for first, after in pairwise(sorted(edges)):
         links = tuple(_link(setting, r, first, version) for r in range(len(setting.receivers)))
         yield range(first, after), links

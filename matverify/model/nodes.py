@@ -3,14 +3,14 @@
 docs/relays.md has the rules, and why one copy of a scheme with a period speaks for all.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from matverify.errors import InputError
 from matverify.model.scheme import Mask, Scheme, ranges
-from matverify.model.setting import Scope, Setting, Slots, Wait
+from matverify.model.setting import Scope, Setting, Slots, Wait, slots_of_change
 from matverify.model.setting_text import channel_line
 
 
@@ -75,16 +75,10 @@ def check_setting(setting: Setting, slots: int) -> None:
         _check_same_channels_repeat(setting, setting.period, slots)
 
 
-def _changes(scopes: Iterable[Scope]) -> set[int]:
-    """Slot 1, and each slot in which one of these statements begins or ceases to apply."""
-    runs = (run for scope in scopes if scope.slots for run in scope.slots.runs)
-    return {1, *(slot for first, last in runs for slot in (first, last + 1))}
-
-
 def _check_feedback(setting: Setting) -> None:
     """A receiver is judged by what it hears, so a node with a goal may not be fed what others hear."""
     judged = {r for message in setting.messages for r in message.wanted_by + message.secret_from}
-    changes = sorted(_changes(wait.scope for wait in setting.feedbacks))
+    changes = sorted(slots_of_change(wait.scope for wait in setting.feedbacks))
     for node in sorted(judged.intersection(setting.nodes)):
         transmitter = setting.nodes[node]
         for index, wait in enumerate(setting.feedbacks):
@@ -113,14 +107,14 @@ def _not_repeated(setting: Setting, field: str, index: int, slot: int, other: in
 
 def _check_waits_and_links_repeat(setting: Setting, period: int, slots: int) -> None:
     stated = replace(setting, deaf=())
-    changes = _changes(stated.scopes)
+    changes = slots_of_change(stated.scopes)
     last = max(slots, max(changes) - 1)
     pairs = [(r, t) for r in range(len(setting.receivers)) for t in range(len(setting.transmitters))]
     for field, fact in (("delays", stated.delay), ("feedbacks", stated.feedback), ("absent", stated.linked)):
         statements: Sequence[Wait | Scope] = getattr(setting, field)
         scopes = [each.scope if isinstance(each, Wait) else each for each in statements]
         # Between the changes of either, nothing changes in a slot or in the one a period later.
-        for slot in sorted({s for change in _changes(scopes) for s in (change, change - period)}):
+        for slot in sorted({s for change in slots_of_change(scopes) for s in (change, change - period)}):
             for r, t in pairs if 1 <= slot <= last - period else ():
                 if fact(r, t, slot) != fact(r, t, slot + period):
                     differs = [s.covers(r, t, slot) != s.covers(r, t, slot + period) for s in scopes]

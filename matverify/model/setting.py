@@ -274,3 +274,9 @@ def _most_specific(
     """Of the statements that apply, the one with the most clauses wins."""
     applying = (wait for wait in waits if wait.scope.covers(receiver, transmitter, slot))
     return max(applying, key=lambda wait: wait.scope.clauses, default=Wait(default)).slots
+
+
+def slots_of_change(scopes: Iterable[Scope]) -> set[int]:
+    """Slot 1, and each slot in which one of these statements begins or ceases to apply."""
+    runs = (run for scope in scopes if scope.slots for run in scope.slots.runs)
+    return {1, *(slot for first, last in runs for slot in (first, last + 1))}

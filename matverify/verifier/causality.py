@@ -93,9 +93,9 @@ def _violation(table: Availability) -> Violation:
     lacks_a_symbol = legal == NEVER and bool(scheme.kind[scheme.op_of[last]] == SYMBOL)
     if lacks_a_symbol:
         chain.append(names[last])
-        cause = f"{who} does not have {_either([names[v] for v in _symbols_lacking(table, sent)])}"
+        lacking = _either([names[v] for v in _symbols_lacking(table, sent)])
+        cause = f"{who} does not have {lacking}"
         if table.transmitter in scheme.setting.nodes.values():
-            lacking = _either([names[v] for v in _symbols_lacking(table, sent)])
             cause = f"{who} cannot compute {chain[0]}: it does not have {lacking}"
             cause += ", and what it has heard does not give that value"
         elif table.equations():

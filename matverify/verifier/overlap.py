@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matverify.model.nodes import as_stated, senders
-from matverify.model.scheme import Scheme
+from matverify.model.scheme import Mask, Scheme
 from matverify.runtime.display import abridged
 
 
@@ -17,11 +17,11 @@ class Clash(NamedTuple):
     slots: tuple[int, ...]
 
 
-def _reaching(scheme: Scheme, receiver: int) -> Iterator[tuple[int, list[str]]]:
+def _reaching(scheme: Scheme, sends: Mask, receiver: int) -> Iterator[tuple[int, list[str]]]:
     """Each slot in which senders have a link to the receiver, half duplex aside, with their names."""
     setting = as_stated(scheme.setting)
-    for slot, sends in enumerate(senders(scheme), 1):
-        heard = [t for t in np.flatnonzero(sends).tolist() if setting.linked(receiver, t, slot)]
+    for slot, sending in enumerate(sends, 1):
+        heard = [t for t in np.flatnonzero(sending).tolist() if setting.linked(receiver, t, slot)]
         if heard:
             yield slot, [setting.transmitters[t].name or "the transmitter" for t in heard]
 
@@ -37,7 +37,7 @@ def find_clash(scheme: Scheme) -> Clash | None:
         if receiver in setting.half_duplex_nodes:
             sending = (np.flatnonzero(sends[:, setting.nodes[receiver]]) + 1).tolist()
         sent_in, heard_in = {slot % period: slot for slot in reversed(sending)}, dict[int, int]()
-        for slot, names in _reaching(scheme, receiver):
+        for slot, names in _reaching(scheme, sends, receiver):
             if (other := sent_in.get(slot % period)) is not None:
                 if sends[slot - 1, setting.nodes[receiver]]:
                     continue
@@ -58,8 +58,8 @@ def missed_slots(scheme: Scheme) -> Iterator[Clash]:
     """For each half-duplex node, the slots in which it sends and so misses a sender."""
     setting = scheme.setting
     for receiver in setting.half_duplex_nodes:
-        sends = senders(scheme)[:, setting.nodes[receiver]]
-        if slots := [slot for slot, _ in _reaching(scheme, receiver) if sends[slot - 1]]:
+        sends, node = senders(scheme), setting.nodes[receiver]
+        if slots := [slot for slot, _ in _reaching(scheme, sends, receiver) if sends[slot - 1, node]]:
             named = f"slot{'s' if len(slots) > 1 else ''} {abridged([*map(str, slots)], 6)}"
             why = f"{setting.receivers[receiver].name} is half duplex, so it hears nothing in {named}"
             yield Clash(f"{why}, where it sends", tuple(slots))

@@ -5,26 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from matverify.algebra.graphs import UNMATCHED, match_by_paths
 from matverify.bounds.entropy import rules
 from matverify.bounds.entropy.rules import Inference, Term
 from matverify.bounds.network import Antennas, Network, bits, members
 from matverify.bounds.symmetry import Symmetry
-
-
-def _generic_rank(rows: Sequence[int]) -> int:
-    """The rank of a matrix whose rows have independent gains in these columns: a largest matching's size."""
-    partner: dict[int, int] = {}
-
-    def match(row: int, tried: set[int]) -> bool:
-        for column in members(row):
-            if column not in tried:
-                tried.add(column)
-                if column not in partner or match(partner[column], tried):
-                    partner[column] = row
-                    return True
-        return False
-
-    return sum(match(row, set()) for row in rows)
 
 
 class Naming:
@@ -49,8 +34,10 @@ class Naming:
         if all(set(live) <= set(heard) for heard, _ in sources):
             return min(network.count(antennas), sum(network.sending[t] for t in live))
         columns = [t for t in live for _ in range(network.sending[t])]
-        rows = [[bits(c for c, t in enumerate(columns) if t in heard)] * count for heard, count in sources]
-        return _generic_rank([row for alike in rows for row in alike])
+        links = [[[c for c, t in enumerate(columns) if t in heard]] * count for heard, count in sources]
+        # The gains are independent, so the rank is the size of a largest matching.
+        row_of = match_by_paths([row for alike in links for row in alike], len(columns))
+        return len(columns) - row_of.count(UNMATCHED)
 
     def _find_span(self, live: tuple[int, ...], state: int, antennas: Antennas) -> Antennas:
         """One name for all the sets of antennas whose channels span the same space as these."""
